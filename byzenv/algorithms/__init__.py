@@ -1,0 +1,1 @@
+"""The opponents: the algorithms of the paper, their rivals, and the adapter for a user's own."""

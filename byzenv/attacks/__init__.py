@@ -1,0 +1,1 @@
+"""Scripted, searched, exact and learned attacks."""

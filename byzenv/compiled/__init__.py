@@ -1,0 +1,1 @@
+"""Support for writing compiled code as ordinary Python classes."""

@@ -1,0 +1,80 @@
+"""Numba compilation with a cache that is safe to upgrade, to share, and to use from a read-only install."""
+
+import functools
+import hashlib
+import os
+import sys
+import tempfile
+import types
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+
+
+@functools.cache
+def _cache_folder() -> str | None:
+    """A folder named after all compiled source, since numba notices edits to one file only."""
+    digest = hashlib.sha256(numba.__version__.encode())
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        source = path.read_bytes()
+        if b"byzenv.compiled" in source or b"numba" in source:
+            digest.update(source)
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    folder = Path(os.environ.get("BYZENV_CACHE") or Path(home, "byzenv"), digest.hexdigest()[:16])
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return str(folder)
+
+
+def jit(function: Function) -> Function:
+    """Compile on first use, and keep the machine code where a cache folder can be written."""
+    dispatcher = numba.njit(**OPTIONS)(function)
+    if folder := _cache_folder():
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+        try:
+            dispatcher.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = usual
+    return cast(Function, dispatcher)
+
+
+def inline(function: Function) -> Function:
+    """For a small helper that only compiled code calls."""
+    return cast(Function, numba.njit(forceinline=True, **OPTIONS)(function))
+
+
+@functools.cache
+def jit_for(function: Callable[..., Any], owner: type) -> Callable[..., Any]:
+    """A copy of `function` to be compiled for one class.
+
+    Each copy has its own cache file: processes that add different signatures to one file at the same
+    moment can end up loading each other's code.
+    """
+    copy = types.FunctionType(function.__code__, function.__globals__, function.__name__)
+    copy.__qualname__ = f"{function.__name__}_{owner.__name__}"
+    return jit(copy)
+
+
+class _FirstCompileNotice(event.Listener):
+    said = False
+
+    def on_start(self, compilation: Any) -> None:
+        if not self.said and compilation.data["dispatcher"].py_func.__module__.startswith("byzenv."):
+            self.said = True
+            kept = "later runs reuse it" if _cache_folder() else "set BYZENV_CACHE to a writable folder to keep it"
+            print(f"byzenv: compiling to machine code, which takes some seconds; {kept}", file=sys.stderr)
+
+    def on_end(self, compilation: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _FirstCompileNotice())

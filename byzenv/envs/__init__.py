@@ -1,0 +1,1 @@
+"""Gymnasium adapters: spaces, action decoding and rendering."""

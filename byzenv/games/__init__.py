@@ -1,0 +1,1 @@
+"""Instances, arrivals, the referee and offline optima."""
