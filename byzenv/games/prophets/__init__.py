@@ -1,0 +1,1 @@
+"""Prophet instances: independent values with known distributions, and their benchmarks."""

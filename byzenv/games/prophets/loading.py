@@ -1,0 +1,78 @@
+"""A prophet instance from the items that a user describes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from byzenv.arrays import Floats
+from byzenv.errors import InputError, real_number, whole_number
+from byzenv.files.prophets import ProphetGroup, ProphetItems
+from byzenv.games.prophets.discrete import Discrete
+from byzenv.games.prophets.distributions import Distribution
+from byzenv.games.prophets.from_scipy import from_scipy
+from byzenv.games.prophets.instance import ProphetInstance
+from byzenv.games.prophets.items import ItemValues
+from byzenv.games.scaling import to_common_budget
+
+
+def from_items(
+    items: ProphetItems, *, n: int | None, budget: float | Sequence[float] | None, single: bool
+) -> ProphetInstance:
+    """`budget` overrides that of the items, and `n` repeats a lone item. `single` allows one pick only."""
+    if not items.groups:
+        raise InputError("a prophet instance needs at least one item")
+    which = np.repeat(np.arange(len(items.groups)), _counts(items.groups, n))
+    distributions = tuple(_distribution(group, index) for index, group in enumerate(items.groups))
+    if all(distribution.top == 0 for distribution in distributions):
+        raise InputError("every value of this instance is 0, so there is nothing to score against")
+    sizes = _sizes(items.groups)
+    capacities = _capacities(items.budget if budget is None else budget, single)
+    if single and (sizes.shape[1] != 1 or np.any(sizes != 1) or capacities.tolist() != [1]):
+        raise InputError(
+            "this game picks one item, so the budget must be 1 and every size [1]; "
+            "use AugmentedProphetPacking for other budgets and sizes"
+        )
+    d = sizes.shape[1]
+    if len(capacities) not in (1, d):
+        raise InputError(f"the budget has {len(capacities)} entries, but each size has {d}")
+    sizes, common_budget = to_common_budget(sizes, np.broadcast_to(capacities, d))
+    return ProphetInstance(ItemValues(distributions, which), sizes[which], common_budget)
+
+
+def _counts(groups: Sequence[ProphetGroup], n: int | None) -> list[int]:
+    counts = [group.count for group in groups]
+    if n is None:
+        return counts
+    n = whole_number("n", n, 1)
+    if counts == [1]:
+        return [n]
+    if n != sum(counts):
+        raise InputError(f"n is {n:,}, but the instance has {sum(counts):,} items; leave n out")
+    return counts
+
+
+def _distribution(group: ProphetGroup, index: int) -> Distribution:
+    try:
+        if group.values is None:
+            return from_scipy(group.distribution)
+        return Discrete(group.values, group.probabilities)
+    except InputError as error:
+        raise InputError(f"items[{index}]: {error}") from error
+
+
+def _sizes(groups: Sequence[ProphetGroup]) -> Floats:
+    """[groups, d]. A missing size is one unit of every row."""
+    lengths = sorted({len(group.size) for group in groups if group.size is not None}) or [1]
+    if len(lengths) > 1:
+        raise InputError(f"all sizes must have the same length, but these have {lengths}")
+    return np.array([np.ones(lengths[0]) if group.size is None else group.size for group in groups], float)
+
+
+def _capacities(budget: float | Sequence[float] | Floats | None, single: bool) -> Floats:
+    if budget is None:
+        if not single:
+            raise InputError("the instance has no budget; add one to it or pass `budget`")
+        budget = 1.0
+    given = budget.tolist() if isinstance(budget, np.ndarray) else budget
+    entries = given if isinstance(given, list | tuple) else [given]
+    return np.array([real_number("budget", entry, 0) for entry in entries])
