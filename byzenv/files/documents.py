@@ -1,0 +1,128 @@
+"""JSON and TOML documents, and the checks that every saved format shares."""
+
+import json
+import math
+import tomllib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from byzenv.errors import InputError
+from byzenv.files.limits import MAX_NESTING
+from byzenv.files.quoting import shown
+from byzenv.files.text import FilePath, read_text
+
+_TOO_DEEP = f"nested more than {MAX_NESTING} levels deep, which no byzenv file is"
+
+
+def read_json(path: FilePath) -> Any:
+    return parse_json(read_text(path), str(path))
+
+
+def parse_json(text: str, where: str) -> Any:
+    if not text.strip():
+        raise InputError(f"{where} is empty; expected JSON")
+    try:
+        document = json.loads(text, object_pairs_hook=_without_duplicates)
+    except json.JSONDecodeError as error:
+        cut_short = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
+        cause = "it ends too early, so the file may be truncated" if cut_short else error.msg
+        raise InputError(
+            f"{where}, line {error.lineno}, column {error.colno}: not valid JSON: {cause}"
+        ) from None
+    except RecursionError:
+        raise InputError(f"{where} is {_TOO_DEEP}") from None
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+    except ValueError:
+        raise InputError(f"{where} holds a number with thousands of digits; shorten it") from None
+    _check_contents(document, where)
+    return document
+
+
+def read_toml(path: FilePath) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        document = tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{path} is {_TOO_DEEP}") from None
+    except ValueError as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+    _check_contents(document, str(path))
+    return document
+
+
+def check_format(
+    document: object, path: FilePath, what: str, newest: int = 1, kind: str | None = None
+) -> dict[str, Any]:
+    """Return `document` if it is a `what` in a format that this release reads."""
+    foreign = f"{path} is not {'an' if what.startswith(tuple('aeiou')) else 'a'} {what}"
+    if not isinstance(document, dict):
+        raise InputError(f'{foreign}: expected an object with a "format" key')
+    keyed = {_folded(key): value for key, value in document.items()}
+    if kind is not None and keyed.get("kind") != kind:
+        found = shown(keyed["kind"]) if "kind" in keyed else "missing"
+        raise InputError(f'{foreign}: its "kind" is {found}; expected {kind!r}')
+    if "format" not in keyed:
+        raise InputError(f'{foreign}: it has no "format" key; the current format is {newest}')
+    version = keyed["format"]
+    if isinstance(version, bool) or not isinstance(version, int) or version < 1:
+        raise InputError(f'{foreign}: "format" must be a whole number such as {newest}, not {shown(version)}')
+    if version > newest:
+        raise InputError(
+            f"{path} has the newer format {version}, and this release reads up to {newest}; upgrade byzenv"
+        )
+    return document
+
+
+def fields(
+    mapping: object, where: str, required: Iterable[str], optional: Iterable[str] = ()
+) -> dict[str, Any]:
+    """The entries of `mapping` under their proper names, whatever their case and surrounding spaces."""
+    needed = list(required)
+    proper = {_folded(name): name for name in (*needed, *optional)}
+    valid = f"valid keys: {', '.join(proper.values()) or 'none'}"
+    if not isinstance(mapping, Mapping):
+        raise InputError(f"{where}: expected an object, not {shown(mapping)}; {valid}")
+    found: dict[str, Any] = {}
+    for key, value in mapping.items():
+        name = proper.get(_folded(key))
+        if name is None:
+            raise InputError(f"{where}: unknown key {shown(key)}; {valid}")
+        if name in found:
+            raise InputError(f"{where}: the key {name!r} appears twice; keep one")
+        found[name] = value
+    for name in needed:
+        if name not in found:
+            raise InputError(f"{where}: the key {name!r} is missing; {valid}")
+    return found
+
+
+def _folded(key: object) -> str:
+    return str(key).strip().casefold()
+
+
+def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise InputError(f"the key {shown(key)} appears twice in one object; keep one")
+        found[key] = value
+    return found
+
+
+def _check_contents(node: object, where: str, trail: tuple[str | int, ...] = ()) -> None:
+    if len(trail) > MAX_NESTING:
+        raise InputError(f"{where} is {_TOO_DEEP}")
+    if isinstance(node, dict | list):
+        for step, child in node.items() if isinstance(node, dict) else enumerate(node):
+            _check_contents(child, where, (*trail, step))
+    elif isinstance(node, int | float) and not _fits_a_float(node):
+        place = "".join(f"[{shown(step)}]" for step in trail) or "the top"
+        raise InputError(f"{where}, at {place}: NaN, Infinity or too large; write a finite number")
+
+
+def _fits_a_float(number: float) -> bool:
+    try:
+        return math.isfinite(number)
+    except OverflowError:
+        return False

@@ -1,0 +1,96 @@
+"""Atomic writers: a reader sees the old file or the whole new one, never a part."""
+
+import contextlib
+import csv
+import io
+import json
+import os
+import tempfile
+import uuid
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from byzenv.errors import InputError
+from byzenv.files.text import FilePath, as_path
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def write_bytes(path: FilePath, data: bytes) -> None:
+    """Replace `path` in one step, creating its folder if need be."""
+    target = as_path(path)
+    partial = target.parent / f".{uuid.uuid4().hex}.partial"
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with partial.open("xb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        os.replace(partial, target)
+    except OSError as error:
+        raise InputError(f"{target}: cannot be written ({error.strerror}); choose another path") from None
+    finally:
+        with contextlib.suppress(OSError):
+            partial.unlink()
+
+
+def write_text(path: FilePath, text: str) -> None:
+    # File names that are not valid Unicode reach reports as lone surrogates.
+    write_bytes(path, text.encode("utf-8", "backslashreplace"))
+
+
+def write_json(path: FilePath, obj: object) -> None:
+    try:
+        text = json.dumps(obj, indent=2, allow_nan=False, default=_plain)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{path}: cannot be saved as JSON: {error}") from None
+    write_text(path, text + "\n")
+
+
+def write_csv(path: FilePath, header: Iterable[object], rows: Iterable[Iterable[object]]) -> None:
+    """Floats read back exactly; text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(map(_cell, header))
+    writer.writerows(map(_cell, row) for row in rows)
+    write_text(path, buffer.getvalue())
+
+
+def claim_folder(path: FilePath) -> Path:
+    """Create an output folder, refusing one whose contents would be overwritten."""
+    folder = as_path(path)
+    try:
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder} is a file; name a new or empty folder")
+        folder.mkdir(parents=True, exist_ok=True)
+        if any(folder.iterdir()):
+            raise InputError(f"{folder} is not empty; name a new or empty folder")
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written ({error.strerror}); choose another folder") from None
+    return folder
+
+
+def _plain(given: object) -> Any:
+    if isinstance(given, np.floating):
+        return float(given)
+    if isinstance(given, np.generic | np.ndarray):
+        return given.tolist()
+    if isinstance(given, os.PathLike):
+        return os.fspath(given)
+    raise TypeError(f"it holds a {type(given).__name__}")
+
+
+def _cell(given: object) -> str:
+    if given is None:
+        return ""
+    if isinstance(given, float | np.floating):
+        return repr(float(given))
+    if isinstance(given, int | np.integer):
+        return str(given)
+    # The csv module leaves a lone carriage return unquoted, and it would start a new row.
+    text = str(given).replace("\r\n", "\n").replace("\r", "\n")
+    return "'" + text if text.startswith("\t") or text.lstrip().startswith(_FORMULA_STARTS) else text
