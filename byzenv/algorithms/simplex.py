@@ -16,6 +16,7 @@ SMALLEST_PIVOT = 1e-9
 TIE_BREAK = 1e-9
 # Held in x during a solve: 1 - 2x is then the direction in which a column can flip, and 0 for a basic one.
 BASIC = 0.5
+# Only ensures an end, should rounding ever cause a cycle: a solve takes a few rounds.
 ROUNDS = 200
 
 
@@ -33,7 +34,7 @@ def solve_packing(
     inverse = np.empty((d, d))
     load, levels, noise, start, direction, entries = np.empty((6, d))
     near = np.empty(t, np.int64)
-    flips, steps, weights = np.empty(t + d, np.int64), np.empty(t + d), np.empty(t + d)
+    flips, steps, weights = np.empty(t + 1, np.int64), np.empty(t + 1), np.empty(t)
     escaped = False
     for _ in range(ROUNDS):
         # A round starts afresh from the basis, which bounds the rounding error that pivots can gather.
@@ -140,10 +141,9 @@ def _pivot(inverse: Floats, entries: Floats, position: int) -> None:
 def _invert(sizes: Floats, basis: Ints, inverse: Floats, entries: Floats) -> None:
     """Pivot the basic columns into the identity, which reorders the basis."""
     d = len(basis)
-    wanted = basis.copy()
-    vacant = np.empty(d, np.bool_)
+    wanted, vacant = np.empty(d, np.int64), np.empty(d, np.int64)
     for k in range(d):
-        basis[k], vacant[k] = -1 - k, True
+        wanted[k], basis[k], vacant[k] = basis[k], -1 - k, True
         for i in range(d):
             inverse[k, i] = i == k
     for j in wanted:
@@ -265,7 +265,8 @@ def _long_step(
         side = 1 - 2 * x[j]
         weight, distance = side * slope, max(side * (cost - _worth(values, j)), 0.0)
         if (weight > SMALLEST_PIVOT * terms) & (distance < limit * weight):
-            weights[j] = min(weight, excess)
+            # The cap keeps one huge weight from rounding away the others in the running sum.
+            weights[j] = min(weight, 2 * excess)
             repaired += weights[j]
             _push(flips, steps, count, j, distance / weight)
             count += 1
