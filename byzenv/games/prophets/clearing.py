@@ -16,7 +16,7 @@ from byzenv.games.prophets.items import ItemValues
 
 _SHRINK = 4
 _BLURS = 0.25 / float(_SHRINK) ** np.arange(10)
-FINAL_BLUR = float(_BLURS[-1])
+_EPSILON = float(np.finfo(np.float64).eps)
 _MOST_NEWTON_STEPS = 200
 _MOST_LINE_STEPS = 60
 
@@ -26,6 +26,7 @@ class _Demand(NamedTuple):
     chances: Floats  # [n] that an item is worth its blurred cost
     slopes: Floats  # [n] how fast each chance falls as the cost rises
     slack: Floats  # [d] budget left over
+    noise: Floats  # [d] how far rounding may have moved the slack
 
 
 class _Market(NamedTuple):
@@ -43,7 +44,8 @@ class _Market(NamedTuple):
         width = np.where(high > low, high - low, 1.0)
         chances = np.clip((self.items.capped_mean(high) - self.items.capped_mean(low)) / width, least, most)
         slopes = ((1 - self.blur) * (most - chances) + (1 + self.blur) * (chances - least)) / width
-        return _Demand(prices, chances, slopes, self.budget - chances @ self.sizes)
+        noise = np.minimum(most - least, _EPSILON / self.blur) @ self.sizes
+        return _Demand(prices, chances, slopes, self.budget - chances @ self.sizes, noise)
 
     def gradient(self, demand: _Demand) -> Floats:
         return demand.slack - self.barrier / demand.prices
@@ -53,7 +55,7 @@ class _Market(NamedTuple):
         for _ in range(_MOST_NEWTON_STEPS):
             # In units of the current prices, the barrier's curvature is the same for every row.
             residual = demand.prices * self.gradient(demand)
-            if np.abs(residual).max() <= 0.1 * self.barrier:
+            if np.all(np.abs(residual) <= 0.1 * self.barrier + demand.prices * demand.noise):
                 break
             moving = demand.slopes > 0
             costs = self.sizes[moving] * demand.prices
@@ -68,7 +70,8 @@ class _Market(NamedTuple):
     def _line_search(self, start: _Demand, direction: Floats) -> _Demand:
         """Go downhill until the slope has mostly gone; it only rises along the way."""
         initial = float(self.gradient(start) @ direction)
-        length = 1 / max(1.0, float(np.max(-direction / start.prices)) / 0.99)
+        # A price at most halves in a step: one that falls too far takes many steps to climb back.
+        length = 1 / max(1.0, 2 * float(np.max(-direction / start.prices)))
         short, short_slope, best = 0.0, initial, start
         long, long_slope = math.inf, math.inf
         for _ in range(_MOST_LINE_STEPS):
@@ -100,9 +103,10 @@ def clearing_prices(items: ItemValues, sizes: Floats, budget: float) -> tuple[Fl
         market = _Market(items, sizes, budget, blur, barrier=blur * budget * guess.max() / d)
         demand = market.settle(guess)
         previous, prices = (None if blur == _BLURS[0] else prices), demand.prices
-    # Only the barrier holds up the price of a row that has budget to spare.
-    spare = demand.slack / budget > np.maximum(prices / prices.max(), 100 * FINAL_BLUR)
-    return np.where(spare, 0.0, prices), demand.chances
+        # With less blur, rounding would swamp the barrier.
+        if _SHRINK**2 * np.max(prices * demand.noise) > market.barrier:
+            break
+    return prices, demand.chances
 
 
 def _common_price(items: ItemValues, sizes: Floats, budget: float) -> float:

@@ -1,6 +1,7 @@
 """Frozen scipy.stats distributions as value distributions."""
 
 import math
+from collections.abc import Hashable
 from functools import cached_property
 from typing import Any
 
@@ -39,6 +40,22 @@ def from_scipy(frozen: Any) -> Distribution:
     if isinstance(family, type(stats.expon)) and bottom == 0:
         return Exponential(float(mean))
     return Tabulated(frozen)
+
+
+def without_scale(frozen: Any) -> tuple[Hashable, float]:
+    """A key shared by the distributions that are multiples of one another, and this one's multiplier."""
+    from scipy import stats
+
+    family = frozen.dist
+    # A user's own subclass, or a histogram, is more than its name and parameters.
+    built_in = type(family) is type(getattr(stats, family.name, None))
+    if built_in and isinstance(family, stats.rv_continuous):
+        names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
+        given = {"loc": 0, "scale": 1, **dict(zip(names, frozen.args, strict=False)), **frozen.kwds}
+        *shapes, shift, scale = parameters = [given[name] for name in names]
+        if all(np.isscalar(parameter) for parameter in parameters) and 0 < scale < math.inf:
+            return (family.name, *shapes, shift / scale), float(scale)
+    return id(frozen), 1.0
 
 
 class Tabulated:

@@ -1,15 +1,15 @@
 """A prophet instance from the items that a user describes."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from byzenv.arrays import Floats
+from byzenv.arrays import Floats, Ints
 from byzenv.errors import InputError, real_number, whole_number
 from byzenv.files.prophets import ProphetGroup, ProphetItems
 from byzenv.games.prophets.discrete import Discrete
 from byzenv.games.prophets.distributions import Distribution
-from byzenv.games.prophets.from_scipy import from_scipy
+from byzenv.games.prophets.from_scipy import from_scipy, without_scale
 from byzenv.games.prophets.instance import ProphetInstance
 from byzenv.games.prophets.items import ItemValues
 from byzenv.games.scaling import to_common_budget
@@ -21,9 +21,9 @@ def from_items(
     """`budget` overrides that of the items, and `n` repeats a lone item. `single` allows one pick only."""
     if not items.groups:
         raise InputError("a prophet instance needs at least one item")
-    which = np.repeat(np.arange(len(items.groups)), _counts(items.groups, n))
-    distributions = tuple(_distribution(group, index) for index, group in enumerate(items.groups))
-    if all(distribution.top == 0 for distribution in distributions):
+    group_of_item = np.repeat(np.arange(len(items.groups)), _counts(items.groups, n))
+    values = _values(items.groups, group_of_item)
+    if all(distribution.top == 0 for distribution in values.distributions):
         raise InputError("every value of this instance is 0, so there is nothing to score against")
     sizes = _sizes(items.groups)
     capacities = _capacities(items.budget if budget is None else budget, single)
@@ -36,7 +36,7 @@ def from_items(
     if len(capacities) not in (1, d):
         raise InputError(f"the budget has {len(capacities)} entries, but each size has {d}")
     sizes, common_budget = to_common_budget(sizes, np.broadcast_to(capacities, d))
-    return ProphetInstance(ItemValues(distributions, which), sizes[which], common_budget)
+    return ProphetInstance(values, sizes[group_of_item], common_budget)
 
 
 def _counts(groups: Sequence[ProphetGroup], n: int | None) -> list[int]:
@@ -49,6 +49,22 @@ def _counts(groups: Sequence[ProphetGroup], n: int | None) -> list[int]:
     if n != sum(counts):
         raise InputError(f"n is {n:,}, but the instance has {sum(counts):,} items; leave n out")
     return counts
+
+
+def _values(groups: Sequence[ProphetGroup], group_of_item: Ints) -> ItemValues:
+    """SciPy distributions that differ only in scale share one entry, and so one call for all their items."""
+    distributions: list[Distribution] = []
+    seen: dict[Hashable, tuple[int, float]] = {}
+    which, scales = np.empty(len(groups), dtype=np.int64), np.empty(len(groups))
+    for index, group in enumerate(groups):
+        key, scale = without_scale(group.distribution) if group.values is None else (id(group), 1.0)
+        if key not in seen:
+            seen[key] = len(distributions), scale
+            distributions.append(_distribution(group, index))
+        which[index], first_scale = seen[key]
+        scales[index] = scale / first_scale
+    item_scales = None if np.all(scales == 1) else scales[group_of_item]
+    return ItemValues(tuple(distributions), which[group_of_item], item_scales)
 
 
 def _distribution(group: ProphetGroup, index: int) -> Distribution:
