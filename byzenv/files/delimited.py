@@ -3,10 +3,10 @@
 import csv
 from array import array
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, pairwise
 
 from byzenv.errors import InputError
-from byzenv.files.headers import Header, find_header, split_rows
+from byzenv.files.headers import NO_DELIMITER, Header, find_header, split_rows
 from byzenv.files.limits import MAX_COLUMNS, MAX_ROWS, check_limit
 from byzenv.files.quoting import shown
 from byzenv.files.tables import Column, Table
@@ -38,7 +38,10 @@ def parse_table(text: str, source: str, value_column: str | None) -> Table:
         for position, (name, piece) in enumerate(zip(header.names, pieces, strict=True))
         if name or any(part.strip() for part in piece)
     ]
-    return Table(source, columns, row_numbers, header.delimiter, _title_notes(start, source, header))
+    notes = _title_notes(start, source, header)
+    if len(columns) == 1:
+        notes += _gap_notes(row_numbers, source)
+    return Table(source, columns, row_numbers, header.delimiter, notes)
 
 
 def joined_cells(cells: tuple[str, ...] | list[str]) -> str:
@@ -80,7 +83,8 @@ def _data_rows(text: str, source: str, header: Header, row_numbers: "array[int]"
     try:
         for cells in split_rows(islice(_lines(text), number, None), header.delimiter):
             number += 1
-            if not "".join(cells).strip():
+            # A lone "" is how a table of one column marks a missing number.
+            if not "".join(cells).strip() and not (cells == [""] and header.delimiter == NO_DELIMITER):
                 continue
             if width is None:
                 # Some programs end every row, or only the header, with a delimiter.
@@ -103,6 +107,15 @@ def _ragged(cells: list[str], place: str, header: Header, width: int) -> str:
         fix = f"quote any cell that holds {header.delimiter!r}, or name every column in the header"
     row = shown(header.delimiter.join(cells))
     return f"{place}: {row} has {len(cells)} cell(s) where the table has {expected}; {fix}"
+
+
+def _gap_notes(row_numbers: "array[int]", source: str) -> tuple[str, ...]:
+    """In a single column, an empty row and a missing number look alike."""
+    gaps = row_numbers[-1] - row_numbers[0] + 1 - len(row_numbers)
+    if not gaps:
+        return ()
+    first = next(above + 1 for above, below in pairwise(row_numbers) if below > above + 1)
+    return (f"{source}: skipped {gaps:,} empty row(s), first row {first}; fill in any that lack a number",)
 
 
 def _title_notes(lines: list[str], source: str, header: Header) -> tuple[str, ...]:

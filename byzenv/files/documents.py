@@ -42,7 +42,7 @@ def parse_json(text: str, where: str) -> Any:
 def read_toml(path: FilePath) -> dict[str, Any]:
     text = read_text(path)
     try:
-        document = tomllib.loads(text)
+        document = tomllib.loads(text + "\n")  # Without it, an error on the last line has no line number.
     except RecursionError:
         raise InputError(f"{path} is {_TOO_DEEP}") from None
     except ValueError as error:

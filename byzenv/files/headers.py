@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from byzenv.errors import InputError
-from byzenv.files.names import is_value_name, name_key
+from byzenv.files.names import is_run_name, is_value_name, name_key
 from byzenv.files.numerals import is_number
 
 # Commas and spaces come last because they also occur inside numbers and names.
@@ -32,8 +32,15 @@ def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
     if delimiter == " ":
         lines = (line.strip() for line in lines)
     if delimiter == NO_DELIMITER:
-        return ([re.sub(r'^"(.*)"$', r"\1", line.strip())] for line in lines)
+        return map(_single_cell, lines)
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+
+
+def _single_cell(line: str) -> list[str]:
+    cell = line.strip()
+    if not cell.strip(",;"):
+        return []
+    return [cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell]
 
 
 def find_header(lines: list[str], source: str, value_column: str | None) -> Header:
@@ -73,7 +80,9 @@ def _by_value_column(splits: dict[str, Rows], wanted: str | None) -> Header | No
             if delimiter == " " and not (fits and len(below) == len(cells) and _is_only_spaced(splits, line)):
                 continue
             if (fits, len(cells)) > best_rank:
-                best, best_rank = Header(delimiter, cells, line, line + 1), (fits, len(cells))
+                # Rows between two copies of a header are data, not a title.
+                top = next(number for number, row in rows if row == cells)
+                best, best_rank = Header(delimiter, cells, top, top + 1), (fits, len(cells))
     return best
 
 
@@ -99,7 +108,7 @@ def _by_shape(splits: dict[str, Rows], source: str) -> Header:
     if _holds_numbered_names(cells, source, line, above):
         return Header(delimiter, cells, line, line + 1)
     if not above:
-        if "," in delimiter and all(is_number(",".join(row)) for _, row in rows) and width == 2:
+        if delimiter == "," and all(is_number(",".join(row)) for _, row in rows) and width == 2:
             raise InputError(
                 f"{source}, row {line + 1}: {','.join(cells)!r} could be one number or two; add a header row"
             )
@@ -115,9 +124,11 @@ def _usual_width(rows: Rows) -> int:
 
 
 def _holds_numbered_names(cells: list[str], source: str, line: int, above: list[str]) -> bool:
-    """Whether a row such as "run, 1, 2, 3" names the columns, as pandas does by default."""
+    """Whether a row such as "run, 1, 2, 3" or pandas' ", 0, 1, 2" names the columns."""
     if sum(map(bool, above)) > 1:
         return False
+    if cells[0] and (is_run_name(cells[0]) or name_key(cells[0]) in ("id", "date")):
+        return True
     labelled = not is_number(cells[0])
     numbers = cells[labelled:]
     if len(numbers) < 2 or numbers[0] not in ("0", "1"):

@@ -51,10 +51,8 @@ def parse_layout(text: str, source: str) -> list[Problem] | None:
 
 def _bare_numbers(text: str, source: str, first_line_width: int) -> list[Problem] | None:
     one_per_line = not re.search(r"\S[ \t]+\S", text[:100_000])
-    if one_per_line:
-        check_limit(source, text.strip().count("\n") + 1, "rows", MAX_ROWS)
-    elif first_line_width == 2 and text.count("\n") > MAX_ROWS:
-        check_limit(source, text.strip().count("\n") - 1, "rows", MAX_ROWS)
+    # A Pisinger file has two lines that are not items.
+    check_limit(source, text.strip().count("\n") + (1 if one_per_line else -1), "rows", MAX_ROWS)
     try:
         numbers = _numbers(text, 0, len(text), source)
     except InputError:

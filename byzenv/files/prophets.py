@@ -110,7 +110,7 @@ def _group(item: object, where: str) -> ProphetGroup:
     probabilities = _amounts(found["probabilities"], f"{where}.probabilities")
     if len(values) != len(probabilities):
         raise InputError(
-            f"{where} has {len(values)} values but {len(probabilities)} probabilities; give one for each value"
+            f"{where} has {len(values)} values but {len(probabilities)} probabilities; make them match"
         )
     total = probabilities.sum()
     if abs(total - 1) > _PROBABILITY_SLACK:
@@ -130,7 +130,7 @@ def _amounts(given: Any, where: str) -> Floats:
         raise InputError(f"{where} must be a number or a list of numbers, not {shown(given)}")
     check_limit(where, len(entries), "entries", MAX_ROWS)
     for index, entry in enumerate(entries):
-        if not _is_real(entry) or abs(entry) > MAX_NUMBER:
+        if not _is_real(entry) or (isinstance(entry, int) and abs(entry) > MAX_NUMBER):
             raise InputError(
                 f"{where}[{index}] must be a number from 0 to {MAX_NUMBER:g}, not {shown(entry)}"
             )

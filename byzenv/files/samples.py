@@ -45,7 +45,8 @@ def read_samples(
     if value and value_column is None:
         _refuse_weights(table, others)
     numbers, number_notes = read_numbers(table, items, decimal)
-    notes = [*table.notes, *ignored_note(table, others, "not the value" if value else "text, id or date")]
+    reason = "not the value" if value else "text, id, date or empty"
+    notes = [*table.notes, *ignored_note(table, others, reason)]
     notes += number_notes + check_no_totals(table, numbers, others)
     first = numbers[0]
     if not value and len(first) >= 5 and first[0] in (0, 1) and (np.diff(first) == 1).all():
@@ -62,8 +63,8 @@ def _item_columns(table: Table) -> list[Column]:
         column
         for column in table.columns
         if not (has_header and is_id_column(column)) and not is_run_name(column.name)
-        # One number is enough: a damaged item must be reported, not dropped as text.
-        if numeric_share(column) > 0
+        # One number is enough, and an array has only items: damage must be reported, not dropped.
+        if numeric_share(column) > 0 or (table.delimiter is None and column.name.isdigit())
     ]
     for column in items:
         if has_header and not column.name:

@@ -31,7 +31,10 @@ _BINARY_SIGNATURES = {
 }
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 # Windows-1252, with its five unassigned bytes kept distinct so that different labels stay different.
-_WINDOWS_CHARACTERS = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)}
+_WINDOWS_CHARACTERS = {
+    chr(0xDC00 + b): bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)
+}
+_UNDECODED_BYTE = re.compile("[\udc80-\udcff]")
 
 
 def as_path(path: object) -> Path:
@@ -86,10 +89,12 @@ def _decode(data: bytes, where: str, encoding: str | None) -> str:
         return data.decode(known or "utf-8")
     except UnicodeDecodeError as error:
         if known is None:
-            return data.decode("latin-1").translate(_WINDOWS_CHARACTERS)
+            # Byte by byte, so that one stray byte does not garble a file that is otherwise UTF-8.
+            partly = data.decode("utf-8", "surrogateescape")
+            return _UNDECODED_BYTE.sub(lambda match: _WINDOWS_CHARACTERS[match[0]], partly)
         line = data[: error.start].decode(known, "replace").count("\n") + 1
         raise InputError(
-            f"{where}, line {line}: not valid {known} text; the file is cut short, damaged or in another "
+            f"{where}, line {line}: not valid {known} text; the file is cut short, binary or in another "
             "encoding. Save it again as UTF-8"
         ) from None
     except (LookupError, TypeError, ValueError):
