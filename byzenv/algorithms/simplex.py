@@ -39,7 +39,10 @@ def solve_packing(
     for _ in range(ROUNDS):
         # A round starts afresh from the basis, which bounds the rounding error that pivots can gather.
         _invert(sizes, basis, inverse, entries)
-        _price(values, basis, inverse, prices)
+        negative = _price(values, basis, inverse, prices)
+        while negative >= 0:
+            _release(negative, basis, inverse, entries)
+            negative = _price(values, basis, inverse, prices)
         # A warm solve moves the prices little, so its pivots need only look at columns near the margin.
         radius = _largest(prices) * 4 / np.sqrt(t + 1)
         if escaped or radius == 0:
@@ -47,6 +50,7 @@ def solve_packing(
         count = _survey(values, sizes, basis, prices, radius, x, load, near)
         for i in range(d):
             start[i], noise[i] = prices[i], ROUNDING * (budget + load[i])
+        # A load or a price that falls by orders of magnitude loses digits: another round must confirm it.
         precise = _largest(load) <= 100 * budget
         solved = escaped = False
         for pivots in range(30 + 2 * d):
@@ -60,7 +64,9 @@ def solve_packing(
                 values, sizes, x, prices, near[:count], direction, abs(excess), flips, steps, weights
             )
             for i in range(d):
-                escaped |= abs(prices[i] - steps[0] * direction[i] - start[i]) > radius
+                moved = prices[i] - steps[0] * direction[i]
+                escaped |= abs(moved - start[i]) > radius
+                precise &= 100 * moved >= prices[i]
             if escaped or passed == 0:
                 solved = radius == np.inf and pivots == 0
                 escaped = True
@@ -105,7 +111,7 @@ def _worth(values: Floats, j: int) -> float:
 def _place(sizes: Floats, j: int, level: float, x: Floats, load: Floats) -> None:
     """Set x[j], keeping `load` the total size of the columns at 1."""
     if j >= 0:
-        change = (level == 1) - (x[j] == 1)
+        change = int(level == 1) - int(x[j] == 1)
         x[j] = level
         for i in range(len(load)):
             load[i] += change * sizes[j, i]
@@ -152,7 +158,7 @@ def _invert(sizes: Floats, basis: Ints, inverse: Floats, entries: Floats) -> Non
     for j in wanted:
         if j < 0:
             continue
-        _express(sizes, j, inverse, entries)
+        _express(sizes, int(j), inverse, entries)
         position, largest = -1, 0.0
         for k in range(d):
             if vacant[k] and abs(entries[k]) > largest:
@@ -163,14 +169,32 @@ def _invert(sizes: Floats, basis: Ints, inverse: Floats, entries: Floats) -> Non
 
 
 @inline
-def _price(values: Floats, basis: Ints, inverse: Floats, prices: Floats) -> None:
-    """The prices at which every basic column breaks even."""
+def _price(values: Floats, basis: Ints, inverse: Floats, prices: Floats) -> int:
+    """Write the prices at which basic columns break even. Return a row that had to be raised to 0, or -1."""
+    negative = -1
     for i in range(len(basis)):
-        price = 0.0
+        price = terms = 0.0
         for k in range(len(basis)):
             if basis[k] >= 0:
-                price += _worth(values, basis[k]) * inverse[k, i]
+                term = _worth(values, basis[k]) * inverse[k, i]
+                price += term
+                terms += abs(term)
         prices[i] = price if price > 0 else 0.0
+        if price < -ROUNDING * terms:
+            negative = i
+    return negative
+
+
+@inline
+def _release(row: int, basis: Ints, inverse: Floats, entries: Floats) -> None:
+    """Swap a column for the slack of a row whose price a step from far above has carried just past 0."""
+    position, largest = 0, 0.0
+    for k in range(len(basis)):
+        entries[k] = inverse[k, row]
+        if basis[k] >= 0 and abs(entries[k]) > largest:
+            position, largest = k, abs(entries[k])
+    basis[position] = -1 - row
+    _pivot(inverse, entries, position)
 
 
 @inline

@@ -10,7 +10,7 @@ import numpy as np
 from byzenv.arrays import Floats, Ints
 
 CERTIFIED_GAP = 1e-7
-# Aiming lower than the promise costs a round at most, and makes the prices accurate as well as the value.
+# Aiming lower than the promise costs little, and makes the prices accurate as well as the value.
 TARGET_GAP = 1e-10
 WHOLE_LP_COLUMNS = 3_000
 SAMPLE_SHRINK = 6
@@ -35,7 +35,8 @@ def lp_optimum(values: Floats, sizes: Floats, capacities: Floats, upper: Floats 
     """The fractional optimum for non-negative values [n], sizes [n, d], capacities [d] and upper [n]."""
     values, sizes, capacities = (np.asarray(given, dtype=float) for given in (values, sizes, capacities))
     upper = np.where(values > 0, 1.0 if upper is None else upper, 0.0)
-    best = _solve(values, sizes, capacities, _reachable(sizes, capacities, upper))
+    upper = _reachable(sizes, capacities, upper)
+    best = _certify(values, sizes, capacities, upper, *_solve(values, sizes, capacities, upper, TARGET_GAP))
     if not best.gap <= CERTIFIED_GAP:
         raise ArithmeticError(f"the LP optimum could be certified only to a relative gap of {best.gap:.2g}")
     # A row without capacity may be priced at will, so it turns away everything that needs it.
@@ -80,29 +81,46 @@ def _reachable(sizes: Floats, capacities: Floats, upper: Floats) -> Floats:
     return upper
 
 
-def _solve(values: Floats, sizes: Floats, capacities: Floats, upper: Floats) -> LpOptimum:
-    """Columns near the margin get a variable each; the rest move in groups, split until the gap closes.
+def _solve(
+    values: Floats, sizes: Floats, capacities: Floats, upper: Floats, target: float
+) -> tuple[Floats, Floats]:
+    """x and the prices. Columns near the margin get a variable each, and the rest move in groups.
 
-    Any grouping gives a feasible point. If no group holds both a column that gains at the resulting
-    prices and one that loses, that point is optimal.
+    Any grouping gives a feasible point. It is optimal once no group holds both a column that gains at the
+    resulting prices and one that loses, so such groups are split and the program is solved again.
     """
     n, d = sizes.shape
     if n <= WHOLE_LP_COLUMNS:
-        return _certify(values, sizes, capacities, upper, *_solve_whole(values, sizes, capacities, upper))
-    sample = np.sort(np.random.default_rng(0).integers(n, size=n // SAMPLE_SHRINK))
-    prices = _solve(values[sample], sizes[sample], capacities * len(sample) / n, upper[sample]).prices
-    singles = min(n // 4, int(3 * math.sqrt(n * d)))
+        return _solve_whole(values, sizes, capacities, upper)
+    m = n // SAMPLE_SHRINK
+    sample = np.sort(np.random.default_rng(0).integers(n, size=m))
+    # Solving a sample much more finely than its own noise would be wasted.
+    prices = _solve(values[sample], sizes[sample], capacities * m / n, upper[sample], 0.1 / m)[1]
+    singles = min(n // 4, int(4 * math.sqrt(n * d)))
     groups = _split(np.zeros(n, dtype=np.int64), _margins(values, sizes, upper, prices), singles)
+    last_regret = math.inf
     while True:
-        group_values = np.bincount(groups, values * upper)
-        group_sizes = np.column_stack([np.bincount(groups, sizes[:, row] * upper) for row in range(d)])
+        group_values = _totals(groups, values * upper)
+        group_sizes = np.column_stack([_totals(groups, sizes[:, row] * upper) for row in range(d)])
         shares, prices = _solve_whole(group_values, group_sizes, capacities, np.ones(len(group_values)))
-        best = _certify(values, sizes, capacities, upper, shares[groups] * upper, prices)
-        if best.gap <= TARGET_GAP:
-            return best
+        x = shares[groups] * upper
+        # Measured against the optimum instead, a few huge values would hide any error in the prices.
+        regret, stake = _regret(values - sizes @ prices, upper, x), capacities @ prices
+        if regret <= target * stake or last_regret / 2 <= regret <= CERTIFIED_GAP / 10 * stake:
+            return x, prices
+        last_regret = regret
         groups = _split(groups, _margins(values, sizes, upper, prices), singles // 4)
         if groups.max() < len(group_values):
-            return best
+            return x, prices
+
+
+def _totals(groups: Ints, amounts: Floats) -> Floats:
+    return np.bincount(groups, amounts).astype(float)
+
+
+def _regret(gains: Floats, upper: Floats, x: Floats) -> float:
+    """What x forgoes beside taking exactly the columns that gain."""
+    return float(gains @ ((gains > 0) * upper - x))
 
 
 def _margins(values: Floats, sizes: Floats, upper: Floats, prices: Floats) -> Floats:
@@ -131,20 +149,32 @@ def _certify(
 
 
 def _solve_whole(values: Floats, sizes: Floats, capacities: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    """x and the prices, from one call of HiGHS on the rescaled program."""
+    """x and the prices, from the rescaled program without the rows and columns that decide nothing."""
     x = _reachable(sizes, capacities, np.where(values > 0, upper, 0.0))
     prices = np.zeros(len(capacities))
     scarce = x @ sizes > capacities
     contested = (x > 0) & (sizes @ scarce > 0)
-    if not contested.any():
-        return x, prices
-    worth = (values * x)[contested]
-    shares = sizes[np.ix_(contested, scarce)] * x[contested, None] / capacities[scarce]
-    solver = _run_highs(worth / worth.max() * SCALED_VALUE, shares * SCALED_CAPACITY, presolve="off")
-    solution = solver.getSolution()
-    x[contested] *= np.clip(solution.col_value, 0, 1)
-    unit = worth.max() / SCALED_VALUE * SCALED_CAPACITY / capacities[scarce]
-    prices[scarce] = np.maximum(solution.row_dual, 0) * unit
+    if contested.any():
+        shares = sizes[np.ix_(contested, scarce)] * x[contested, None] / capacities[scarce]
+        taken, row_values = _solve_unit((values * x)[contested], shares)
+        x[contested] *= taken
+        prices[scarce] = row_values / capacities[scarce]
+    return x, prices
+
+
+def _solve_unit(values: Floats, sizes: Floats) -> tuple[Floats, Floats]:
+    """x and the prices where every capacity and upper bound is 1."""
+    unit = values.max() / SCALED_VALUE
+    solution = _run_highs(values / unit, sizes * SCALED_CAPACITY, presolve="off").getSolution()
+    x = np.clip(solution.col_value, 0, 1)
+    prices = np.maximum(solution.row_dual, 0) * unit * SCALED_CAPACITY
+    # Values far above the margin push it below HiGHS's tolerance. Capping them changes neither x nor the
+    # prices as long as they are still taken whole.
+    cap = 100 * (prices.sum() + np.max(values[x < 1], initial=0.0))
+    if 0 < cap < values.max() / 100:
+        finer_x, finer_prices = _solve_unit(np.minimum(values, cap), sizes)
+        if (finer_x[values > cap] == 1).all():
+            return finer_x, finer_prices
     return x, prices
 
 
