@@ -101,3 +101,11 @@ def test_the_newest_of_identical_columns_gets_its_fair_share():
         solver.solve(t, t / 4)
         newest.append(solver.x[t - 1])
     assert np.mean(newest) == pytest.approx(1 / 4, abs=0.03)
+
+
+def test_a_basis_with_a_negative_price_is_repaired():
+    solver = Solver(np.array([1.0, 3.0]), np.array([[1.0, 0.5], [0.5, 1.0]]))
+    # Both columns break even at prices (-2/3, 10/3), and x = (2/5, 2/5) is feasible but not optimal.
+    solver.basis[:] = 0, 1
+    assert solver.solve(2, 0.6) == pytest.approx(1.8)
+    assert solver.prices == pytest.approx([0, 3])

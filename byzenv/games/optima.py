@@ -15,6 +15,8 @@ TARGET_GAP = 1e-10
 WHOLE_LP_COLUMNS = 3_000
 SAMPLE_SHRINK = 6
 INTEGER_SECONDS = 25.0
+# HiGHS checks its clock too seldom on larger programs.
+INTEGER_COLUMNS = 10_000
 INTEGER_ENTRIES = 100_000
 # HiGHS's tolerances are absolute. At these scales they are negligible, yet above rounding error.
 SCALED_CAPACITY = 1e3
@@ -54,7 +56,7 @@ def integer_optimum(values: Floats, sizes: Floats, capacities: Floats) -> float 
     scarce = useful @ sizes > room
     if not scarce.any():
         return float(values[useful].sum())
-    if useful.sum() * scarce.sum() > INTEGER_ENTRIES:
+    if useful.sum() > min(INTEGER_COLUMNS, INTEGER_ENTRIES / scarce.sum()):
         return None
     values, sizes = values[useful], sizes[np.ix_(useful, scarce)]
     solver = _run_highs(
