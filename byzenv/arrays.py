@@ -1,8 +1,10 @@
 """Names for the array types used throughout."""
 
+from typing import Annotated
+
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
-Seeds = NDArray[np.uint64]
+Matrix = Annotated[Floats, "two axes"]

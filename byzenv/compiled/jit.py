@@ -12,9 +12,12 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+# Code that allocates nothing can do without reference counts, which would dominate the cost of an item.
+LEAN = {**OPTIONS, "_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 @functools.cache
@@ -35,9 +38,9 @@ def _cache_folder() -> str | None:
     return str(folder)
 
 
-def jit(function: Function) -> Function:
+def jit(function: Function, allocates: bool = True) -> Function:
     """Compile on first use, and keep the machine code where a cache folder can be written."""
-    dispatcher = numba.njit(**OPTIONS)(function)
+    dispatcher = numba.njit(_nrt=allocates, no_cfunc_wrapper=True, **OPTIONS)(function)
     if folder := _cache_folder():
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
         try:
@@ -52,16 +55,21 @@ def inline(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, **OPTIONS)(function))
 
 
+def lean(function: Function) -> Function:
+    """Like `inline`, for the hot path: the helper may allocate nothing."""
+    return cast(Function, register_jitable(**LEAN)(function))
+
+
 @functools.cache
-def jit_for(function: Callable[..., Any], owner: type) -> Callable[..., Any]:
-    """A copy of `function` to be compiled for one class.
+def jit_for(function: Callable[..., Any], *classes: type) -> Callable[..., Any]:
+    """A copy of `function` to be compiled for these classes. It may allocate nothing.
 
     Each copy has its own cache file: processes that add different signatures to one file at the same
     moment can end up loading each other's code.
     """
     copy = types.FunctionType(function.__code__, function.__globals__, function.__name__)
-    copy.__qualname__ = f"{function.__name__}_{owner.__name__}"
-    return jit(copy)
+    copy.__qualname__ = "_".join([function.__name__, *(cls.__name__ for cls in classes)])
+    return jit(copy, allocates=False)
 
 
 class _FirstCompileNotice(event.Listener):
@@ -70,7 +78,11 @@ class _FirstCompileNotice(event.Listener):
     def on_start(self, compilation: Any) -> None:
         if not self.said and compilation.data["dispatcher"].py_func.__module__.startswith("byzenv."):
             self.said = True
-            kept = "later runs reuse it" if _cache_folder() else "set BYZENV_CACHE to a writable folder to keep it"
+            kept = (
+                "later runs reuse it"
+                if _cache_folder()
+                else "set BYZENV_CACHE to a writable folder to keep it"
+            )
             print(f"byzenv: compiling to machine code, which takes some seconds; {kept}", file=sys.stderr)
 
     def on_end(self, compilation: Any) -> None:

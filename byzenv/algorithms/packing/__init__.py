@@ -1,0 +1,1 @@
+"""Algorithms for packing in the Byzantine model."""

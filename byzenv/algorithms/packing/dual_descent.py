@@ -1,0 +1,35 @@
+"""Prices by online gradient descent, after Balseiro, Lu and Mirrokni. It plays both packing games."""
+
+import math
+
+import numpy as np
+
+from byzenv.arrays import Floats
+from byzenv.compiled.vectors import dot
+from byzenv.errors import real_number
+from byzenv.games.referee import Item, Referee
+from byzenv.games.rule import Rule, Setting
+
+
+class DualDescent(Rule):
+    step: float
+    pace: float
+    prices: Floats
+
+    def __init__(self, setting: Setting, step: float | None = None) -> None:
+        assert setting.estimate is not None
+        # The prices must sum to about OPT / B, and get there within a small share of the budget.
+        usual = setting.estimate / (setting.d * setting.budget**1.5)
+        self.step = usual if step is None else real_number("step", step, 0)
+        self.pace, self.prices = setting.budget / setting.n, np.zeros(setting.d)
+
+    def price(self, item: Item) -> float:
+        return math.nextafter(dot(self.prices, item.size), math.inf)
+
+    def decide(self, item: Item, referee: Referee) -> float:
+        proposed = item.value > dot(self.prices, item.size)
+        for row in range(len(self.prices)):
+            self.prices[row] = max(
+                0.0, self.prices[row] + self.step * (item.size[row] * proposed - self.pace)
+            )
+        return proposed and referee.allows(item)

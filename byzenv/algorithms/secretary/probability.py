@@ -1,0 +1,143 @@
+"""Picking an item as good as the second-best green: Struct, Search, their mixture, and Dynkin's rule."""
+
+import math
+
+import numpy as np
+
+from byzenv.algorithms.secretary.intervals import Intervals, interval_count
+from byzenv.algorithms.selection import gather, ranked
+from byzenv.arrays import Floats
+from byzenv.errors import real_number
+from byzenv.games.randomness import Coins
+from byzenv.games.referee import Item, Referee
+from byzenv.games.rule import Rule, Setting
+
+
+def default_intervals(n: int) -> int:
+    return math.ceil(2 * math.log2(n) + 4)
+
+
+class Struct(Rule):
+    """Run i takes the first item after I_i that reaches the maximum of I_i. One random run is kept."""
+
+    intervals: Intervals
+    # keep[i - 1] is the weight of run i while it has not picked.
+    keep: Floats
+    lowest_threshold: float
+
+    def __init__(self, setting: Setting, intervals: int | None = None) -> None:
+        self.intervals = Intervals(interval_count(intervals, default_intervals(setting.n)))
+        self.keep = np.zeros(self.intervals.count)
+        self.lowest_threshold = math.inf
+
+    def start(self, coins: Coins, part: int) -> None:
+        coins.choose(self.keep)
+
+    def decide(self, item: Item, referee: Referee) -> float:
+        intervals = self.intervals
+        while intervals.advance(item.time):
+            if intervals.current > 1:
+                self.lowest_threshold = min(self.lowest_threshold, intervals.maxima[intervals.current - 1])
+        intervals.record(item.value)
+        if item.value < self.lowest_threshold:
+            return 0.0
+        chance, lowest = 0.0, math.inf
+        for i in range(1, intervals.current):
+            if item.value >= intervals.maxima[i]:
+                chance += self.keep[i - 1]
+                self.keep[i - 1] = 0.0
+            elif self.keep[i - 1] > 0:
+                lowest = min(lowest, intervals.maxima[i])
+        self.lowest_threshold = lowest
+        return chance
+
+    def checkpoints(self) -> list[float]:
+        return self.intervals.checkpoints()
+
+
+class Search(Rule):
+    """Binary search among the values of I_0, with a pick in each interval. One random interval's is kept."""
+
+    intervals: Intervals
+    keep: Floats
+    sample: Floats
+    sampled: int
+    best_picked: float
+    threshold: float
+
+    def __init__(self, setting: Setting, intervals: int | None = None) -> None:
+        self.intervals = Intervals(interval_count(intervals, default_intervals(setting.n)))
+        self.keep = np.zeros(self.intervals.count)
+        self.sample = np.empty(setting.n)
+        self.best_picked, self.threshold = -math.inf, math.inf
+
+    def start(self, coins: Coins, part: int) -> None:
+        coins.choose(self.keep)
+
+    def decide(self, item: Item, referee: Referee) -> float:
+        intervals = self.intervals
+        while intervals.advance(item.time):
+            self.threshold = self.median_candidate() if intervals.current <= intervals.count else math.inf
+        intervals.record(item.value)
+        if intervals.current == 0:
+            self.sample[self.sampled] = item.value
+            self.sampled += 1
+        if item.value < self.threshold:
+            return 0.0
+        self.best_picked, self.threshold = max(self.best_picked, item.value), math.inf
+        return self.keep[intervals.current - 1]
+
+    def median_candidate(self) -> float:
+        """Candidates lie above the best pick so far, and at most at the last interval's maximum."""
+        # The lower end only rises, so what falls below it is dropped for good.
+        self.sampled = gather(self.sample, 0, self.sampled, self.best_picked, math.inf)
+        upper = self.intervals.maxima[self.intervals.current - 1]
+        candidates = gather(self.sample, 0, self.sampled, -math.inf, upper)
+        return ranked(self.sample, candidates, candidates // 2) if candidates else -math.inf
+
+    def checkpoints(self) -> list[float]:
+        return self.intervals.checkpoints()
+
+
+class StructSearch(Rule):
+    """Struct or Search, by a fair coin."""
+
+    shares: Floats
+    struct: Struct
+    search: Search
+
+    def __init__(self, setting: Setting, intervals: int | None = None) -> None:
+        self.shares = np.zeros(2)
+        self.struct, self.search = Struct(setting, intervals), Search(setting, intervals)
+
+    def start(self, coins: Coins, part: int) -> None:
+        coins.choose(self.shares)
+        self.struct.start(coins, 0)
+        self.search.start(coins, 0)
+
+    def decide(self, item: Item, referee: Referee) -> float:
+        struct, search = self.struct.decide(item, referee), self.search.decide(item, referee)
+        return self.shares[0] * struct + self.shares[1] * search if struct + search > 0 else 0.0
+
+    def checkpoints(self) -> list[float]:
+        return self.struct.checkpoints()
+
+
+class Dynkin(Rule):
+    """Watch until time `watch`, then take the first value above all before it."""
+
+    watch: float
+    best: float
+
+    def __init__(self, setting: Setting, watch: float = 1 / math.e) -> None:
+        self.watch, self.best = real_number("watch", watch, 0, 1), -math.inf
+
+    def decide(self, item: Item, referee: Referee) -> float:
+        if item.value <= self.best:
+            return 0.0
+        picked = item.time > self.watch
+        self.best = math.inf if picked else item.value
+        return picked
+
+    def checkpoints(self) -> list[float]:
+        return [self.watch]

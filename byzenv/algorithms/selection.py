@@ -1,0 +1,37 @@
+"""Order statistics in place, for compiled algorithms that may not allocate."""
+
+import math
+
+from byzenv.arrays import Floats
+from byzenv.compiled.jit import lean
+
+
+@lean
+def gather(values: Floats, first: int, end: int, above: float, up_to: float) -> int:
+    """Move the entries of values[first:end] in (above, up_to] to its front, and return where they stop."""
+    stop = first
+    # Swapping every time avoids a branch that the processor could not predict.
+    for i in range(first, end):
+        value = values[i]
+        values[i], values[stop] = values[stop], value
+        stop += (value > above) & (value <= up_to)
+    return stop
+
+
+@lean
+def ranked(values: Floats, count: int, rank: int) -> float:
+    """The entry that would have index `rank` if values[:count] were ascending. Reorders them."""
+    first, end = 0, count
+    while end - first > 1:
+        pivot = values[(first + end) // 2]
+        split = gather(values, first, end, -math.inf, pivot)
+        if split == end:
+            # Nothing is above the pivot: set its copies aside, or ties would never shrink the range.
+            split = gather(values, first, end, -math.inf, math.nextafter(pivot, -math.inf))
+            if rank >= split:
+                return pivot
+        if rank < split:
+            end = split
+        else:
+            first = split
+    return values[first]

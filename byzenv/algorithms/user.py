@@ -1,0 +1,165 @@
+"""Runs a user's plain-Python algorithm inside the compiled engine."""
+
+import copy
+import math
+import numbers
+import traceback
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from byzenv.arrays import Floats
+from byzenv.compiled.callbacks import call_python
+from byzenv.compiled.state import Callback
+from byzenv.errors import AlgorithmError, InputError
+from byzenv.games.randomness import Coins
+from byzenv.games.referee import Item, Referee
+from byzenv.games.rule import Rule, Setting
+
+
+@dataclass(slots=True)
+class ShownItem:
+    index: int
+    time: float
+    value: float
+    size: list[float]
+    fits: bool
+
+
+class ShownSetting:
+    """What a user's algorithm knows in advance."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.n, self.d, self.budget = setting.n, setting.d, setting.budget
+        self.rank, self.estimate = setting.rank, setting.estimate
+        self._setting = setting
+        self._elements: list[int] = []
+
+    def is_independent(self, indices: Sequence[int]) -> bool:
+        if self._setting.matroid is None:
+            raise InputError("is_independent is for the matroid game")
+        if early := [index for index in indices if not 0 <= index < len(self._elements)]:
+            raise InputError(f"item {early[0]} has not arrived, so it cannot be queried")
+        return self._setting.matroid.is_independent([self._elements[index] for index in set(indices)])
+
+    @property
+    def sizes(self) -> Floats:
+        if self._setting.prophet is None:
+            raise InputError("sizes are known in advance only in the prophet games")
+        return self._setting.prophet.sizes.copy()
+
+    def sample(self, rng: np.random.Generator) -> Floats:
+        if self._setting.prophet is None:
+            raise InputError("distributions are known only in the prophet games")
+        return self._setting.prophet.draw(rng.random((1, self.n)), 0)[0]
+
+
+class _Players:
+    """A fresh object for every episode, so that nothing carries over from one to the next."""
+
+    def __init__(self, given: Any, options: dict[str, Any], setting: Setting) -> None:
+        self.given, self.options, self.setting = given, options, setting
+        self.name = given.__name__ if isinstance(given, type) else type(given).__name__
+        self.seated: dict[int, tuple[Any, list[int]]] = {}
+
+    def create(self) -> Any:
+        try:
+            return self.given(**self.options) if isinstance(self.given, type) else copy.deepcopy(self.given)
+        except Exception as error:
+            raise self.failure("when it was created", error) from error
+
+    def failure(self, when: str, error: Exception) -> AlgorithmError:
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename != __file__]
+        place = f" ({frames[-1].filename}, line {frames[-1].lineno})" if frames else ""
+        return AlgorithmError(f"{self.name} raised {error!r} {when}{place}")
+
+    def start(self, seat: int, seed: int) -> float:
+        player, shown = self.create(), ShownSetting(self.setting)
+        self.seated[seat] = player, shown._elements
+        try:
+            if hasattr(player, "start"):
+                player.start(shown, np.random.default_rng(seed))
+        except Exception as error:
+            raise self.failure("in start(setting, rng)", error) from error
+        return 0.0
+
+    def decide(
+        self, seat: int, index: int, time: float, value: float, size: Any, fits: bool, element: int
+    ) -> float:
+        player, elements = self.seated[seat]
+        elements.append(element)
+        try:
+            answer = player.decide(ShownItem(index, time, value, size, fits))
+        except Exception as error:
+            raise self.failure(f"on {_describe(index, time, value)}", error) from error
+        if answer is False or answer is True:
+            return answer
+        if isinstance(answer, np.bool_ | numbers.Integral) and answer in (0, 1):
+            return float(answer)
+        raise AlgorithmError(
+            f"{self.name} returned {answer!r} on {_describe(index, time, value)}; decide must return True or False"
+        )
+
+    def price(self, seat: int, index: int, time: float, size: Any) -> float:
+        try:
+            price = float(self.seated[seat][0].price(ShownItem(index, time, math.nan, size, True)))
+        except Exception as error:
+            raise self.failure(f"in price on item {index}", error) from error
+        if math.isnan(price):
+            raise AlgorithmError(f"{self.name} returned NaN as the price of item {index}")
+        return price
+
+
+def _describe(index: int, time: float, value: float) -> str:
+    return f"item {index} (time {time:.4g}, value {value:.6g})"
+
+
+class UserRule(Rule):
+    interpreted = True
+    on_start: Callback
+    on_decide: Callback
+    on_price: Callback
+    priced: bool
+
+    def __init__(self, setting: Setting, given: Any, options: dict[str, Any]) -> None:
+        if not callable(getattr(given, "decide", None)):
+            raise InputError(f"the algorithm {given!r} has no method decide(item)")
+        if options and not isinstance(given, type):
+            raise InputError("options go to a class; an algorithm given as an object is already built")
+        players = _Players(given, options, setting)
+        self.on_start, self.on_decide, self.on_price = players.start, players.decide, players.price
+        example = players.create()
+        self.priced = callable(getattr(type(example), "price", None))
+        try:
+            declared = getattr(example, "checkpoints", [])
+            times = declared(ShownSetting(setting)) if callable(declared) else declared
+            self.declared = [float(time) for time in times]
+        except Exception as error:
+            raise players.failure("in checkpoints(setting)", error) from error
+        if not all(0 <= time <= 1 for time in self.declared):
+            raise AlgorithmError(f"{players.name} declares checkpoints outside [0, 1]: {self.declared}")
+
+    def start(self, coins: Coins, part: int) -> None:
+        call_python(self.on_start, (self.seat, coins.below(1 << 52)))
+
+    def decide(self, item: Item, referee: Referee) -> float:
+        shown = (
+            self.seat,
+            item.position,
+            item.time,
+            item.value,
+            item.size,
+            referee.allows(item),
+            item.element,
+        )
+        return call_python(self.on_decide, shown)
+
+    def price(self, item: Item) -> float:
+        if not self.priced:
+            return math.inf
+        return call_python(self.on_price, (self.seat, item.position, item.time, item.size))
+
+    def checkpoints(self) -> list[float]:
+        return self.declared

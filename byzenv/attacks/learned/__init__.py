@@ -1,0 +1,1 @@
+"""Adversaries trained by reinforcement learning."""

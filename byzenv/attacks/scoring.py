@@ -1,0 +1,181 @@
+"""Scoring an attack on fresh episodes, with an interval that holds."""
+
+import math
+import os
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from byzenv.arrays import Ints
+from byzenv.attacks.attack import Attack, affordable
+from byzenv.envs.batches import LiveBatch
+from byzenv.envs.moves.raises import LadderRaises
+from byzenv.envs.scenario import Scenario
+from byzenv.errors import whole_number
+from byzenv.games.byzantine import SecretaryGame
+from byzenv.games.game import Outcome
+from byzenv.games.plans import Raises
+from byzenv.games.randomness import SCORING, episode_seeds, stream
+from byzenv.intervals import Tally, interval
+
+USUAL_WORK = 2.0
+# Nominal nanoseconds in one block of episodes: long enough to hide the Python between blocks.
+BLOCK_COST = 20_000_000
+# A policy's step costs about this many nanoseconds an episode.
+POLICY_STEP_COST = 300
+
+
+@dataclass(frozen=True)
+class Result:
+    """One attack against one algorithm. [low, high] is a 95% interval for the score."""
+
+    env: str
+    algorithm: str
+    name: str
+    kind: str
+    score: float
+    low: float
+    high: float
+    high_certified: bool
+    standard_error: float
+    episodes: int
+    seed: int
+    benchmark: str
+    benchmark_value: float
+    benchmark_error: float
+    floor: float | None
+    within_model: bool
+    refused_picks: int
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"warnings": list(self.warnings), "notes": list(self.notes)}
+
+
+@dataclass
+class Sample:
+    tally: Tally
+    refused: int = 0
+    first_refused: int = -1
+
+
+def episodes_for(scenario: Scenario, attack: Attack, work: float) -> int:
+    if attack.policy:
+        work /= 1 + POLICY_STEP_COST * attack.policy.scenario.moves.steps / scenario.episode_cost
+    return affordable(scenario, work, least=16, most=4_000_000)
+
+
+def sample(
+    scenario: Scenario, attack: Attack, episodes: int, sequence: np.random.SeedSequence, threads: int = 1
+) -> Sample:
+    block = max(1, BLOCK_COST // scenario.episode_cost)
+    if attack.policy:
+        width = LiveBatch.memory_words(scenario) + 8 * attack.policy.scenario.moves.steps
+        block = max(1, min(2048, 4_000_000 // width))
+
+    def play(first: int) -> Outcome:
+        seeds: Ints = episode_seeds(sequence, first, min(block, episodes - first))
+        if attack.policy:
+            return attack.policy.outcome(seeds)
+        return scenario.game.play(scenario.match, attack.script, seeds, np.zeros((len(seeds), 1), np.int64))
+
+    drawn = Sample(Tally())
+    # Python callbacks take turns anyway, and a user's code need not be safe for threads.
+    for outcome in _in_order(
+        play, range(0, episodes, block), 1 if scenario.match.callback_words else threads
+    ):
+        drawn.tally.add(outcome.scores)
+        if not drawn.refused and outcome.refused.any():
+            drawn.first_refused = int(outcome.first_refused[outcome.refused > 0][0])
+        drawn.refused += int(outcome.refused.sum())
+    return drawn
+
+
+def _in_order(play: Callable[[int], Outcome], blocks: range, threads: int) -> Iterator[Outcome]:
+    """Only a few blocks are under way at once, so memory does not grow with the number of episodes."""
+    if threads == 1 or len(blocks) == 1:
+        yield from map(play, blocks)
+        return
+    with ThreadPoolExecutor(threads) as pool:
+        waiting: deque[Future[Outcome]] = deque()
+        for first in blocks:
+            waiting.append(pool.submit(play, first))
+            if len(waiting) > 2 * threads:
+                yield waiting.popleft().result()
+        yield from (future.result() for future in waiting)
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _highest_score(scenario: Scenario, attack: Attack) -> float:
+    if attack.policy is None:
+        return scenario.game.highest_score(attack.script)
+    moves = attack.policy.scenario.moves
+    if isinstance(moves, LadderRaises):
+        most = np.full((1, moves.steps), max(moves.levels.max(), moves.caps.max()))
+        return scenario.game.highest_score(Raises(most, most, moves.ends))
+    return 1.0 if isinstance(scenario.game, SecretaryGame) else math.inf
+
+
+def score_attack(
+    scenario: Scenario, attack: Attack, seed: int, episodes: int | None = None, threads: int | None = None
+) -> Result:
+    episodes = (
+        episodes_for(scenario, attack, USUAL_WORK)
+        if episodes is None
+        else whole_number("episodes", episodes, 1)
+    )
+    threads = available_cores() if threads is None else whole_number("threads", threads, 1, 1024)
+    benchmark, notes, certified = scenario.game.benchmark, [*scenario.game.notes, *attack.notes], True
+    if attack.exact_score is None:
+        drawn = sample(scenario, attack, episodes, stream(seed, SCORING), threads)
+        top = _highest_score(scenario, attack)
+        if not (certified := math.isfinite(top)):
+            top = max(drawn.tally.largest, 1.0)
+            notes.append(
+                "high is not certified: a score has no upper limit here, and a sample may miss a rare huge one"
+            )
+        low, high = interval(drawn.tally, top)
+        doubt = min(3 * benchmark.standard_error / benchmark.value, 0.99)
+        low, high = low / (1 + doubt), high / (1 - doubt)
+    else:
+        drawn, low, high = Sample(Tally(mean=attack.exact_score)), attack.exact_score, attack.exact_score
+    guarantee, warnings = scenario.guarantee(), []
+    floor = guarantee.floor if guarantee and not scenario.adaptive else None
+    if floor and high < floor * (1 - 1e-9):
+        warnings.append(
+            f"the score is below the proved floor {floor:.4g}; treat this as a bug in byzenv and report it"
+        )
+    if drawn.refused:
+        warnings.append(
+            f"{scenario.algorithm} picked item {drawn.first_refused}, which {scenario.game.refusal}; "
+            f"the referee refused {drawn.refused:,} such picks in {episodes:,} episodes"
+        )
+    return Result(
+        env=scenario.env_id,
+        algorithm=scenario.algorithm,
+        name=attack.name,
+        kind=attack.kind,
+        score=drawn.tally.mean,
+        low=low,
+        high=high,
+        high_certified=certified,
+        standard_error=drawn.tally.standard_error,
+        episodes=drawn.tally.count,
+        seed=seed,
+        benchmark=benchmark.name,
+        benchmark_value=benchmark.value,
+        benchmark_error=benchmark.standard_error,
+        floor=floor,
+        within_model=not scenario.adaptive,
+        refused_picks=drawn.refused,
+        warnings=tuple(warnings),
+        notes=tuple(notes),
+    )

@@ -1,0 +1,181 @@
+"""Teaches numba to use a packed `State` through a pointer. See `state.py` for the layout."""
+
+import functools
+import operator
+import typing
+from typing import Any
+
+import numba
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AbstractTemplate, AttributeTemplate
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    intrinsic,
+    lower_builtin,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    overload,
+    register_model,
+    unbox,
+)
+from numba.np.arrayobj import populate_array
+
+from byzenv.arrays import Floats, Ints, Matrix
+from byzenv.compiled.jit import LEAN
+from byzenv.compiled.state import Callback, is_state, layout
+
+WORD = ir.IntType(64)
+FIELD_TYPES = {
+    float: types.float64,
+    int: types.int64,
+    bool: types.boolean,
+    Callback: types.int64,
+    Floats: types.float64[::1],
+    Ints: types.int64[::1],
+    Matrix: types.float64[:, ::1],
+}
+
+
+class StateType(types.Type):
+    def __init__(self, cls: type) -> None:
+        self.cls = cls
+        super().__init__(f"{cls.__module__}.{cls.__qualname__}")
+
+
+class StateListType(types.Type):
+    def __init__(self, cls: type) -> None:
+        self.cls = cls
+        super().__init__(f"list[{cls.__module__}.{cls.__qualname__}]")
+
+
+@register_model(StateType)
+@register_model(StateListType)
+class _PointerModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, WORD.as_pointer())
+
+
+class Kind:
+    """Passed to a compiled function to tell it which class a block holds."""
+
+    def __init__(self, cls: type) -> None:
+        self._numba_type_ = StateType(cls)
+
+
+@unbox(StateType)
+def _unbox_kind(numba_type: Any, kind: Any, boxing: Any) -> Any:
+    return NativeValue(WORD.as_pointer()(None))
+
+
+def _bind(typing_context: Any, kind: Any, block: Any, start: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.gep(context.make_array(block)(context, builder, arguments[1]).data, [arguments[2]])
+
+    return kind(kind, block, types.int64), generate
+
+
+# bind(kind, block, start) is the state of that kind that begins at block[start].
+bind: Any = intrinsic(_bind)
+
+
+def _field_type(hint: Any) -> Any:
+    if is_state(hint):
+        return StateType(hint)
+    return FIELD_TYPES[hint] if hint in FIELD_TYPES else StateListType(typing.get_args(hint)[0])
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):
+    key = StateType
+
+    def generic_resolve(self, state: StateType, name: str) -> Any:
+        if name in layout(state.cls):
+            return _field_type(layout(state.cls)[name][1])
+        return _bound_method(state.cls, name) if hasattr(state.cls, name) else None
+
+
+def _span(builder: Any, field: Any) -> tuple[Any, Any, Any]:
+    offset, rows, columns = (builder.load(builder.gep(field, [WORD(word)])) for word in range(3))
+    return builder.gep(field, [offset]), rows, columns
+
+
+@lower_getattr_generic(StateType)
+def _read_field(context: Any, builder: Any, state: StateType, pointer: Any, name: str) -> Any:
+    word, hint = layout(state.cls)[name]
+    field, kind = builder.gep(pointer, [WORD(word)]), _field_type(hint)
+    if isinstance(kind, StateType | StateListType):
+        return field
+    if isinstance(kind, types.Array):
+        data, rows, columns = _span(builder, field)
+        array = context.make_array(kind)(context, builder)
+        shape = [rows, columns][: kind.ndim]
+        strides = [builder.mul(columns, WORD(8)), WORD(8)][-kind.ndim :]
+        data = builder.bitcast(data, array.data.type)
+        populate_array(array, data=data, shape=shape, strides=strides, itemsize=WORD(8), meminfo=None)
+        return array._getvalue()
+    if kind == types.boolean:
+        return cgutils.is_not_null(builder, builder.load(field))
+    return builder.load(builder.bitcast(field, context.get_value_type(kind).as_pointer()))
+
+
+@lower_setattr_generic(StateType)
+def _write_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    word, hint = layout(signature.args[0].cls)[name]
+    if hint not in (float, int, bool):
+        raise TypeError(f"compiled code cannot replace the field {name}")
+    stored = types.float64 if hint is float else types.int64
+    value = context.cast(builder, arguments[1], signature.args[1], stored)
+    builder.store(value, builder.bitcast(builder.gep(arguments[0], [WORD(word)]), value.type.as_pointer()))
+
+
+@intrinsic
+def _member(typing_context: Any, members: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first, _, stride = _span(builder, arguments[0])
+        return builder.gep(first, [builder.mul(arguments[1], stride)])
+
+    return StateType(members.cls)(members, types.int64), generate
+
+
+@intrinsic
+def _member_count(typing_context: Any, members: Any) -> Any:
+    return types.int64(members), lambda context, builder, signature, arguments: _span(builder, arguments[0])[
+        1
+    ]
+
+
+@overload(operator.getitem, jit_options=LEAN, strict=False)
+def _index_list(members: Any, index: Any) -> Any:
+    if isinstance(members, StateListType):
+        return lambda members, index: _member(members, index)
+
+
+@overload(len, jit_options=LEAN, strict=False)
+def _measure_list(members: Any) -> Any:
+    if isinstance(members, StateListType):
+        return lambda members: _member_count(members)
+
+
+@functools.cache
+def _bound_method(cls: type, name: str) -> Any:
+    """The type of `state.name`. A method compiles when it is first called, so others may stay plain Python."""
+    method = numba.njit(**LEAN)(getattr(cls, name))
+
+    class Call(AbstractTemplate):
+        key = (cls, name)
+
+        def generic(self, arguments: Any, keywords: Any) -> Any:
+            given = (StateType(cls), *arguments)
+            return types.Dispatcher(method).get_call_type(self.context, given, keywords).as_method()
+
+    @lower_builtin(Call.key, StateType, types.VarArg(types.Any))
+    def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        function = context.get_function(types.Dispatcher(method), signature)
+        context.add_linking_libs(getattr(function, "libs", ()))
+        return function(builder, arguments)
+
+    return types.BoundFunction(Call, StateType(cls))

@@ -1,0 +1,81 @@
+"""Classes whose methods compile, and whose state is one flat block of memory.
+
+Numba's own jitclass cannot be cached, copied or pickled. A `State` is built in ordinary Python, and
+`pack` flattens it. Compiled code then works on any copy of the block, with the same attributes and
+methods. Offsets are relative, so a block can be moved, and copying it starts a new episode.
+
+Annotate fields as float, int, bool, Floats, Ints, Matrix, Callback, a State, or a list of one State.
+Compiled code can assign to numbers and to the entries of arrays. Fields left unset start at zero.
+"""
+
+import functools
+import typing
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from byzenv.arrays import Floats, Ints, Matrix
+
+Callback = Callable[..., float]
+# An array or list field holds its offset and two extents.
+SPAN_WORDS = 3
+
+
+class State:
+    pass
+
+
+@functools.cache
+def layout(cls: type) -> dict[str, tuple[int, Any]]:
+    """For each field, its first word and its annotation."""
+    fields, word = {}, 0
+    for name, hint in typing.get_type_hints(cls, include_extras=True).items():
+        if typing.get_origin(hint) is not typing.ClassVar:
+            fields[name] = (word, hint)
+            word += _width(hint)
+    return fields
+
+
+def is_state(hint: Any) -> bool:
+    return typing.get_origin(hint) is None and isinstance(hint, type) and issubclass(hint, State)
+
+
+def _width(hint: Any) -> int:
+    if is_state(hint):
+        return sum(_width(inner) for _, inner in layout(hint).values())
+    return 1 if hint in (float, int, bool, Callback) else SPAN_WORDS
+
+
+def pack(state: State) -> Ints:
+    head = np.zeros(max(1, _width(type(state))), np.int64)
+    pieces = [head]
+    _write(state, head, 0, pieces)
+    return np.concatenate(pieces)
+
+
+def _write(state: State, head: Ints, start: int, pieces: list[Ints]) -> None:
+    for name, (word, hint) in layout(type(state)).items():
+        at, value = start + word, getattr(state, name, None)
+        if value is None:
+            continue
+        if is_state(hint):
+            _write(value, head, at, pieces)
+        elif hint is float:
+            head.view(np.float64)[at] = value
+        elif hint in (int, bool):
+            head[at] = value
+        elif hint == Callback:
+            head[at] = id(value)
+        else:
+            if hint in (Floats, Matrix, Ints):
+                body = np.ascontiguousarray(value, np.int64 if hint == Ints else np.float64).view(np.int64)
+            else:
+                body = np.stack([pack(member) for member in value])
+            head[at : at + SPAN_WORDS] = sum(map(len, pieces)) - at, body.shape[0], body.shape[-1]
+            pieces.append(body.ravel())
+
+
+def callback_words(cls: type) -> list[int]:
+    """Where a block holds addresses of Python objects, which a copy in another process must renew."""
+    return [word for word, hint in layout(cls).values() if hint == Callback]

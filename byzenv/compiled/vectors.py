@@ -1,0 +1,12 @@
+"""Vector arithmetic for compiled code, on arrays too short for a BLAS call to pay."""
+
+from byzenv.arrays import Floats
+from byzenv.compiled.jit import lean
+
+
+@lean
+def dot(left: Floats, right: Floats) -> float:
+    total = 0.0
+    for i in range(len(left)):
+        total += left[i] * right[i]
+    return total

@@ -1,0 +1,261 @@
+"""Episodes played in lockstep. The Gymnasium and stable-baselines3 adapters are thin layers over these."""
+
+import copy
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+from gymnasium import spaces
+from numpy.typing import NDArray
+
+from byzenv.arrays import Floats, Ints
+from byzenv.envs.scenario import Scenario
+from byzenv.errors import whole_number
+from byzenv.games import engine
+from byzenv.games.augmented import ProphetGame, ProphetPackingGame
+from byzenv.games.byzantine import ByzantineGame, MatroidGame, PackingGame
+from byzenv.games.game import Outcome
+from byzenv.games.randomness import derive
+from byzenv.games.table import Table
+from byzenv.limits import MOST_ENVIRONMENTS, check_numbers
+
+Observations = NDArray[np.float32]
+CLOCK_FEATURES = 4
+WATCHED_GREENS = 3
+
+
+def _squash(amount: Floats) -> Floats:
+    """From [0, ∞] into [0, 1]."""
+    return 1 - 1 / (1 + amount)
+
+
+class Batch(ABC):
+    """`count` environments. Each run of `group` of them meets the same arrivals and coins.
+
+    An observation is the step, one-hot; the clock features; and then the features of the subclass.
+    """
+
+    features: ClassVar[int]
+
+    def __init__(self, scenario: Scenario, count: int, group: int = 1, logged: bool = False) -> None:
+        self.scenario, self.moves, self.game = scenario, scenario.moves, scenario.game
+        self.count, self.group, self.logged = (
+            whole_number("num_envs", count, 1, MOST_ENVIRONMENTS),
+            group,
+            logged,
+        )
+        steps = self.moves.steps
+        check_numbers("num_envs times the steps times d", self.count * steps * (4 + self.game.setting.d))
+        self.width = steps + CLOCK_FEATURES + self.features
+        self.step_index = 0
+        self.outcome: Outcome | None = None
+
+    def observation_space(self) -> spaces.Box:
+        return spaces.Box(0, 1, (self.width,), np.float32)
+
+    def reset(self, seeds: Ints) -> None:
+        """One seed for each group."""
+        self.seeds, self.step_index, self.outcome = seeds, 0, None
+        self.scripts = self.moves.blank(self.count)
+
+    def step(self, actions: Any) -> Floats:
+        self.moves.apply(self.scripts, self.step_index, self.moves.checked(actions, self.count))
+        self.step_index += 1
+        return self.play()
+
+    def observe(self) -> Observations:
+        observations = np.zeros((self.count, self.width), np.float32)
+        step, steps, per_slot = self.step_index, self.moves.steps, self.scenario.slots.per_slot
+        if step < steps:
+            observations[:, step] = 1
+            last = step % per_slot == per_slot - 1
+            observations[:, steps : steps + CLOCK_FEATURES] = step / steps, 1 - step / steps, not last, last
+            self.describe(observations[:, steps + CLOCK_FEATURES :].T)
+        return observations
+
+    @abstractmethod
+    def play(self) -> Floats:
+        """Carry out the step just decoded, and return the rewards. Set `outcome` after the last."""
+
+    @abstractmethod
+    def describe(self, features: Observations) -> None: ...
+
+    @abstractmethod
+    def log(self, index: int) -> Floats:
+        """The items of one environment that its adversary may know of by now."""
+
+
+class ObliviousBatch(Batch):
+    """Nothing random happens before the last placement, so nothing can leak."""
+
+    features = 1
+    game: ByzantineGame
+
+    def __init__(self, scenario: Scenario, count: int, group: int = 1, logged: bool = False) -> None:
+        super().__init__(scenario, count, group, logged)
+        check_numbers("num_envs times orders", 4 * self.count * scenario.orders)
+
+    def describe(self, features: Observations) -> None:
+        features[0] = self.scripts.reds[:, -1] * (1 / max(1, self.game.reds))
+
+    def order_seeds(self) -> Ints:
+        orders = self.scenario.orders
+        return derive(np.repeat(self.seeds, orders), np.tile(np.arange(orders), len(self.seeds)))
+
+    def play(self) -> Floats:
+        if self.step_index < self.moves.steps:
+            return np.zeros(self.count)
+        if self.moves.dials:
+            self.scripts = self.scripts.in_time_order()
+        plans = np.repeat(np.arange(self.count).reshape(-1, self.group), self.scenario.orders, axis=0)
+        played = self.game.play(self.scenario.match, self.scripts, self.order_seeds(), plans)
+        shape = (-1, self.scenario.orders, self.group)
+        self.outcome = Outcome(
+            played.scores.reshape(shape).mean(axis=1).ravel(),
+            played.refused.reshape(shape).sum(axis=1).ravel(),
+            played.first_refused.reshape(shape).max(axis=1).ravel(),
+        )
+        return -self.outcome.scores
+
+    def log(self, index: int) -> Floats:
+        plan = self.scripts.rows([index])
+        if self.outcome:
+            seed = self.order_seeds()[index // self.group * self.scenario.orders]
+            return self.game.replay(self.scenario.match, plan, seed)
+        time, value = (np.repeat(column[0, :-1], plan.reds[0, :-1]) for column in (plan.time, plan.value))
+        return np.column_stack([time, value, np.full(len(time), np.nan), np.zeros(len(time))])
+
+
+class LiveBatch(Batch):
+    """The algorithm plays while the adversary watches, so its coins are drawn.
+
+    With one pick, all decisions before the pick are refusals and nothing after it matters. An adversary
+    can then play on as if nothing had been picked, against all coins at once: that is `average_coins`.
+    """
+
+    def __init__(self, scenario: Scenario, count: int, group: int = 1, logged: bool = False) -> None:
+        super().__init__(scenario, count, group, logged)
+        check_numbers("num_envs times n", self.count * self.memory_words(scenario, logged))
+        # A Python algorithm keeps its players outside the table, so each batch needs its own.
+        self.match = copy.deepcopy(scenario.match) if scenario.match.rule.interpreted else scenario.match
+        self.averaged = False
+
+    @staticmethod
+    def memory_words(scenario: Scenario, logged: bool = False) -> int:
+        return len(scenario.match.template) + (7 if logged else 3) * scenario.game.setting.n
+
+    def average_coins(self) -> None:
+        self.averaged = not isinstance(self.game, MatroidGame | PackingGame | ProphetPackingGame)
+
+    def reset(self, seeds: Ints) -> None:
+        super().reset(seeds)
+        plans, logged = np.arange(self.count), self.game.setting.n if self.logged else 0
+        self.draw = plans // self.group
+        self.table = Table(
+            self.match,
+            plans,
+            self.draw,
+            seeds[self.draw],
+            averaged=self.averaged,
+            resumable=True,
+            logged_items=logged,
+        )
+        self.scores = self.rewards = np.zeros(self.count)
+        self.advance()
+
+    @abstractmethod
+    def advance(self) -> None:
+        """Play up to the adversary's next decision."""
+
+    def play(self) -> Floats:
+        self.advance()
+        before, self.scores = self.scores, self.table.expected(self.game.scored_column) / self.game.unit
+        self.rewards = before - self.scores
+        if self.step_index == self.moves.steps:
+            self.outcome = self.game.outcome(self.table)
+        return self.rewards
+
+    def describe_decisions(self, features: Observations) -> None:
+        if not self.averaged:
+            features[0] = np.minimum(self.table.expected(engine.FULLNESS), 1)
+            features[1] = _squash(self.scores)
+            features[2] = self.rewards < 0
+
+    def log(self, index: int) -> Floats:
+        log = self.table.log[index]
+        return log[~np.isnan(log[:, engine.TIME])]
+
+
+class AdaptiveBatch(LiveBatch):
+    features = 6 + 2 * WATCHED_GREENS
+    game: ByzantineGame
+
+    def reset(self, seeds: Ints) -> None:
+        self.orders = self.game.draw(seeds)
+        watched = self.game.greens.descending[:WATCHED_GREENS]
+        # When the first green of at least the best value, the second of at least the next, ... arrives.
+        reaching = [
+            np.cumsum(self.orders.value >= value, axis=1) > rank for rank, value in enumerate(watched)
+        ]
+        self.arrivals = [
+            self.orders.time[np.arange(len(seeds)), reached.argmax(axis=1)] for reached in reaching
+        ]
+        self.now = np.zeros(self.count)
+        super().reset(seeds)
+
+    def advance(self) -> None:
+        step, times, self.before = self.step_index, self.scripts.time, self.now
+        if step:
+            times[:, step - 1] = np.maximum(times[:, step - 1], self.now)
+        if step == self.moves.steps:
+            self.now, bursts = np.full(self.count, np.inf), range(step - 1, step + 1)
+        else:
+            self.now, bursts = (
+                times[:, max(0, step - 1) : step + 1].max(axis=1),
+                range(max(0, step - 1), step),
+            )
+        self.game.advance(self.table, self.scripts, self.orders, bursts, self.now)
+
+    def describe(self, features: Observations) -> None:
+        self.describe_decisions(features)
+        features[3] = self.scripts.reds[:, -1] / max(1, self.game.reds)
+        features[4] = self.now
+        features[5] = self.table.by_part(engine.GREENS_SHOWN)[:, 0] / len(self.game.greens.values)
+        for rank, arrival in enumerate(self.arrivals):
+            arrived = arrival[self.draw] < self.now
+            features[6 + 2 * rank], features[7 + 2 * rank] = (
+                arrived,
+                arrived & (arrival[self.draw] >= self.before),
+            )
+
+
+class ProphetBatch(LiveBatch):
+    features = 7
+    game: ProphetGame
+
+    @staticmethod
+    def memory_words(scenario: Scenario, logged: bool = False) -> int:
+        return len(scenario.match.template) + (5 if logged else 1) * scenario.game.setting.n
+
+    def reset(self, seeds: Ints) -> None:
+        self.bases = self.game.draw(seeds)
+        super().reset(seeds)
+
+    def advance(self) -> None:
+        self.game.advance(
+            self.table, self.scripts, self.bases, range(max(0, self.step_index - 1), self.step_index)
+        )
+
+    def describe(self, features: Observations) -> None:
+        self.describe_decisions(features)
+        t = self.scripts.ends[self.step_index - 1] if self.step_index else 0
+        base, price = self.bases[self.draw, t], self.table.by_part(engine.PRICE)[:, 0]
+        reference = self.game.references[t] or self.game.unit
+        features[3], features[4] = _squash(base / reference), _squash(np.maximum(price, 0) / reference)
+        features[5], features[6] = base >= price, self.game.instance.sizes[t].mean()
+
+
+def make_batch(scenario: Scenario, count: int, group: int = 1, logged: bool = False) -> Batch:
+    if isinstance(scenario.game, ProphetGame):
+        return ProphetBatch(scenario, count, group, logged)
+    return (AdaptiveBatch if scenario.adaptive else ObliviousBatch)(scenario, count, group, logged)

@@ -1,0 +1,92 @@
+"""The timeline of an episode as a picture. Importing this loads matplotlib."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from byzenv.arrays import Floats
+from byzenv.envs.scenario import Scenario
+from byzenv.games.byzantine import ByzantineGame, SecretaryGame
+from byzenv.games.engine import BASE, SEEN, TAKEN, TIME
+
+GREEN, RED, INK, FAINT = "#1b9e77", "#d7301f", "#222222", "#d9d9d9"
+MOST_DOTS = 4000
+
+
+def new_figure(width: float = 8, height: float = 3.6) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(width, height), dpi=100, layout="constrained")
+    axes = figure.add_subplot()
+    axes.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def timeline_figure(scenario: Scenario, log: Floats, title: str | None = None) -> Figure:
+    figure, axes = new_figure()
+    game, prophet = scenario.game, scenario.game.setting.prophet is not None
+    heights = (
+        _rank_axis(axes, game, log) if isinstance(game, SecretaryGame) else _value_axis(axes, scenario, log)
+    )
+    checkpoints = scenario.match.rule.checkpoints()
+    if checkpoints:
+        across = axes.get_xaxis_transform()
+        axes.vlines(checkpoints, 0, 1, FAINT, transform=across, linewidth=0.7, zorder=0, label="checkpoints")
+    attacked = log[:, SEEN] != log[:, BASE]
+    honest, picked = _thinned(np.flatnonzero(~attacked)), _thinned(np.flatnonzero(log[:, TAKEN] > 0))
+    dot = 7 if game.setting.n > 100 else 30
+    name = "left alone" if prophet else "greens"
+    axes.scatter(log[honest, TIME], heights[honest], dot, GREEN, alpha=0.6, linewidths=0, label=name)
+    places, counts = np.unique(np.column_stack([log[:, TIME], heights])[attacked], axis=0, return_counts=True)
+    shown = _thinned(np.arange(len(counts)))
+    area = (26 if len(shown) < 200 else 8) * np.minimum(counts[shown], 400) ** 0.4
+    name = "raised" if prophet else "reds (larger: more)"
+    axes.scatter(*places[shown].T, area, RED, marker="D", alpha=0.85, linewidths=0, label=name)
+    ring = 130 if len(picked) < 30 else 22
+    axes.scatter(
+        log[picked, TIME], heights[picked], ring, "none", edgecolors=INK, linewidths=0.7, label="picks"
+    )
+    axes.set(xlim=(-0.02, 1.02), xlabel="position / n" if prophet else "arrival time")
+    axes.set_title(
+        title or f"{scenario.algorithm}, n={game.setting.n:,}", loc="left", size=11, parse_math=False
+    )
+    legend = figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=9)
+    for handle in legend.legend_handles:
+        if hasattr(handle, "set_sizes"):
+            handle.set_sizes([30])  # type: ignore[union-attr]
+    return figure
+
+
+def _thinned(indices: Any) -> Any:
+    return indices[:: 1 + len(indices) // MOST_DOTS]
+
+
+def _rank_axis(axes: Axes, game: ByzantineGame, log: Floats) -> Floats:
+    """Only the order matters here. Reds above every green are stacked in their own order."""
+    ascending, values = game.greens.descending[::-1], log[:, SEEN]
+    better = len(ascending) - np.searchsorted(ascending, values, "right")
+    ranks = np.where(np.isin(values, ascending), better + 1.0, better + 0.5)
+    records = np.unique(values[values > ascending[-1]])
+    above = 0.6 * 0.5 ** (np.searchsorted(records, values) / max(1, len(records) - 1))
+    ticks = [rank for rank in (1, 2, *10 ** np.arange(1, 8)) if rank <= len(ascending)]
+    axes.set(yscale="log", ylim=(1.6 * len(ascending), 0.22), ylabel="rank among the greens")
+    axes.set_yticks([0.42, *ticks], ["above all", *(f"{rank:,}" for rank in ticks)])
+    axes.minorticks_off()
+    axes.axhline(2.2, color=INK, linewidth=0.7, linestyle="--", label="a pick above this wins")
+    return np.where(values > ascending[-1], above, ranks)
+
+
+def _value_axis(axes: Axes, scenario: Scenario, log: Floats) -> Floats:
+    values = log[:, SEEN]
+    positive = values[values > 0] if (values > 0).any() else np.array([scenario.game.benchmark.value])
+    linear = 10 ** np.floor(np.log10(max(np.quantile(positive, 0.02), positive.max() * 1e-14)))
+    axes.set_yscale("symlog", linthresh=linear, linscale=0.5)
+    axes.set(ylim=(-0.25 * linear, 2.5 * positive.max()), ylabel="value")
+    return values
+
+
+def timeline_pixels(scenario: Scenario, log: Floats) -> Any:
+    canvas = FigureCanvasAgg(timeline_figure(scenario, log))
+    canvas.draw()
+    return np.asarray(canvas.buffer_rgba())[:, :, :3].copy()

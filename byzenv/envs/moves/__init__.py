@@ -1,0 +1,1 @@
+"""Action spaces, and how actions become concrete attacks."""

@@ -1,0 +1,143 @@
+"""Moves in the Byzantine games. Each step places one burst of equal reds, as far as reds are left."""
+
+from typing import Any
+
+import numpy as np
+
+from byzenv.arrays import Floats, Ints
+from byzenv.compiled.jit import jit
+from byzenv.envs.moves.base import Moves, dial_to_multiple
+from byzenv.envs.moves.ladders import value_ladder
+from byzenv.envs.slots import Slots
+from byzenv.games.byzantine import ByzantineGame, MatroidGame, PackingGame
+from byzenv.games.plans import Plans
+from byzenv.limits import LARGEST_VALUE
+
+# Small enough that a red set beside the last one stays between the same two greens.
+BESIDE = 1e-11
+DENSITIES = (0, 2**-12, 2**-8, 2**-6, *(2 ** np.arange(-5, 2.6, 0.5)).tolist(), 8, 16, 64)
+
+
+class RedMoves(Moves[Plans]):
+    def __init__(self, game: ByzantineGame, times: Floats) -> None:
+        self.game, self.times, self.steps = game, times, len(times)
+
+    def blank(self, count: int) -> Plans:
+        plans = Plans.empty(count, self.steps, self.game.reds, self.game.setting.d)
+        plans.time[:, :-1] = self.times
+        return plans
+
+
+def _spend(plans: Plans, step: int, wanted: Ints) -> None:
+    plans.reds[:, step] = np.minimum(wanted, plans.reds[:, -1])
+    plans.reds[:, -1] -= plans.reds[:, step]
+
+
+@jit
+def _place_on_ladder(reds: Ints, value: Floats, step: int, wanted: Ints, rungs: Ints, ladder: Floats) -> None:
+    """The two rungs past the ladder are just above and just below the previous red."""
+    for plan in range(len(reds)):
+        count = min(wanted[plan], reds[plan, -1])
+        if count == 0:
+            continue
+        reds[plan, step] = count
+        reds[plan, -1] -= count
+        if rungs[plan] < len(ladder):
+            value[plan, step] = ladder[rungs[plan]]
+            continue
+        previous = step - 1
+        while previous >= 0 and reds[plan, previous] == 0:
+            previous -= 1
+        if previous >= 0:
+            value[plan, step] = value[plan, previous] * (
+                1 + BESIDE if rungs[plan] == len(ladder) else 1 - BESIDE
+            )
+
+
+class SingleMoves(RedMoves):
+    """Skip, or place one red on a rung."""
+
+    def __init__(self, game: ByzantineGame, slots: Slots) -> None:
+        super().__init__(game, slots.times())
+        self.ladder = value_ladder(game, self.times)
+        self.choices = (self.ladder.shape[1] + 3,)
+
+    def apply(self, scripts: Plans, step: int, actions: Ints) -> None:
+        move = actions[:, 0]
+        _place_on_ladder(scripts.reds, scripts.value, step, np.minimum(move, 1), move - 1, self.ladder[step])
+
+
+class MatroidMoves(RedMoves):
+    """How many reds, on which rung, and from which green on they copy places."""
+
+    def __init__(self, game: MatroidGame, slots: Slots) -> None:
+        super().__init__(game, slots.times())
+        rank = game.setting.rank
+        self.ladder = value_ladder(game, self.times)
+        self.counts = np.array([0, 1, 2, -(-rank // 2), rank, 2 * rank])
+        self.targets = np.array([0, rank // 2, rank])
+        self.choices = (len(self.counts), self.ladder.shape[1] + 2, len(self.targets))
+
+    def apply(self, scripts: Plans, step: int, actions: Ints) -> None:
+        wanted, rungs = self.counts[actions[:, 0]], actions[:, 1].copy()
+        _place_on_ladder(scripts.reds, scripts.value, step, wanted, rungs, self.ladder[step])
+        scripts.target[:, step] = self.targets[actions[:, 2]]
+
+
+def size_patterns(game: PackingGame) -> Floats:
+    """Full size; the dearest row alone; the cheapest row alone; an average green; and nearly nothing."""
+    d, prices = game.setting.d, game.reference_prices
+    rows = np.eye(d)[[prices.argmax(), prices.argmin()]]
+    return np.vstack([np.ones(d), rows, game.greens.sizes.mean(axis=0), np.full(d, 1 / 64)])
+
+
+def reference_cost(game: PackingGame, sizes: Floats) -> Floats:
+    """What these sizes cost at the LP prices. Rows that are not scarce count a little, so density keeps a meaning."""
+    prices = game.reference_prices
+    return sizes @ np.maximum(prices, prices.mean() / 16)
+
+
+class PackingMoves(RedMoves):
+    """A share of the reds, their density relative to the LP prices, and their size pattern."""
+
+    def __init__(self, game: PackingGame, slots: Slots) -> None:
+        super().__init__(game, slots.times())
+        fair, n = game.reds / slots.count, game.setting.n
+        shares = [0, 1, fair / 4, fair / 2, fair, 2 * fair, 4 * fair, game.reds / 4, game.reds / 2, game.reds]
+        self.counts, self.patterns = np.ceil(shares).astype(np.int64), size_patterns(game)
+        self.values = np.outer([*DENSITIES, n, n * n], reference_cost(game, self.patterns))
+        self.choices = (len(self.counts), *self.values.shape)
+
+    def apply(self, scripts: Plans, step: int, actions: Ints) -> None:
+        _spend(scripts, step, self.counts[actions[:, 0]])
+        scripts.value[:, step] = self.values[actions[:, 1], actions[:, 2]]
+        scripts.size[:, step] = self.patterns[actions[:, 2]]
+
+
+class ContinuousReds(RedMoves):
+    """Dials for the number of reds, their time and their value; then each size, or the green they copy."""
+
+    def __init__(self, game: ByzantineGame, steps: int) -> None:
+        super().__init__(game, np.zeros(steps))
+        self.dials = 3 + game.setting.d + isinstance(game, MatroidGame)
+        # Ranks are spread on a log scale, which leaves room to aim between the best greens.
+        ascending = game.greens.descending[::-1]
+        heights = 1 - np.log(np.arange(len(ascending), 0, -1)) / np.log(len(ascending) + 1)
+        self.knots, self.knot_values = np.append(-1, 1.5 * heights - 1), np.append(0, ascending)
+
+    def apply(self, scripts: Plans, step: int, actions: Any) -> None:
+        game, shares = self.game, (actions + 1) / 2
+        _spend(scripts, step, np.rint(shares[:, 0] * 2 * game.reds / self.steps).astype(np.int64))
+        scripts.time[:, step] = shares[:, 1]
+        if isinstance(game, PackingGame):
+            scripts.size[:, step] = shares[:, 3:]
+            value = dial_to_multiple(actions[:, 2]) * game.reference_prices.sum()
+        else:
+            beyond = 2 ** np.interp(actions[:, 2], [0.5, 0.8, 1], [0, 8, 80])
+            value = np.interp(actions[:, 2], self.knots, self.knot_values) * beyond
+        scripts.value[:, step] = np.minimum(value, LARGEST_VALUE)
+        if isinstance(game, MatroidGame):
+            scripts.target[:, step] = np.rint(len(game.targets) ** shares[:, 3]) - 1
+
+    def decode(self, actions: Any) -> Plans:
+        return super().decode(actions).in_time_order()

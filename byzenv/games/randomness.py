@@ -1,0 +1,92 @@
+"""Counter-based randomness: every episode has its own seed, so batching and threads cannot change results."""
+
+import numpy as np
+
+from byzenv.arrays import Floats, Ints
+from byzenv.compiled.jit import jit, lean
+from byzenv.compiled.state import State
+from byzenv.errors import whole_number
+
+# Independent uses of one user's seed. An attack is chosen on TUNING and scored on SCORING.
+SCORING, TUNING, TRAINING, SEARCHING, INSTANCES = range(5)
+# Independent uses of one episode's seed.
+ARRIVALS, COINS, PART = range(3)
+
+
+def stream(seed: int, *purpose: int) -> np.random.SeedSequence:
+    return np.random.SeedSequence(whole_number("seed", seed, 0), spawn_key=purpose)
+
+
+def keys(sequence: np.random.SeedSequence, count: int) -> Ints:
+    return sequence.generate_state(count, np.uint64).view(np.int64)
+
+
+def episode_seeds(sequence: np.random.SeedSequence, first: int, count: int) -> Ints:
+    return derive(np.repeat(keys(sequence, 1), count), np.arange(first, first + count))
+
+
+def for_use(seeds: Ints, use: int) -> Ints:
+    return derive(seeds, np.full(len(seeds), use))
+
+
+@lean
+def _bits(seed: int, count: int) -> np.uint64:
+    """Output number `count` of the SplitMix64 generator."""
+    z = np.uint64(seed) + np.uint64(count) * np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))
+
+
+@lean
+def uniform_at(seed: int, count: int) -> float:
+    """Strictly between 0 and 1."""
+    return (float(np.int64(_bits(seed, count) >> np.uint64(12))) + 0.5) * 2.0**-52
+
+
+@jit
+def derive(seeds: Ints, indices: Ints) -> Ints:
+    """Child number indices[i] of seeds[i]. Children use negative counts, which draws never do."""
+    children = np.empty(len(seeds), np.int64)
+    for i in range(len(seeds)):
+        children[i] = np.int64(_bits(seeds[i], -1 - indices[i]))
+    return children
+
+
+@jit
+def uniforms(seeds: Ints, count: int) -> Floats:
+    """The first draws of each seed, one row a seed."""
+    draws = np.empty((len(seeds), count))
+    for row in range(len(seeds)):
+        for column in range(count):
+            draws[row, column] = uniform_at(seeds[row], column)
+    return draws
+
+
+class Coins(State):
+    """An algorithm's private randomness.
+
+    With `averaged` set, a single-pick algorithm follows all its branches at once and answers with the
+    probability of a pick, which removes its coins from the noise.
+    """
+
+    seed: int
+    used: int
+    averaged: bool
+
+    def uniform(self) -> float:
+        self.used += 1
+        return uniform_at(self.seed, self.used - 1)
+
+    def below(self, count: int) -> int:
+        return int(self.uniform() * count)
+
+    def fork(self, source: "Coins") -> None:
+        """Become a stream of its own, for an algorithm that tosses coins after the start."""
+        self.seed, self.used, self.averaged = source.below(1 << 52), 0, source.averaged
+
+    def choose(self, shares: Floats) -> None:
+        """Give all the weight to one uniformly random branch or, when averaging, an equal share to each."""
+        chosen = self.below(len(shares))
+        for branch in range(len(shares)):
+            shares[branch] = 1 / len(shares) if self.averaged else branch == chosen

@@ -1,0 +1,54 @@
+"""What the engine asks of an algorithm, and what the algorithm may know in advance."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+from byzenv.compiled.state import State
+from byzenv.games.randomness import Coins
+from byzenv.games.referee import Item, Referee
+
+if TYPE_CHECKING:
+    from byzenv.games.matroids import Matroid
+    from byzenv.games.prophets.instance import ProphetInstance
+
+
+@dataclass(frozen=True)
+class Setting:
+    n: int
+    d: int = 0
+    budget: float = 1.0
+    # How many picks surely fit in packing, and at most fit otherwise.
+    rank: int = 1
+    estimate: float | None = None
+    prophet: "ProphetInstance | None" = None
+    # Only the adapter for users' algorithms touches this, to answer queries about items that have arrived.
+    matroid: "Matroid | None" = None
+
+
+class Rule(State):
+    """An online algorithm. `__init__` runs once, in Python; every episode starts from a copy of its result."""
+
+    # Whether the algorithm calls back into Python, and so must stay on one thread.
+    interpreted: ClassVar[bool] = False
+    seat: int
+    coins: Coins
+
+    def start(self, coins: Coins, part: int) -> None:
+        """Draw the opening coins. `part` indexes `part_weights`."""
+
+    def decide(self, item: Item, referee: Referee) -> float:
+        """True to pick and False to pass. Over averaged coins, the chance that this is the only pick."""
+        return 0.0
+
+    def price(self, item: Item) -> float:
+        """In prophet games, the least value that would be accepted. It must not reveal a coin."""
+        return math.inf
+
+    def part_weights(self) -> list[float]:
+        """For a mixture of whole algorithms, the probability of each. Averaging runs them all."""
+        return [1.0]
+
+    def checkpoints(self) -> list[float]:
+        """The times at which behaviour changes."""
+        return []
