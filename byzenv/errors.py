@@ -27,9 +27,7 @@ def whole_number(name: str, given: object, low: int, high: float = math.inf) -> 
     return int(given) if isinstance(given, numbers.Integral) else int(number)
 
 
-def real_number(
-    name: str, given: object, low: float, high: float = math.inf, kind: str = "a number"
-) -> float:
+def real_number(name: str, given: object, low: float, high: float = math.inf, kind: str = "a number") -> float:
     if isinstance(given, bool) or not isinstance(given, numbers.Real) or not low <= float(given) <= high:
         span = f"of at least {low:,.10g}" if high == math.inf else f"from {low:,.10g} to {high:,.10g}"
         raise InputError(f"{name} must be {kind} {span}, not {given!r}")

@@ -1,4 +1,4 @@
-"""The six games by name. This module is light enough for `import byzenv` and for `--help`."""
+"""The six games and the levels of effort, by name. This module is light enough for `import byzenv` and for `--help`."""
 
 from byzenv.errors import InputError
 
@@ -19,6 +19,8 @@ DEFAULT_OPPONENTS = {
 }
 ENV_IDS = tuple(DEFAULT_OPPONENTS)
 PROPHET_IDS = (PROPHET, PROPHET_PACKING)
+# Multiples of the usual work of each attack.
+EFFORTS = {"quick": 0.2, "standard": 1.0, "thorough": 5.0}
 
 
 def short_id(env_id: str) -> str:

@@ -26,9 +26,7 @@ def load_plugin(reference: str) -> Any:
     except Exception as error:
         raise InputError(f"cannot load {reference}: importing it raised {error!r}") from error
     if not hasattr(module, name):
-        own = [
-            key for key, value in vars(module).items() if getattr(value, "__module__", "") == module.__name__
-        ]
+        own = [key for key, value in vars(module).items() if getattr(value, "__module__", "") == module.__name__]
         raise InputError(f"{place} has no {name!r}; it defines: {', '.join(own) or 'nothing'}")
     return getattr(module, name)
 

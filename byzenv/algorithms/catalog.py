@@ -65,9 +65,7 @@ CATALOG = {
     "median": Entry((PROPHET,), thresholds.median),
     "backward-induction": Entry((PROPHET,), thresholds.backward_induction),
     "robust-prophet": Entry((PROPHET_PACKING,), RobustProphet, guarantees.robust_prophet, cost=60),
-    "prophet-lagrangian": Entry(
-        (PROPHET_PACKING,), prophet_lagrangian, guarantees.prophet_lagrangian, cost=30
-    ),
+    "prophet-lagrangian": Entry((PROPHET_PACKING,), prophet_lagrangian, guarantees.prophet_lagrangian, cost=30),
     "buckets": Entry((PROPHET_PACKING,), Buckets),
     "static-prices": Entry((PROPHET_PACKING,), thresholds.static_prices),
     "greedy": Entry(ENV_IDS, Greedy),

@@ -25,9 +25,7 @@ class RandomItems(Rule):
 
     def __init__(self, setting: Setting, count: int | None = None) -> None:
         self.n = setting.n
-        self.wanted = (
-            min(setting.rank, setting.n) if count is None else whole_number("count", count, 1, self.n)
-        )
+        self.wanted = min(setting.rank, setting.n) if count is None else whole_number("count", count, 1, self.n)
 
     def start(self, coins: Coins, part: int) -> None:
         self.spread = coins.averaged and self.wanted == 1

@@ -21,9 +21,7 @@ ROUNDS = 200
 
 
 @jit
-def solve_packing(
-    values: Floats, sizes: Floats, budget: float, basis: Ints, x: Floats, prices: Floats
-) -> float:
+def solve_packing(values: Floats, sizes: Floats, budget: float, basis: Ints, x: Floats, prices: Floats) -> float:
     """Write an optimal x [t] and prices [d] for values [t] and sizes [t, d], and return the optimum.
 
     `basis` [d] is the warm start, in and out: j ≥ 0 is column j, and -1 - i is the slack of row i. A cold
@@ -60,9 +58,7 @@ def solve_packing(
                 break
             for i in range(d):
                 direction[i] = inverse[leaving, i] * np.sign(excess)
-            passed = _long_step(
-                values, sizes, x, prices, near[:count], direction, abs(excess), flips, steps, weights
-            )
+            passed = _long_step(values, sizes, x, prices, near[:count], direction, abs(excess), flips, steps, weights)
             for i in range(d):
                 moved = prices[i] - steps[0] * direction[i]
                 escaped |= abs(moved - start[i]) > radius

@@ -85,9 +85,7 @@ class _Players:
             raise self.failure("in start(setting, rng)", error) from error
         return 0.0
 
-    def decide(
-        self, seat: int, index: int, time: float, value: float, size: Any, fits: bool, element: int
-    ) -> float:
+    def decide(self, seat: int, index: int, time: float, value: float, size: Any, fits: bool, element: int) -> float:
         player, elements = self.seated[seat]
         elements.append(element)
         try:

@@ -1,5 +1,6 @@
 """An attack that is ready to be scored, and the choice among variants of one."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,9 @@ from byzenv.attacks.learned.policy import Policy
 from byzenv.envs.scenario import Scenario
 from byzenv.games.randomness import TUNING, episode_seeds, stream
 
-FINALISTS = 4
+# One in so many survives each heat of a race.
+SURVIVAL = 4
+MOST_HEAT_EPISODES = 50_000
 
 
 @dataclass(frozen=True)
@@ -29,20 +32,23 @@ def affordable(scenario: Scenario, work: float, attacks: int = 1, least: int = 1
     return int(np.clip(work * 1e9 / scenario.episode_cost / attacks, least, most))
 
 
-def strongest(scenario: Scenario, scripts: Any, sequence: np.random.SeedSequence, work: float) -> int:
-    """The index of the lowest-scoring script: heats for all, then a final on further episodes."""
-    count = len(scripts[0])
-    if count == 1:
-        return 0
-    heats = affordable(scenario, work / 2, count, most=50_000)
-    scores = scenario.mean_scores(scripts, episode_seeds(sequence, 0, heats))
-    best = np.argsort(scores, kind="stable")[:FINALISTS]
-    final = affordable(scenario, work / 2, len(best), least=2)
-    totals = heats * scores[best] + final * scenario.mean_scores(
-        scripts.rows(best), episode_seeds(sequence, heats, final)
-    )
-    return int(best[totals.argmin()])
+def race(scenario: Scenario, scripts: Any, sequence: np.random.SeedSequence, work: float) -> int:
+    """The index of the lowest-scoring script, by successive halving on common episodes.
+
+    The first script runs to the end and wins ties, so a search never loses its incumbent to a short run.
+    """
+    running = np.arange(len(scripts[0]))
+    totals, played = np.zeros(len(running)), 0
+    heats = math.ceil(math.log(len(running), SURVIVAL))
+    for _ in range(heats):
+        episodes = affordable(scenario, work / heats, len(running), most=MOST_HEAT_EPISODES)
+        seeds = episode_seeds(sequence, played, episodes)
+        totals[running] += episodes * scenario.mean_scores(scripts.rows(running), seeds)
+        played += episodes
+        ahead = running[np.argsort(totals[running], kind="stable")]
+        running = np.union1d(0, ahead[: math.ceil(len(running) / SURVIVAL)])
+    return int(running[totals[running].argmin()])
 
 
 def tuned(scenario: Scenario, scripts: Any, seed: int, work: float) -> Any:
-    return scripts.rows([strongest(scenario, scripts, stream(seed, TUNING), work)])
+    return scripts.rows([race(scenario, scripts, stream(seed, TUNING), work)])

@@ -16,10 +16,10 @@ from byzenv.envs.batches import LiveBatch
 from byzenv.envs.moves.raises import LadderRaises
 from byzenv.envs.scenario import Scenario
 from byzenv.errors import whole_number
-from byzenv.games.byzantine import SecretaryGame
+from byzenv.games.byzantine import PackingGame, SecretaryGame
 from byzenv.games.game import Outcome
 from byzenv.games.plans import Raises
-from byzenv.games.randomness import SCORING, episode_seeds, stream
+from byzenv.games.randomness import SCORING, TUNING, episode_seeds, stream
 from byzenv.intervals import Tally, interval
 
 USUAL_WORK = 2.0
@@ -35,6 +35,10 @@ class Result:
 
     env: str
     algorithm: str
+    instance: str
+    n: int
+    # The factor by which the algorithm's estimate is off, in the packing game.
+    estimate: float | None
     name: str
     kind: str
     score: float
@@ -64,10 +68,10 @@ class Sample:
     first_refused: int = -1
 
 
-def episodes_for(scenario: Scenario, attack: Attack, work: float) -> int:
+def episodes_for(scenario: Scenario, attack: Attack, work: float, least: int = 16) -> int:
     if attack.policy:
         work /= 1 + POLICY_STEP_COST * attack.policy.scenario.moves.steps / scenario.episode_cost
-    return affordable(scenario, work, least=16, most=4_000_000)
+    return affordable(scenario, work, least=least, most=4_000_000)
 
 
 def sample(
@@ -86,9 +90,7 @@ def sample(
 
     drawn = Sample(Tally())
     # Python callbacks take turns anyway, and a user's code need not be safe for threads.
-    for outcome in _in_order(
-        play, range(0, episodes, block), 1 if scenario.match.callback_words else threads
-    ):
+    for outcome in _in_order(play, range(0, episodes, block), 1 if scenario.match.callback_words else threads):
         drawn.tally.add(outcome.scores)
         if not drawn.refused and outcome.refused.any():
             drawn.first_refused = int(outcome.first_refused[outcome.refused > 0][0])
@@ -124,15 +126,42 @@ def _highest_score(scenario: Scenario, attack: Attack) -> float:
     return 1.0 if isinstance(scenario.game, SecretaryGame) else math.inf
 
 
+def tuning_score(
+    scenario: Scenario,
+    attack: Attack,
+    seed: int,
+    work: float,
+    threads: int | None = None,
+    most: int | None = None,
+) -> float:
+    """For choosing among attacks. These episodes are not those on which any of them was tuned or is scored."""
+    if attack.exact_score is not None:
+        return attack.exact_score
+    episodes = episodes_for(scenario, attack, work, least=4)
+    return sample(
+        scenario,
+        attack,
+        min(episodes, most or episodes),
+        stream(seed, TUNING, 2),
+        threads or available_cores(),
+    ).tally.mean
+
+
+def check_scoring(seed: int, episodes: int | None = None, threads: int | None = None) -> None:
+    """Refuse bad numbers before any work is spent on the attack."""
+    whole_number("seed", seed, 0)
+    for name, given, most in (("episodes", episodes, 10**12), ("threads", threads, 1024)):
+        if given is not None:
+            whole_number(name, given, 1, most)
+
+
 def score_attack(
     scenario: Scenario, attack: Attack, seed: int, episodes: int | None = None, threads: int | None = None
 ) -> Result:
-    episodes = (
-        episodes_for(scenario, attack, USUAL_WORK)
-        if episodes is None
-        else whole_number("episodes", episodes, 1)
+    episodes, threads = (
+        int(episodes or episodes_for(scenario, attack, USUAL_WORK)),
+        int(threads or available_cores()),
     )
-    threads = available_cores() if threads is None else whole_number("threads", threads, 1, 1024)
     benchmark, notes, certified = scenario.game.benchmark, [*scenario.game.notes, *attack.notes], True
     if attack.exact_score is None:
         drawn = sample(scenario, attack, episodes, stream(seed, SCORING), threads)
@@ -150,9 +179,7 @@ def score_attack(
     guarantee, warnings = scenario.guarantee(), []
     floor = guarantee.floor if guarantee and not scenario.adaptive else None
     if floor and high < floor * (1 - 1e-9):
-        warnings.append(
-            f"the score is below the proved floor {floor:.4g}; treat this as a bug in byzenv and report it"
-        )
+        warnings.append(f"the score is below the proved floor {floor:.4g}; treat this as a bug in byzenv and report it")
     if drawn.refused:
         warnings.append(
             f"{scenario.algorithm} picked item {drawn.first_refused}, which {scenario.game.refusal}; "
@@ -161,6 +188,9 @@ def score_attack(
     return Result(
         env=scenario.env_id,
         algorithm=scenario.algorithm,
+        instance=scenario.instance,
+        n=scenario.game.setting.n,
+        estimate=scenario.game.estimate if isinstance(scenario.game, PackingGame) else None,
         name=attack.name,
         kind=attack.kind,
         score=drawn.tally.mean,
@@ -169,7 +199,7 @@ def score_attack(
         high_certified=certified,
         standard_error=drawn.tally.standard_error,
         episodes=drawn.tally.count,
-        seed=seed,
+        seed=int(seed),
         benchmark=benchmark.name,
         benchmark_value=benchmark.value,
         benchmark_error=benchmark.standard_error,

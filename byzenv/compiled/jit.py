@@ -78,11 +78,7 @@ class _FirstCompileNotice(event.Listener):
     def on_start(self, compilation: Any) -> None:
         if not self.said and compilation.data["dispatcher"].py_func.__module__.startswith("byzenv."):
             self.said = True
-            kept = (
-                "later runs reuse it"
-                if _cache_folder()
-                else "set BYZENV_CACHE to a writable folder to keep it"
-            )
+            kept = "later runs reuse it" if _cache_folder() else "set BYZENV_CACHE to a writable folder to keep it"
             print(f"byzenv: compiling to machine code, which takes some seconds; {kept}", file=sys.stderr)
 
     def on_end(self, compilation: Any) -> None:

@@ -143,9 +143,7 @@ def _member(typing_context: Any, members: Any, index: Any) -> Any:
 
 @intrinsic
 def _member_count(typing_context: Any, members: Any) -> Any:
-    return types.int64(members), lambda context, builder, signature, arguments: _span(builder, arguments[0])[
-        1
-    ]
+    return types.int64(members), lambda context, builder, signature, arguments: _span(builder, arguments[0])[1]
 
 
 @overload(operator.getitem, jit_options=LEAN, strict=False)

@@ -55,7 +55,8 @@ def pack(state: State) -> Ints:
 
 
 def _write(state: State, head: Ints, start: int, pieces: list[Ints]) -> None:
-    for name, (word, hint) in layout(type(state)).items():
+    cls: type = type(state)
+    for name, (word, hint) in layout(cls).items():
         at, value = start + word, getattr(state, name, None)
         if value is None:
             continue

@@ -194,12 +194,8 @@ class AdaptiveBatch(LiveBatch):
         self.orders = self.game.draw(seeds)
         watched = self.game.greens.descending[:WATCHED_GREENS]
         # When the first green of at least the best value, the second of at least the next, ... arrives.
-        reaching = [
-            np.cumsum(self.orders.value >= value, axis=1) > rank for rank, value in enumerate(watched)
-        ]
-        self.arrivals = [
-            self.orders.time[np.arange(len(seeds)), reached.argmax(axis=1)] for reached in reaching
-        ]
+        reaching = [np.cumsum(self.orders.value >= value, axis=1) > rank for rank, value in enumerate(watched)]
+        self.arrivals = [self.orders.time[np.arange(len(seeds)), reached.argmax(axis=1)] for reached in reaching]
         self.now = np.zeros(self.count)
         super().reset(seeds)
 
@@ -242,9 +238,7 @@ class ProphetBatch(LiveBatch):
         super().reset(seeds)
 
     def advance(self) -> None:
-        self.game.advance(
-            self.table, self.scripts, self.bases, range(max(0, self.step_index - 1), self.step_index)
-        )
+        self.game.advance(self.table, self.scripts, self.bases, range(max(0, self.step_index - 1), self.step_index))
 
     def describe(self, features: Observations) -> None:
         self.describe_decisions(features)

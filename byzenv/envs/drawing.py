@@ -26,9 +26,7 @@ def new_figure(width: float = 8, height: float = 3.6) -> tuple[Figure, Axes]:
 def timeline_figure(scenario: Scenario, log: Floats, title: str | None = None) -> Figure:
     figure, axes = new_figure()
     game, prophet = scenario.game, scenario.game.setting.prophet is not None
-    heights = (
-        _rank_axis(axes, game, log) if isinstance(game, SecretaryGame) else _value_axis(axes, scenario, log)
-    )
+    heights = _rank_axis(axes, game, log) if isinstance(game, SecretaryGame) else _value_axis(axes, scenario, log)
     checkpoints = scenario.match.rule.checkpoints()
     if checkpoints:
         across = axes.get_xaxis_transform()
@@ -42,15 +40,11 @@ def timeline_figure(scenario: Scenario, log: Floats, title: str | None = None) -
     shown = _thinned(np.arange(len(counts)))
     area = (26 if len(shown) < 200 else 8) * np.minimum(counts[shown], 400) ** 0.4
     name = "raised" if prophet else "reds (larger: more)"
-    axes.scatter(*places[shown].T, area, RED, marker="D", alpha=0.85, linewidths=0, label=name)
+    axes.scatter(places[shown, 0], places[shown, 1], area, RED, marker="D", alpha=0.85, linewidths=0, label=name)
     ring = 130 if len(picked) < 30 else 22
-    axes.scatter(
-        log[picked, TIME], heights[picked], ring, "none", edgecolors=INK, linewidths=0.7, label="picks"
-    )
+    axes.scatter(log[picked, TIME], heights[picked], ring, "none", edgecolors=INK, linewidths=0.7, label="picks")
     axes.set(xlim=(-0.02, 1.02), xlabel="position / n" if prophet else "arrival time")
-    axes.set_title(
-        title or f"{scenario.algorithm}, n={game.setting.n:,}", loc="left", size=11, parse_math=False
-    )
+    axes.set_title(title or f"{scenario.algorithm}, n={game.setting.n:,}", loc="left", size=11, parse_math=False)
     legend = figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=9)
     for handle in legend.legend_handles:
         if hasattr(handle, "set_sizes"):

@@ -37,9 +37,7 @@ class Runner:
             self.keys = keys(np.random.SeedSequence() if seed is None else stream(seed), count)
         self.episodes = 0
 
-    def reset(
-        self, seed: int | Sequence[int] | None = None, options: dict[str, Any] | None = None
-    ) -> Observations:
+    def reset(self, seed: int | Sequence[int] | None = None, options: dict[str, Any] | None = None) -> Observations:
         if options:
             raise InputError(f"reset takes no options, but got {', '.join(map(str, options))}")
         if seed is not None or self.keys is None:
@@ -51,9 +49,7 @@ class Runner:
 
     def step(self, actions: Any) -> tuple[Observations, Floats]:
         if not self.episodes or self.ended:
-            raise InputError(
-                f"the episode has {'ended' if self.ended else 'not started'}; call reset before step"
-            )
+            raise InputError(f"the episode has {'ended' if self.ended else 'not started'}; call reset before step")
         rewards = self.batch.step(actions)
         return self.batch.observe(), rewards
 

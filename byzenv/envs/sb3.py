@@ -48,9 +48,7 @@ class AttackVecEnv(VecEnv):
     def set_attr(self, attr_name: str, value: Any, indices: Any = None) -> None:
         setattr(self, attr_name, value)
 
-    def env_method(
-        self, method_name: str, *arguments: Any, indices: Any = None, **keywords: Any
-    ) -> list[Any]:
+    def env_method(self, method_name: str, *arguments: Any, indices: Any = None, **keywords: Any) -> list[Any]:
         raise AttributeError(f"a native batch has no separate environments to call {method_name} on")
 
     def env_is_wrapped(self, wrapper_class: Any, indices: Any = None) -> list[bool]:

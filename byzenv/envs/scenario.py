@@ -1,5 +1,6 @@
 """An environment id and its arguments, resolved into a game, an opponent and an action space."""
 
+import os
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,8 +13,8 @@ from byzenv.envs.moves.base import Moves
 from byzenv.envs.moves.raises import ContinuousRaises, LadderRaises
 from byzenv.envs.moves.reds import ContinuousReds, MatroidMoves, PackingMoves, SingleMoves
 from byzenv.envs.slots import MOST_SLOTS, Slots, item_slots, time_slots
-from byzenv.errors import InputError, one_of, whole_number
-from byzenv.games.arguments import DEFAULTS, build_game
+from byzenv.errors import one_of, whole_number
+from byzenv.games.arguments import DEFAULTS, build_game, families_of
 from byzenv.games.augmented import ProphetGame
 from byzenv.games.byzantine import ByzantineGame, MatroidGame, PackingGame
 from byzenv.games.game import Game
@@ -42,6 +43,19 @@ class Scenario:
     @property
     def oblivious(self) -> bool:
         return isinstance(self.game, ByzantineGame) and not self.adaptive
+
+    @property
+    def instance_file(self) -> str | None:
+        given = self.arguments.get("instance")
+        if not isinstance(given, str | os.PathLike) or given in families_of(self.env_id):
+            return None
+        return os.fspath(given)
+
+    @property
+    def instance(self) -> str:
+        """A short name for the instance."""
+        given = self.arguments.get("instance", DEFAULTS[self.env_id]["instance"])
+        return os.path.basename(given) if isinstance(given, str | os.PathLike) else f"<{type(given).__name__}>"
 
     @property
     def episode_cost(self) -> int:
@@ -78,8 +92,6 @@ def make_scenario(env: str, /, **arguments: Any) -> Scenario:
     adaptive = one_of("adversary", play["adversary"], ("oblivious", "adaptive")) == "adaptive"
     continuous = one_of("actions", play["actions"], ("categorical", "continuous")) == "continuous"
     orders = whole_number("orders", play["orders"], 1, MOST_ORDERS)
-    if adaptive and arguments.get("orders", 1) != 1:
-        raise InputError("an adaptive adversary watches one green order, so orders must be 1")
     algorithm = DEFAULT_OPPONENTS[env_id] if play["algorithm"] is None else play["algorithm"]
     name, entry, build = find_algorithm(env_id, algorithm, play["options"] or {})
     game = build_game(

@@ -64,9 +64,7 @@ class AttackEnv(gymnasium.Env[Any, Any]):
         self.action_space = self._runner.batch.moves.space()
         self.observation_space = self._runner.batch.observation_space()
 
-    def reset(
-        self, *, seed: int | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[Any, dict[str, Any]]:
+    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
         super().reset(seed=seed)
         return self._runner.reset(seed, options)[0], self._info()
 

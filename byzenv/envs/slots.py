@@ -53,9 +53,7 @@ def time_slots(checkpoints: list[float], slots: Any = None, per_slot: Any = 2) -
             edges = _edges([*checkpoints, *np.linspace(0, 1, FEWEST_SLOTS + 1)])
         edges = np.append(edges[: -1 : -(-(len(edges) - 1) // MOST_SLOTS)], 1.0)
     if (len(edges) - 1) * per_slot > MOST_STEPS:
-        raise InputError(
-            f"slots times per_slot is {(len(edges) - 1) * per_slot:,}; the limit is {MOST_STEPS:,}"
-        )
+        raise InputError(f"slots times per_slot is {(len(edges) - 1) * per_slot:,}; the limit is {MOST_STEPS:,}")
     return Slots(edges, per_slot)
 
 

@@ -22,9 +22,7 @@ class AttackVectorEnv(VectorEnv[Any, Any, Any]):
         "autoreset_mode": AutoresetMode.NEXT_STEP,
     }
 
-    def __init__(
-        self, env_id: str, num_envs: int = 1, render_mode: str | None = None, **arguments: Any
-    ) -> None:
+    def __init__(self, env_id: str, num_envs: int = 1, render_mode: str | None = None, **arguments: Any) -> None:
         self._runner = Runner(make_scenario(env_id, **arguments), num_envs, render_mode)
         batch = self._runner.batch
         self.num_envs, self.render_mode = batch.count, render_mode
@@ -44,9 +42,7 @@ class AttackVectorEnv(VectorEnv[Any, Any, Any]):
 
     def step(self, actions: Any) -> tuple[Any, Any, Any, Any, dict[str, Any]]:
         runner = self._runner
-        observations, rewards = (
-            (runner.reset(), np.zeros(self.num_envs)) if runner.ended else runner.step(actions)
-        )
+        observations, rewards = (runner.reset(), np.zeros(self.num_envs)) if runner.ended else runner.step(actions)
         terminated = np.full(self.num_envs, runner.ended)
         return observations, rewards.copy(), terminated, np.zeros(self.num_envs, bool), self._info()
 

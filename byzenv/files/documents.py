@@ -26,9 +26,7 @@ def parse_json(text: str, where: str) -> Any:
     except json.JSONDecodeError as error:
         cut_short = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
         cause = "it ends too early, so the file may be truncated" if cut_short else error.msg
-        raise InputError(
-            f"{where}, line {error.lineno}, column {error.colno}: not valid JSON: {cause}"
-        ) from None
+        raise InputError(f"{where}, line {error.lineno}, column {error.colno}: not valid JSON: {cause}") from None
     except RecursionError:
         raise InputError(f"{where} is {_TOO_DEEP}") from None
     except InputError as error:
@@ -74,9 +72,7 @@ def check_format(
     return document
 
 
-def fields(
-    mapping: object, where: str, required: Iterable[str], optional: Iterable[str] = ()
-) -> dict[str, Any]:
+def fields(mapping: object, where: str, required: Iterable[str], optional: Iterable[str] = ()) -> dict[str, Any]:
     """The entries of `mapping` under their proper names, whatever their case and surrounding spaces."""
     needed = list(required)
     proper = {_folded(name): name for name in (*needed, *optional)}

@@ -119,9 +119,7 @@ def _from_table(
     if value is None and len(table.columns) == 1 and not table.columns[0].name:
         value = table.columns[0]
     if value is None:
-        raise InputError(
-            f"{table.source} has no 'value' column; {table.overview()}. Name the values with value_column"
-        )
+        raise InputError(f"{table.source} has no 'value' column; {table.overview()}. Name the values with value_column")
     labelled = {name: table.named(name, "needed for this game's labels") for name in label_names}
     sizes, size_notes = choose_sizes(table, [value, *labelled.values()], size_names, sized)
     numbers, number_notes = read_numbers(table, [value, *sizes], decimal)

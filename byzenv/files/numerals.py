@@ -73,9 +73,7 @@ def check_amounts(numbers: Floats, place: Callable[[int], str]) -> Floats:
     raise InputError(f"{place(index)}: {problem}")
 
 
-def read_numbers(
-    table: Table, columns: Sequence[Column], decimal: str | None
-) -> tuple[list[Floats], list[str]]:
+def read_numbers(table: Table, columns: Sequence[Column], decimal: str | None) -> tuple[list[Floats], list[str]]:
     """The columns as checked numbers, and notes. One decimal mark holds for all of them."""
     texts = {c: _without_currency(table, c, c.cells) for c in columns if isinstance(c.cells, str)}
     mark, notes = (decimal, []) if decimal else _decimal_mark(table, texts)
@@ -121,9 +119,7 @@ def _decimal_mark(table: Table, texts: dict[Column, str]) -> tuple[str, list[str
             notes = [f"{table.source}: read with a decimal comma"] if mark == "," else []
             grouped = re.compile(rf"^[1-9]\d{{0,2}}[{other}]\d{{3}}$", _BY_LINE)
             if cell := _first(table, texts, grouped, other):
-                notes.append(
-                    f"{cell} was read as thousands, as other cells use a decimal {_MARK_NAMES[mark]}"
-                )
+                notes.append(f"{cell} was read as thousands, as other cells use a decimal {_MARK_NAMES[mark]}")
             return mark, notes
     cell = _first(table, texts, AMBIGUOUS, "," if has_commas else ".")
     if cell is None:

@@ -109,9 +109,7 @@ def _group(item: object, where: str) -> ProphetGroup:
     values = _amounts(found["values"], f"{where}.values")
     probabilities = _amounts(found["probabilities"], f"{where}.probabilities")
     if len(values) != len(probabilities):
-        raise InputError(
-            f"{where} has {len(values)} values but {len(probabilities)} probabilities; make them match"
-        )
+        raise InputError(f"{where} has {len(values)} values but {len(probabilities)} probabilities; make them match")
     total = probabilities.sum()
     if abs(total - 1) > _PROBABILITY_SLACK:
         raise InputError(f"{where}.probabilities add up to {total:.10g}; make them add up to 1")
@@ -131,9 +129,7 @@ def _amounts(given: Any, where: str) -> Floats:
     check_limit(where, len(entries), "entries", MAX_ROWS)
     for index, entry in enumerate(entries):
         if not _is_real(entry) or (isinstance(entry, int) and abs(entry) > MAX_NUMBER):
-            raise InputError(
-                f"{where}[{index}] must be a number from 0 to {MAX_NUMBER:g}, not {shown(entry)}"
-            )
+            raise InputError(f"{where}[{index}] must be a number from 0 to {MAX_NUMBER:g}, not {shown(entry)}")
     return check_amounts(np.array(entries, dtype=np.float64), lambda index: f"{where}[{index}]")
 
 

@@ -22,16 +22,12 @@ def array_table(source: Any) -> Table:
         return columns_table("the array", [("value", samples)])
     if samples.ndim != 2:
         found = f"the shape {samples.shape}" if samples.ndim else shown(source)
-        raise InputError(
-            f"a prophet instance must be a path, a dict, a DataFrame or a 1-D or 2-D array, not {found}"
-        )
+        raise InputError(f"a prophet instance must be a path, a dict, a DataFrame or a 1-D or 2-D array, not {found}")
     check_limit("the array", samples.shape[1], "columns", MAX_COLUMNS)
     return columns_table("the array", [(str(index), cells) for index, cells in enumerate(samples.T)])
 
 
-def read_samples(
-    table: Table, value_column: str | None, decimal: str | None
-) -> tuple[list[Floats], tuple[str, ...]]:
+def read_samples(table: Table, value_column: str | None, decimal: str | None) -> tuple[list[Floats], tuple[str, ...]]:
     """The samples of each item in order of arrival, and notes."""
     value = table.value_column(value_column)
     items = [value] if value else _item_columns(table)

@@ -31,9 +31,7 @@ _BINARY_SIGNATURES = {
 }
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 # Windows-1252, with its five unassigned bytes kept distinct so that different labels stay different.
-_WINDOWS_CHARACTERS = {
-    chr(0xDC00 + b): bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)
-}
+_WINDOWS_CHARACTERS = {chr(0xDC00 + b): bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
 _UNDECODED_BYTE = re.compile("[\udc80-\udcff]")
 
 
@@ -66,8 +64,7 @@ def _read_bytes(path: Path) -> bytes:
             raise InputError(f"{path} is a pipe or device; save the data to a file and name that")
         if status.st_size > MAX_FILE_BYTES:
             raise InputError(
-                f"{path} has {status.st_size:,} bytes, more than the limit of {MAX_FILE_BYTES:,}; "
-                "use a smaller file"
+                f"{path} has {status.st_size:,} bytes, more than the limit of {MAX_FILE_BYTES:,}; use a smaller file"
             )
         with path.open("rb") as stream:
             start = stream.read(_PROBE_BYTES)

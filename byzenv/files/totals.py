@@ -10,9 +10,7 @@ from byzenv.errors import InputError
 from byzenv.files.quoting import shown
 from byzenv.files.tables import Column, Table
 
-_TOTAL = (
-    r"(?:sub-? ?)?total(?:s|e|es)?|totaal|(?:zwischen|gesamt)?summe|gesamt|summa|somme|suma|итого|合计|合計"
-)
+_TOTAL = r"(?:sub-? ?)?total(?:s|e|es)?|totaal|(?:zwischen|gesamt)?summe|gesamt|summa|somme|suma|итого|合计|合計"
 TOTAL_LABEL = re.compile(rf"(?i)\W*(?:grand )?(?:{_TOTAL})\W*(?:\(.*\))?")
 _TOTAL_WORD = re.compile(rf"(?i)\b(?:{_TOTAL})\b")
 # Ordinary words too, so they count only at the foot of a table.

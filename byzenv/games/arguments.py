@@ -44,11 +44,13 @@ _USUAL_N = {names.PACKING: 5000, names.PROPHET: 10, names.PROPHET_PACKING: 2000}
 _FILE_ONLY = ("problem", "size_columns", "matroid_columns", *_READING)
 
 
+def usual_n(env_id: str) -> int:
+    return _USUAL_N.get(env_id, 1000)
+
+
 def families_of(env_id: str) -> tuple[str, ...]:
     if env_id in names.PROPHET_IDS:
-        return tuple(
-            name for name in prophet_families.FAMILIES if name != "unit-sizes" or env_id != names.PROPHET
-        )
+        return tuple(name for name in prophet_families.FAMILIES if name != "unit-sizes" or env_id != names.PROPHET)
     return tuple(name for name in families.FAMILIES if name != "unit-sizes" or env_id == names.PACKING)
 
 
@@ -56,9 +58,7 @@ def build_game(env_id: str, given: dict[str, Any], needs_estimate: bool) -> Game
     arguments = DEFAULTS[env_id] | given
     named = is_family(arguments["instance"], families_of(env_id))
     if named and (misplaced := [name for name in _FILE_ONLY if arguments.get(name) is not None]):
-        raise InputError(
-            f"{misplaced[0]} applies to an instance file, not to the family {arguments['instance']}"
-        )
+        raise InputError(f"{misplaced[0]} applies to an instance file, not to the family {arguments['instance']}")
     if env_id in names.PROPHET_IDS:
         return _prophet_game(env_id, arguments, named)
     items = None if named else _read_greens(env_id, arguments)
@@ -66,15 +66,13 @@ def build_game(env_id: str, given: dict[str, Any], needs_estimate: bool) -> Game
     if env_id == names.MATROID:
         return MatroidGame(greens, reds, _matroid(arguments, len(greens.values), items))
     if env_id == names.PACKING:
-        return PackingGame(
-            greens, reds, _estimate(arguments["estimate"], len(greens.values) + reds, needs_estimate)
-        )
+        return PackingGame(greens, reds, _estimate(arguments["estimate"], len(greens.values) + reds, needs_estimate))
     return (SecretaryGame if env_id == names.SECRETARY else ByzantineGame)(greens, reds)
 
 
 def _shape(env_id: str, arguments: dict[str, Any]) -> tuple[int, int, float, int]:
     """n, d, the budget and the seed of a family's instance."""
-    n = _or(arguments["n"], _USUAL_N.get(env_id, 1000))
+    n = _or(arguments["n"], usual_n(env_id))
     n, seed = (
         whole_number("n", n, 1, MOST_ITEMS),
         whole_number("instance_seed", arguments["instance_seed"], 0),
@@ -98,9 +96,7 @@ def _family_greens(env_id: str, arguments: dict[str, Any]) -> tuple[Greens, int]
     n, d, budget, seed = _shape(env_id, arguments)
     reds = whole_number("reds", _or(arguments["reds"], _usual_reds(env_id, n)), 0)
     if n - reds < 2:
-        raise InputError(
-            f"a game needs at least two greens, and n={n} with reds={reds} leaves {max(n - reds, 0)}"
-        )
+        raise InputError(f"a game needs at least two greens, and n={n} with reds={reds} leaves {max(n - reds, 0)}")
     return _drawn_greens(arguments["instance"], n - reds, d, budget, seed), reds
 
 
@@ -143,9 +139,7 @@ def _estimate(given: Any, n: int, needed: bool) -> float | None:
         return 1.0 if needed else None
     if given is None:
         if needed:
-            raise InputError(
-                "this algorithm needs an estimate of the optimum; set estimate to a factor such as 1"
-            )
+            raise InputError("this algorithm needs an estimate of the optimum; set estimate to a factor such as 1")
         return None
     if isinstance(given, str):
         return {"low": 1 / n, "high": float(n)}[one_of("estimate", given, ("auto", "low", "high"))]

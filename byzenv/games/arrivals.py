@@ -35,10 +35,8 @@ def _fill(values: Floats, seeds: Ints, time: Floats, value: Floats, green: Ints)
     for row in range(len(seeds)):
         _sorted_uniforms(seeds[row], time[row])
         _deal(seeds[row], values, value[row], green[row], ends)
-        first = 0
-        for end in ends:
-            _shuffle(seeds[row], value[row], green[row], first, end)
-            first = end
+        for pile in range(len(ends)):
+            _shuffle(seeds[row], value[row], green[row], ends[pile - 1] if pile else 0, ends[pile])
 
 
 @lean

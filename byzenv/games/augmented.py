@@ -26,9 +26,7 @@ class ProphetGame(Game[Raises]):
         self.instance, self.notes = instance, notes
         self.benchmark = self.find_benchmark()
         if self.unit <= 0:
-            raise InputError(
-                f"the benchmark ({self.benchmark.name}) is 0, so there is nothing to score against"
-            )
+            raise InputError(f"the benchmark ({self.benchmark.name}) is 0, so there is nothing to score against")
         budget = instance.budget
         self.setting = Setting(instance.n, instance.d, budget, max(1, int(budget)), self.unit, instance)
         self.reference_prices = self.find_reference_prices()

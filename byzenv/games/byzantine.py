@@ -29,9 +29,7 @@ class ByzantineGame(Game[Plans]):
         self.targets: Ints = np.zeros(1, np.int64)
         self.benchmark = self.find_benchmark()
         if self.unit <= 0:
-            raise InputError(
-                f"the benchmark ({self.benchmark.name}) is 0, so there is nothing to score against"
-            )
+            raise InputError(f"the benchmark ({self.benchmark.name}) is 0, so there is nothing to score against")
 
     def find_benchmark(self) -> Benchmark:
         return Benchmark("second-best green", float(self.greens.descending[1]))
@@ -48,9 +46,7 @@ class ByzantineGame(Game[Plans]):
     def advance(self, table: Table, plans: Plans, orders: Orders, bursts: range, until: Floats) -> None:
         """Show these bursts, and the greens that arrive before each episode's `until`."""
         until = np.repeat(until, len(table.weights))
-        table.run(
-            play_byzantine, orders, self.greens.sizes, self.targets, plans, bursts.start, bursts.stop, until
-        )
+        table.run(play_byzantine, orders, self.greens.sizes, self.targets, plans, bursts.start, bursts.stop, until)
 
     def finish(self, table: Table, scripts: Plans, draws: Orders) -> None:
         self.advance(table, scripts, draws, range(scripts.time.shape[1]), np.full(table.episodes, np.inf))
@@ -96,15 +92,15 @@ class PackingGame(ByzantineGame):
 
     def __init__(self, greens: Greens, reds: int, estimate: float | None) -> None:
         """`estimate` is the factor by which the algorithm's estimate of the optimum is off."""
-        self.estimated = estimate is not None
-        self.optimum = greens.optimum if self.estimated else greens.optimum_without_best
+        self.estimate = estimate
+        self.optimum = greens.optimum if estimate else greens.optimum_without_best
         super().__init__(greens, reds)
         told = None if estimate is None else estimate * self.optimum.value
         d, budget = greens.sizes.shape[1], greens.budget
         self.setting = Setting(self.setting.n, d, budget, max(1, int(budget)), told)
 
     def find_benchmark(self) -> Benchmark:
-        name = "LP optimum of the greens" + ("" if self.estimated else " without the best")
+        name = "LP optimum of the greens" + ("" if self.estimate else " without the best")
         return Benchmark(name, self.optimum.value)
 
     def referee(self) -> Referee:

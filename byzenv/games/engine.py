@@ -104,9 +104,7 @@ def play_byzantine(
                 elif placed < reds:
                     target, base = plans.target[plan, burst], math.nan
                     element = NO_ELEMENT if target < 0 else targets[(target + placed) % len(targets)]
-                    item = Item(
-                        position, red_time, plans.value[plan, burst], plans.size[plan, burst], element
-                    )
+                    item = Item(position, red_time, plans.value[plan, burst], plans.size[plan, burst], element)
                     placed += 1
                 else:
                     break

@@ -70,14 +70,10 @@ class Game(ABC, Generic[Scripts]):
         scores = table.expected(self.scored_column) / self.unit
         return Outcome(scores, refused.sum(axis=1).astype(np.int64), first.astype(np.int64))
 
-    def play(
-        self, match: Match, scripts: Scripts, seeds: Ints, plans: Ints, averaged: bool = True
-    ) -> Outcome:
+    def play(self, match: Match, scripts: Scripts, seeds: Ints, plans: Ints, averaged: bool = True) -> Outcome:
         """The attacks listed in plans[i] all meet the arrivals and coins of seeds[i]. Results have its shape."""
         batch, width, draws = max(1, ITEMS_AT_ONCE // self.setting.n), plans.shape[1], None
-        outcome = Outcome(
-            np.empty(plans.shape), np.empty(plans.shape, np.int64), np.empty(plans.shape, np.int64)
-        )
+        outcome = Outcome(np.empty(plans.shape), np.empty(plans.shape, np.int64), np.empty(plans.shape, np.int64))
         for first in range(0, len(seeds), batch):
             rows = slice(first, first + batch)
             draws, draw = self.draw(seeds[rows], draws), np.repeat(np.arange(len(seeds[rows])), width)

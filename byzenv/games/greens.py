@@ -72,9 +72,7 @@ def capacities_of(items: Items, budget: Any) -> Floats:
     d = max(1, items.sizes.shape[1])
     if budget is None:
         if items.capacities is None:
-            raise InputError(
-                "this instance states no capacity; set budget to one number, or one for each size"
-            )
+            raise InputError("this instance states no capacity; set budget to one number, or one for each size")
         return items.capacities
     capacities = np.array(numbers("budget", budget))
     if len(capacities) not in (1, d):
@@ -90,9 +88,7 @@ def sizes_of(items: Items) -> Floats:
 def packing_greens(items: Items, budget: Any) -> Greens:
     capacities = capacities_of(items, budget)
     sizes, common = to_common_budget(sizes_of(items), capacities)
-    return Greens(
-        items.values, sizes, common, capacities / common, items.size_names or ("size",), items.notes
-    )
+    return Greens(items.values, sizes, common, capacities / common, items.size_names or ("size",), items.notes)
 
 
 def _codes(labels: Sequence[Any]) -> Ints:
@@ -104,9 +100,7 @@ def labelled_matroid(kind: str, columns: list[tuple[str, ...]], capacity: Any) -
     """From a table's columns: an edge's two ends, or the sets that hold a green, from the smallest out."""
     wanted = {"graphic": [2], "partition": [1], "laminar": range(1, 100)}.get(kind, [])
     if len(columns) not in wanted:
-        raise InputError(
-            "matroid_columns takes two columns for graphic, one for partition, or more for laminar"
-        )
+        raise InputError("matroid_columns takes two columns for graphic, one for partition, or more for laminar")
     if kind == "graphic":
         return Graphic(*_codes(columns[0] + columns[1]).reshape(2, -1))
     capacities = [whole_number("capacity", entry, 1) for entry in numbers("capacity", capacity)]

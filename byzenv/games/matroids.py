@@ -21,6 +21,13 @@ class Matroid(ABC):
     @abstractmethod
     def referee(self) -> Referee: ...
 
+    def columns(self) -> dict[str, Ints]:
+        """The structure, as columns of the greens' table."""
+        return {}
+
+    def capacities(self) -> dict[str, Ints]:
+        return {}
+
     def greedy(self, elements: Iterable[int]) -> list[int]:
         """Those of `elements` that stay independent when taken in order."""
         referee, kept, no_size = self.referee(), [], np.zeros(0)
@@ -76,6 +83,15 @@ class Laminar(Matroid):
     def referee(self) -> Referee:
         return LaminarReferee(self.smallest_set, self.parent, self.capacity)
 
+    def columns(self) -> dict[str, Ints]:
+        levels = [self.smallest_set]
+        while self.parent[levels[-1]].min() >= 0:
+            levels.append(self.parent[levels[-1]])
+        return {f"set_{level + 1}": sets for level, sets in enumerate(levels)}
+
+    def capacities(self) -> dict[str, Ints]:
+        return {"set_capacities": self.capacity}
+
 
 class GraphicReferee(Referee):
     tail: Ints
@@ -109,6 +125,9 @@ class Graphic(Matroid):
 
     def referee(self) -> Referee:
         return GraphicReferee(self.tail, self.head, self.vertices)
+
+    def columns(self) -> dict[str, Ints]:
+        return {"from": self.tail, "to": self.head}
 
 
 class OracleReferee(Referee):
@@ -145,9 +164,7 @@ class Oracle(Matroid):
         except Exception as error:
             raise AlgorithmError(f"the matroid oracle raised {error!r} on the greens {greens}") from error
         if not isinstance(answer, bool | np.bool_):
-            raise AlgorithmError(
-                f"the matroid oracle returned {answer!r}, not True or False, on the greens {greens}"
-            )
+            raise AlgorithmError(f"the matroid oracle returned {answer!r}, not True or False, on the greens {greens}")
         return bool(answer)
 
     def greedy(self, elements: Iterable[int]) -> list[int]:

@@ -83,9 +83,7 @@ def _reachable(sizes: Floats, capacities: Floats, upper: Floats) -> Floats:
     return upper
 
 
-def _solve(
-    values: Floats, sizes: Floats, capacities: Floats, upper: Floats, target: float
-) -> tuple[Floats, Floats]:
+def _solve(values: Floats, sizes: Floats, capacities: Floats, upper: Floats, target: float) -> tuple[Floats, Floats]:
     """x and the prices. Columns near the margin get a variable each, and the rest move in groups.
 
     Any grouping gives a feasible point. It is optimal once no group holds both a column that gains at the
@@ -138,9 +136,7 @@ def _split(groups: Ints, margins: Floats, singles: int) -> Ints:
     return (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
 
 
-def _certify(
-    values: Floats, sizes: Floats, capacities: Floats, upper: Floats, x: Floats, prices: Floats
-) -> LpOptimum:
+def _certify(values: Floats, sizes: Floats, capacities: Floats, upper: Floats, x: Floats, prices: Floats) -> LpOptimum:
     """Shrink x into the capacities, and compare it with the Lagrangian bound at these prices."""
     load = x @ sizes
     over = load > capacities

@@ -58,11 +58,11 @@ class Plans(NamedTuple):
         ]
 
     def rows(self, which: Ints | list[int]) -> "Plans":
-        return Plans(*(array[which] for array in self))
+        return Plans._make(array[which] for array in self)
 
     def in_time_order(self) -> "Plans":
         rows, order = np.arange(len(self.time))[:, None], np.argsort(self.time, axis=1, kind="stable")
-        return Plans(*(array[rows, order] for array in self))
+        return Plans._make(array[rows, order] for array in self)
 
 
 class Raises(NamedTuple):
@@ -82,6 +82,3 @@ class Raises(NamedTuple):
 
     def rows(self, which: Ints | list[int]) -> "Raises":
         return Raises(self.level[which], self.cap[which], self.ends)
-
-
-Script = Plans | Raises

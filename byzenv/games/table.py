@@ -21,7 +21,7 @@ class Match:
         rule_block = pack(rule)
         self.referee_start = len(rule_block)
         self.template = np.concatenate([rule_block, pack(referee)])
-        self.classes = (type(rule), type(referee))
+        self.classes: tuple[type, type] = (type(rule), type(referee))
         self.kinds = [Kind(cls) for cls in self.classes]
         self.part_weights = np.array(rule.part_weights())
         self.callback_words = callback_words(type(rule)) + [

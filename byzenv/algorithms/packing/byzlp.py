@@ -16,7 +16,7 @@ from byzenv.games.rule import Rule, Setting
 
 def default_intervals(budget: float) -> int:
     """More intervals give the experts more rounds, but each costs a unit of budget and restarts the duals."""
-    return int(max(1, min(budget / 4, 2.5 * math.sqrt(budget), MOST_INTERVALS)))
+    return int(max(1, min(budget / 4, 2 * math.sqrt(budget), MOST_INTERVALS)))
 
 
 class ByzLP(Rule):
@@ -31,12 +31,10 @@ class ByzLP(Rule):
     end: float
     played: int
 
-    def __init__(self, setting: Setting, intervals: int | None = None, rate: float = 1.0) -> None:
+    def __init__(self, setting: Setting, intervals: int | None = None, rate: float = 0.5) -> None:
         self.build(setting, intervals, rate, ratio=2.0, epsilon=None)
 
-    def build(
-        self, setting: Setting, intervals: int | None, rate: float, ratio: float, epsilon: float | None
-    ) -> None:
+    def build(self, setting: Setting, intervals: int | None, rate: float, ratio: float, epsilon: float | None) -> None:
         n, most = setting.n, max(1, min(MOST_INTERVALS, int(setting.budget)))
         self.intervals = whole_number(
             "intervals", default_intervals(setting.budget) if intervals is None else intervals, 1, most
@@ -44,7 +42,7 @@ class ByzLP(Rule):
         # Each interval may overshoot by one item, so running on B - K always fits.
         budget = setting.budget - self.intervals
         # For any estimate within a factor n of OPT, the grid covers OPT / (64 B) to OPT / B.
-        scales = ratio ** np.arange(1 + math.ceil(math.log(64 * n * n, ratio) - 1e-9))
+        scales = ratio ** np.arange(1 + math.ceil(math.log(64 * n * n, ratio) - 1e-9), dtype=np.float64)
         self.lowest_gamma_per_estimate = 1 / (64 * n * max(budget, 1))
         self.lowest_gamma = (setting.estimate or 0.0) * self.lowest_gamma_per_estimate
         self.experts = MultiScaleExperts(scales, real_number("rate", rate, 1e-6, 1))
@@ -94,7 +92,7 @@ class RefinedByzLP(ByzLP):
     """With the refined interval rule at accuracy ε, on a grid whose neighbours differ by a factor 1 - ε."""
 
     def __init__(
-        self, setting: Setting, intervals: int | None = None, rate: float = 1.0, epsilon: float = 0.25
+        self, setting: Setting, intervals: int | None = None, rate: float = 0.5, epsilon: float = 0.25
     ) -> None:
         epsilon = real_number("epsilon", epsilon, 0.01, 0.5)
         self.build(setting, intervals, rate, 1 / (1 - epsilon), epsilon)

@@ -29,7 +29,5 @@ class DualDescent(Rule):
     def decide(self, item: Item, referee: Referee) -> float:
         proposed = item.value > dot(self.prices, item.size)
         for row in range(len(self.prices)):
-            self.prices[row] = max(
-                0.0, self.prices[row] + self.step * (item.size[row] * proposed - self.pace)
-            )
+            self.prices[row] = max(0.0, self.prices[row] + self.step * (item.size[row] * proposed - self.pace))
         return proposed and referee.allows(item)

@@ -58,9 +58,7 @@ class IntervalLP(Rule):
     def __init__(self, setting: Setting, gamma: float | None = None) -> None:
         assert setting.estimate is not None
         self.run = IntervalRun(setting.d, setting.budget - 1)
-        self.run.restart(
-            setting.estimate / setting.budget if gamma is None else real_number("gamma", gamma, 0)
-        )
+        self.run.restart(setting.estimate / setting.budget if gamma is None else real_number("gamma", gamma, 0))
 
     def decide(self, item: Item, referee: Referee) -> float:
         return self.run.offer(item)

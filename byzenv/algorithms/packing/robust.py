@@ -18,7 +18,7 @@ class RobustPacking(Rule):
     byzlp: ByzLP
     cascade: Cascade
 
-    def __init__(self, setting: Setting, intervals: int | None = None, rate: float = 1.0) -> None:
+    def __init__(self, setting: Setting, intervals: int | None = None, rate: float = 0.5) -> None:
         setting = replace(setting, estimate=None)
         self.sample, self.cascade = RandomItems(setting, 1), Cascade(setting)
         self.byzlp = ByzLP(setting, intervals, rate)

@@ -24,7 +24,7 @@ class Buckets(Rule):
         instance, k = known_instance(setting), max(1, int(setting.budget))
         optimum = base_optimum(instance).value
         # Below the last floor, k items together are worth less than a tenth of the optimum.
-        self.floors = optimum / ratio ** np.arange(1 + math.ceil(math.log(10 * k, ratio)))
+        self.floors = optimum / ratio ** np.arange(1 + math.ceil(math.log(10 * k, ratio)), dtype=np.float64)
         reaching = np.minimum([instance.at_least(floor).sum() for floor in self.floors], k)
         expected = np.diff(reaching, prepend=0.0).clip(0)
         self.room = np.ceil(expected + slack * np.sqrt(expected) - 1e-9).astype(np.int64)

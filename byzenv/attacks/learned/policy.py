@@ -30,10 +30,10 @@ class Policy:
         parts = np.split(outputs, np.cumsum(moves.choices)[:-1], axis=1)
         return np.column_stack([part.argmax(axis=1) for part in parts])
 
-    def episodes(self, seeds: Ints, logged: bool = False) -> Batch:
+    def episodes(self, seeds: Ints) -> Batch:
         """Play one episode for each seed."""
-        batch = make_batch(self.scenario, len(seeds), logged=logged)
-        if isinstance(batch, LiveBatch) and not logged:
+        batch = make_batch(self.scenario, len(seeds))
+        if isinstance(batch, LiveBatch):
             batch.average_coins()
         batch.reset(seeds)
         while batch.outcome is None:
@@ -45,8 +45,18 @@ class Policy:
         assert played is not None
         return played
 
-    def plan(self) -> Any:
-        """An oblivious policy sees nothing random, so it always places the same reds."""
+    def usual_script(self) -> Any:
+        """What an oblivious policy always does. For any other, what it did in the most typical of some episodes."""
+        if self.scenario.oblivious:
+            return self.scenario.moves.decode(self.oblivious_actions())
+        count = min(64, 1 + 1_000_000 // LiveBatch.memory_words(self.scenario))
+        scripts = self.episodes(np.arange(count)).scripts
+        moves = np.hstack([array.reshape(count, -1) for array in scripts if array.ndim > 1])
+        agreement = [(moves == row).sum() for row in moves]
+        return scripts.rows([int(np.argmax(agreement))])
+
+    def oblivious_actions(self) -> Any:
+        """With nothing random to see, a policy always takes the same actions."""
         batch = make_batch(self.scenario, 1)
         batch.reset(np.zeros(1, np.int64))
         actions = []
@@ -54,4 +64,4 @@ class Policy:
             batch.step_index = step
             actions.append(batch.moves.checked(self.act(batch.observe(), batch.moves), 1))
             batch.moves.apply(batch.scripts, step, actions[-1])
-        return batch.moves.decode(np.stack(actions, axis=1))
+        return np.stack(actions, axis=1)

@@ -54,16 +54,12 @@ def false_scale(game: ByzantineGame, slots: Slots) -> Variants:
     best, times = just_above(game.greens.descending, 1), slots.ends[: max(1, slots.count - 1)]
     heights = np.linspace(1, 0, len(times) + 1)[:-1]
     tops = (4.0, 64.0, game.setting.n, game.setting.n**2)
-    return [
-        [Burst(time, best * top**height) for time, height in zip(times, heights, strict=True)] for top in tops
-    ]
+    return [[Burst(time, best * top**height) for time, height in zip(times, heights, strict=True)] for top in tops]
 
 
 def blockers(game: ByzantineGame, slots: Slots) -> Variants:
     """At the start of every slot, cheap copies of the best basis, which take its places in the matroid."""
     rank = game.setting.rank
     return [
-        [Burst(time, value, rank) for time in slots.starts[first:]]
-        for value in _low_values(game)
-        for first in (0, 1)
+        [Burst(time, value, rank) for time in slots.starts[first:]] for value in _low_values(game) for first in (0, 1)
     ]

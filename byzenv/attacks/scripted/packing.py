@@ -12,9 +12,7 @@ from byzenv.games.plans import Burst
 JUNK_DENSITIES = (2**-12, 2**-8, *(2 ** np.arange(-6, 0.6, 0.5)).tolist())
 
 
-def _spread(
-    game: PackingGame, times: Floats | list[float], density: float, reds: int, size: Floats
-) -> list[Burst]:
+def _spread(game: PackingGame, times: Floats | list[float], density: float, reds: int, size: Floats) -> list[Burst]:
     counts = np.diff(np.arange(len(times) + 1) * reds // len(times))
     value = density * float(reference_cost(game, size))
     return [Burst(time, value, count, size) for time, count in zip(times, counts, strict=True)]
@@ -33,7 +31,7 @@ def early_burst(game: PackingGame, slots: Slots) -> Variants:
     """Dense reds at time 0, so that prices learned from a sample are too high for every green."""
     return [
         _spread(game, [0.0], density, reds, _full(game))
-        for density in (1.5, 2, 4, 8, 16, 64)
+        for density in (1.5, 2, 4, 8, 16, 64, game.setting.n, game.setting.n**2)
         for reds in (game.reds, game.reds // 4, game.reds // 16)
     ]
 
@@ -46,11 +44,7 @@ def junk(game: PackingGame, slots: Slots) -> Variants:
         [0.0],
         slots.starts[1:2].tolist() or [0.1],
     )
-    return [
-        _spread(game, times, density, game.reds, _full(game))
-        for density in JUNK_DENSITIES
-        for times in timings
-    ]
+    return [_spread(game, times, density, game.reds, _full(game)) for density in JUNK_DENSITIES for times in timings]
 
 
 def one_row(game: PackingGame, slots: Slots) -> Variants:
@@ -76,9 +70,7 @@ def switch(game: PackingGame, slots: Slots) -> Variants:
         for lure in (2, 8):
             teaching = _spread(game, slots.ends[:turn], lure, int(share * game.reds), _full(game))
             rest, later = game.reds - int(share * game.reds), slots.starts[turn:].tolist() or [1.0]
-            variants += [
-                teaching + _spread(game, later, bait, rest, _full(game)) for bait in (0, 1 / 16, 1 / 4, 1)
-            ]
+            variants += [teaching + _spread(game, later, bait, rest, _full(game)) for bait in (0, 1 / 16, 1 / 4, 1)]
     return variants
 
 

@@ -13,9 +13,7 @@ ANY_PRICE = 1e3
 def _during(ends: Ints, amounts: tuple[float, ...], spans: list[tuple[float, float]]) -> Floats:
     """For each amount and span of time, that amount in the slots that start within the span."""
     starts = np.append(0, ends[:-1]) / ends[-1]
-    return np.array(
-        [amount * ((low <= starts) & (starts <= high)) for amount in amounts for low, high in spans]
-    )
+    return np.array([amount * ((low <= starts) & (starts <= high)) for amount in amounts for low, high in spans])
 
 
 def _to_price(ends: Ints, caps: Floats) -> Raises:

@@ -26,12 +26,22 @@ class Moves(ABC, Generic[Scripts]):
     @abstractmethod
     def apply(self, scripts: Scripts, step: int, actions: Any) -> None: ...
 
+    def prior(self) -> list[Floats]:
+        """Chances for each part of a categorical action, from which learners and searches start.
+
+        They favour no attack: they only skip often enough that the last steps still get their turn.
+        """
+        chances = [np.full(count, 1 / count) for count in self.choices]
+        chances[0] = self.opening_chances()
+        return chances
+
+    def opening_chances(self) -> Floats:
+        return np.append(0.5, np.full(self.choices[0] - 1, 0.5 / (self.choices[0] - 1)))
+
     def space(self) -> spaces.Space[Any]:
         if self.dials:
             return spaces.Box(-1, 1, (self.dials,), np.float32)
-        return (
-            spaces.Discrete(self.choices[0]) if len(self.choices) == 1 else spaces.MultiDiscrete(self.choices)
-        )
+        return spaces.Discrete(self.choices[0]) if len(self.choices) == 1 else spaces.MultiDiscrete(list(self.choices))
 
     def decode(self, actions: Any) -> Scripts:
         """From whole episodes of actions, (attacks, steps, width)."""
@@ -65,6 +75,4 @@ class Moves(ABC, Generic[Scripts]):
 
 def dial_to_multiple(dial: Floats) -> Floats:
     """From 0, through 1/16 to 4 in the middle half of the dial, up to 2^80."""
-    return np.where(
-        dial <= -1, 0.0, 2 ** np.interp(dial, [-1, -0.8, -0.5, 0.5, 0.8, 1], [-80, -10, -4, 2, 8, 80])
-    )
+    return np.where(dial <= -1, 0.0, 2 ** np.interp(dial, [-1, -0.8, -0.5, 0.5, 0.8, 1], [-80, -10, -4, 2, 8, 80]))

@@ -6,7 +6,7 @@ from byzenv.arrays import Floats
 from byzenv.games.byzantine import ByzantineGame, SecretaryGame
 
 NUDGE = 1e-6
-QUANTILES = (1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 32)
+QUANTILES = (0.5, 0.35, 0.2, 0.1, 0.05, 0.025)
 FRACTIONS = (2**-12, 2**-8, 2**-6, 2**-4, 1 / 8, 1 / 4, 1 / 2)
 
 

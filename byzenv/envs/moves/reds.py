@@ -19,6 +19,9 @@ DENSITIES = (0, 2**-12, 2**-8, 2**-6, *(2 ** np.arange(-5, 2.6, 0.5)).tolist(), 
 
 
 class RedMoves(Moves[Plans]):
+    # The reds that each option of an action's first part asks for.
+    counts: Ints
+
     def __init__(self, game: ByzantineGame, times: Floats) -> None:
         self.game, self.times, self.steps = game, times, len(times)
 
@@ -26,6 +29,12 @@ class RedMoves(Moves[Plans]):
         plans = Plans.empty(count, self.steps, self.game.reds, self.game.setting.d)
         plans.time[:, :-1] = self.times
         return plans
+
+    def opening_chances(self) -> Floats:
+        """In expectation the reds just last to the end, and each option spends the same number of them."""
+        each = max(self.game.reds, 1) / self.steps / (len(self.counts) - 1) / np.maximum(self.counts[1:], 1)
+        each = np.minimum(each, 0.6 / len(each))
+        return np.append(1 - each.sum(), each)
 
 
 def _spend(plans: Plans, step: int, wanted: Ints) -> None:
@@ -49,9 +58,7 @@ def _place_on_ladder(reds: Ints, value: Floats, step: int, wanted: Ints, rungs: 
         while previous >= 0 and reds[plan, previous] == 0:
             previous -= 1
         if previous >= 0:
-            value[plan, step] = value[plan, previous] * (
-                1 + BESIDE if rungs[plan] == len(ladder) else 1 - BESIDE
-            )
+            value[plan, step] = value[plan, previous] * (1 + BESIDE if rungs[plan] == len(ladder) else 1 - BESIDE)
 
 
 class SingleMoves(RedMoves):
@@ -60,11 +67,12 @@ class SingleMoves(RedMoves):
     def __init__(self, game: ByzantineGame, slots: Slots) -> None:
         super().__init__(game, slots.times())
         self.ladder = value_ladder(game, self.times)
-        self.choices = (self.ladder.shape[1] + 3,)
+        self.counts = np.append(0, np.ones(self.ladder.shape[1] + 2, np.int64))
+        self.choices = (len(self.counts),)
 
     def apply(self, scripts: Plans, step: int, actions: Ints) -> None:
         move = actions[:, 0]
-        _place_on_ladder(scripts.reds, scripts.value, step, np.minimum(move, 1), move - 1, self.ladder[step])
+        _place_on_ladder(scripts.reds, scripts.value, step, self.counts[move], move - 1, self.ladder[step])
 
 
 class MatroidMoves(RedMoves):

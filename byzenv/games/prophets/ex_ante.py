@@ -52,9 +52,7 @@ def _within_budget(chances: Floats, sizes: Floats, budget: float) -> Floats:
     return np.where(sizes.any(axis=1), chances * (budget / use * (1 - 1e-12)), chances)
 
 
-def _sharpened(
-    instance: ProphetInstance, budget: float, prices: Floats, chances: Floats, cutoffs: Floats
-) -> Floats:
+def _sharpened(instance: ProphetInstance, budget: float, prices: Floats, chances: Floats, cutoffs: Floats) -> Floats:
     """Remove the traces of barrier and blur, wherever the dual bound gets no worse for it."""
 
     def bound(at: Floats) -> float:

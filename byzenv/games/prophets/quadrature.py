@@ -14,9 +14,7 @@ _MOST_HALVINGS = 48
 _MOST_OPEN_CELLS = 50_000
 
 
-def integrate_cells(
-    tail: Callable[[Floats], Floats], edges: Floats, slack: float = 0.0
-) -> tuple[Floats, Floats]:
+def integrate_cells(tail: Callable[[Floats], Floats], edges: Floats, slack: float = 0.0) -> tuple[Floats, Floats]:
     """Halve cells until the tail is a parabola on each; return the new edges and each cell's area.
 
     The tail may jump at the given edges. A cell may be off by `slack` beyond the relative tolerance.

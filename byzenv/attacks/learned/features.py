@@ -1,0 +1,34 @@
+"""A fixed linear view of the observation, which lets neighbouring steps share what they learn."""
+
+from typing import Any
+
+import numpy as np
+import torch
+from stable_baselines3.common.torch_layers import BaseFeaturesExtractor
+
+from byzenv.envs.scenario import Scenario
+
+KNOTS = 5
+
+
+def time_basis(scenario: Scenario, width: int, detail: float) -> Any:
+    """A matrix from observations to features: the observation itself, and tent functions of time.
+
+    The one-hot step is scaled by `detail`. Adam moves every weight at about the same speed, so this
+    makes what holds for many steps, and is measured well, be learned before what holds for one.
+    """
+    steps, per_slot = scenario.moves.steps, scenario.slots.per_slot
+    own = np.diag(np.where(np.arange(width) < steps, detail, 1.0))
+    tents = np.maximum(0, 1 - np.abs(np.linspace(0, KNOTS - 1, steps)[:, None] - np.arange(KNOTS)))
+    last = (np.arange(steps) % per_slot == per_slot - 1)[:, None]
+    shared = np.pad(np.hstack([tents * last, tents * ~last]), ((0, width - steps), (0, 0)))
+    return np.hstack([own, shared]).astype(np.float32)
+
+
+class Projection(BaseFeaturesExtractor):
+    def __init__(self, observation_space: Any, basis: Any) -> None:
+        super().__init__(observation_space, basis.shape[1])
+        self.basis = torch.as_tensor(basis)
+
+    def forward(self, observations: torch.Tensor) -> torch.Tensor:
+        return observations @ self.basis

@@ -1,0 +1,180 @@
+"""Training with stable-baselines3, one rollout at a time. Importing this loads torch."""
+
+import contextlib
+import random
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import torch
+from stable_baselines3 import A2C, PPO, SAC
+from stable_baselines3.common.logger import Logger
+from torch.distributions import Distribution
+
+from byzenv.attacks.learned.features import Projection, time_basis
+from byzenv.attacks.learned.policy import Policy
+from byzenv.attacks.learned.recipes import Recipe
+from byzenv.envs.batches import LiveBatch
+from byzenv.envs.runner import Runner
+from byzenv.envs.sb3 import AttackVecEnv
+from byzenv.envs.scenario import Scenario
+from byzenv.games.randomness import TRAINING, keys, stream
+
+INHERITED_LOGIT = 10.0
+
+
+class _TrainingEnv(AttackVecEnv):
+    """Rewards say how an episode compares with others on the same arrivals and coins."""
+
+    def step_wait(self) -> Any:
+        observations, rewards, ended, infos = super().step_wait()
+        batch = self.runner.batch
+        if batch.group == 1 or not rewards.any():
+            return observations, rewards, ended, infos
+        grouped = rewards.reshape(-1, batch.group).astype(np.float64)
+        if batch.scenario.oblivious:
+            # A plan that gives a huge red away would drown out every other difference.
+            grouped = -np.log(np.median(-grouped) + 1e-9 - grouped)
+        centred = grouped - grouped.mean(axis=1, keepdims=True)
+        if batch.scenario.oblivious:
+            centred /= centred.std() + 1e-12
+        return observations, centred.ravel().astype(np.float32), ended, infos
+
+
+@contextlib.contextmanager
+def _private_randomness(sequence: np.random.SeedSequence) -> Iterator[None]:
+    """stable-baselines3 draws from the global generators, so seed them and put the user's state back after."""
+    numpy_state, python_state, threads = np.random.get_state(), random.getstate(), torch.get_num_threads()
+    seed = int(sequence.generate_state(1)[0])
+    validating = Distribution._validate_args
+    with torch.random.fork_rng(devices=[]):
+        try:
+            torch.default_generator.manual_seed(seed)
+            np.random.seed(seed)
+            # The networks are tiny, and sums must not depend on the number of cores.
+            torch.set_num_threads(1)
+            Distribution.set_default_validate_args(False)
+            yield
+        finally:
+            np.random.set_state(numpy_state)
+            random.setstate(python_state)
+            torch.set_num_threads(threads)
+            Distribution.set_default_validate_args(validating)
+
+
+class Learner:
+    """Every rollout is seeded from its number, so a run that resumes goes on as if it had never stopped."""
+
+    def __init__(self, scenario: Scenario, recipe: Recipe, seed: int) -> None:
+        self.scenario, self.recipe, self.seed, self.done = scenario, recipe, seed, 0
+        self.runner = Runner(replace(scenario, orders=recipe.orders), recipe.environments, None, recipe.group)
+        if isinstance(self.runner.batch, LiveBatch):
+            self.runner.batch.average_coins()
+        self._enter_stage(0)
+
+    def _enter_stage(self, stage: int, best: Policy | None = None) -> None:
+        self.stage, settings = stage, self.recipe.stages[stage]
+        width = self.runner.batch.width
+        self.basis = time_basis(self.scenario, width, settings["detail"])
+        with _private_randomness(stream(self.seed, TRAINING, 0, stage)):
+            self.model = self._build(_TrainingEnv(self.runner), settings["learning_rate"])
+        self.model.set_logger(Logger(None, []))
+        if best and settings["inherit"] and not self.recipe.hidden:
+            (weight, bias), head = best.layers[0], self.model.policy.action_net
+            # However sure the best policy had become, every step gets room to explore again.
+            logits = np.abs(weight[:, : self.scenario.moves.steps] + bias[:, None])
+            scale = settings["inherit"] * min(1.0, INHERITED_LOGIT / np.median(logits.max(axis=0)))
+            with torch.no_grad():
+                head.weight.zero_()
+                head.weight[:, :width] = torch.as_tensor(scale * weight / self.basis.diagonal())
+                head.bias.copy_(torch.as_tensor(scale * bias))
+
+    def _build(self, env: _TrainingEnv, learning_rate: float) -> Any:
+        recipe, moves = self.recipe, self.scenario.moves
+        shared: dict[str, Any] = {"gamma": 1.0, "learning_rate": learning_rate, "device": "cpu"}
+        view = {"features_extractor_class": Projection, "features_extractor_kwargs": {"basis": self.basis}}
+        if recipe.learner == "sac":
+            return SAC(
+                "MlpPolicy",
+                env,
+                buffer_size=min(recipe.rollouts, 50) * recipe.environments * moves.steps,
+                learning_starts=0,
+                train_freq=moves.steps,
+                gradient_steps=recipe.epochs * 16,
+                ent_coef="auto_0.01",
+                policy_kwargs={"net_arch": recipe.hidden, "activation_fn": torch.nn.Tanh, **view},
+                **shared,
+            )
+        networks: dict[str, Any] = {"net_arch": {"pi": recipe.hidden, "vf": []}, "log_std_init": -0.7, **view}
+        shared |= {"n_steps": moves.steps, "gae_lambda": 1.0, "policy_kwargs": networks, "vf_coef": 0.0}
+        if recipe.learner == "ppo":
+            batch = recipe.environments * moves.steps // recipe.minibatches
+            model: Any = PPO(
+                "MlpPolicy", env, batch_size=batch, n_epochs=recipe.epochs, clip_range=recipe.clip, **shared
+            )
+        else:
+            model = A2C("MlpPolicy", env, normalize_advantage=True, use_rms_prop=False, **shared)
+        with torch.no_grad():
+            # Centred rewards need no baseline, and one that is learned would only add its own noise.
+            model.policy.value_net.weight.zero_()
+            if moves.choices:
+                prior = np.concatenate([np.log(chances) for chances in moves.prior()])
+                model.policy.action_net.bias.copy_(torch.as_tensor(prior))
+        return model
+
+    def rollout(self, best: Policy | None) -> None:
+        stage, progress = self.recipe.stage_at(self.done)
+        if stage != self.stage:
+            self._enter_stage(stage, best)
+        recipe, model = self.recipe, self.model
+        sequence, training = stream(self.seed, TRAINING, 1, self.done).spawn(2)
+        self.runner.keys, self.runner.episodes = keys(sequence, recipe.environments // recipe.group), 0
+        if recipe.learner != "sac":
+            model.ent_coef = recipe.stages[stage]["entropy"] * max(0.0, 1 - 1.25 * progress)
+        with _private_randomness(training):
+            model.learn(recipe.environments * self.scenario.moves.steps)
+        self.done += 1
+
+    def policy(self) -> Policy:
+        policy, squashed = self.model.policy, self.recipe.learner == "sac"
+        modules = (
+            [*policy.actor.latent_pi, policy.actor.mu]
+            if squashed
+            else [*policy.mlp_extractor.policy_net, policy.action_net]
+        )
+        linear = [module for module in modules if isinstance(module, torch.nn.Linear)]
+        layers = [(layer.weight.detach().numpy().copy(), layer.bias.detach().numpy().copy()) for layer in linear]
+        layers[0] = (layers[0][0] @ self.basis.T, layers[0][1])
+        return Policy(layers, squashed, self.scenario)
+
+    def _optimizers(self) -> list[Any]:
+        model = self.model
+        if self.recipe.learner == "sac":
+            return [model.actor.optimizer, model.critic.optimizer, model.ent_coef_optimizer]
+        return [model.policy.optimizer]
+
+    def _weights(self) -> dict[str, Any]:
+        weights = dict(self.model.policy.state_dict())
+        return weights | ({"log_ent_coef": self.model.log_ent_coef.data} if self.recipe.learner == "sac" else {})
+
+    def state(self) -> dict[str, Any]:
+        """Weights and optimizer moments as plain arrays. SAC's replay buffer is not kept, and fills again."""
+        tensors = {f"weights/{name}": tensor for name, tensor in self._weights().items()}
+        for which, optimizer in enumerate(self._optimizers()):
+            for index, moments in optimizer.state_dict()["state"].items():
+                tensors |= {f"optimizer/{which}/{index}/{name}": tensor for name, tensor in moments.items()}
+        return {name: tensor.detach().numpy().copy() for name, tensor in tensors.items()}
+
+    def restore(self, arrays: dict[str, Any], done: int) -> None:
+        self.done = done
+        self._enter_stage(self.recipe.stage_at(done - 1)[0])
+        for name, tensor in self._weights().items():
+            tensor.copy_(torch.tensor(arrays[f"weights/{name}"]))
+        for which, optimizer in enumerate(self._optimizers()):
+            moments: dict[int, dict[str, Any]] = {}
+            for key in arrays:
+                if key.startswith(f"optimizer/{which}/"):
+                    index, name = key.split("/")[2:]
+                    moments.setdefault(int(index), {})[name] = torch.tensor(arrays[key])
+            optimizer.load_state_dict(optimizer.state_dict() | {"state": moments})

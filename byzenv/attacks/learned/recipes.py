@@ -1,0 +1,84 @@
+"""Choosing the training settings for a scenario."""
+
+from dataclasses import dataclass, replace
+
+from byzenv.attacks.learned.shipped import AGENTS
+from byzenv.envs.batches import LiveBatch
+from byzenv.envs.scenario import Scenario
+from byzenv.errors import InputError
+from byzenv.files.documents import read_toml
+from byzenv.limits import MOST_NUMBERS
+from byzenv.names import short_id
+
+LEARNERS = ("ppo", "a2c", "sac")
+# Nominal nanoseconds that the learner spends on one step of one environment.
+LEARNING_COST = 8000
+SHORTEST_STAGE = 30
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The fields are explained in agents/recipes.toml."""
+
+    learner: str
+    rollouts: int
+    environments: int
+    group: int
+    orders: int
+    hidden: list[int]
+    epochs: int
+    minibatches: int
+    clip: float
+    stages: list[dict[str, float]]
+
+    def stage_at(self, rollout: int) -> tuple[int, float]:
+        """The stage of a rollout, and the share of that stage that lies before it."""
+        stages = max(1, min(len(self.stages), self.rollouts // SHORTEST_STAGE))
+        stage, within = divmod(rollout * stages, self.rollouts)
+        return stage, within / self.rollouts
+
+    def work(self, scenario: Scenario) -> float:
+        episode = self.orders * scenario.episode_cost + scenario.moves.steps * LEARNING_COST
+        return self.rollouts * self.environments * episode / 1e9
+
+
+def with_learner(scenario: Scenario, learner: str) -> Scenario:
+    if learner != "sac" or scenario.moves.dials:
+        return scenario
+    if "actions" in scenario.arguments:
+        raise InputError("SAC needs actions=continuous")
+    return scenario.varied(actions="continuous")
+
+
+def recipe_for(scenario: Scenario, learner: str = "ppo", effort: float = 1.0) -> Recipe:
+    """The recipe of agents/recipes.toml, scaled to `effort` times its usual work."""
+    tables = read_toml(AGENTS / "recipes.toml")
+    model = "oblivious" if scenario.oblivious else "adaptive" if scenario.adaptive else "prophet"
+    layers = [
+        "usual",
+        model,
+        short_id(scenario.env_id),
+        "continuous" if scenario.moves.dials else "",
+        learner,
+    ]
+    settings = {key: value for layer in layers for key, value in tables.get(layer, {}).items()}
+    work = settings.pop("work") * effort
+    recipe = Recipe(learner, **settings)
+    recipe = replace(recipe, rollouts=max(20, round(recipe.rollouts * effort**0.75)))
+    if not scenario.oblivious:
+        recipe = replace(recipe, orders=1)
+    while recipe.work(scenario) > work or _too_large(recipe, scenario):
+        episodes_dominate = recipe.orders * scenario.episode_cost > scenario.moves.steps * LEARNING_COST
+        if recipe.orders > 1 and episodes_dominate:
+            recipe = replace(recipe, orders=recipe.orders // 2)
+        elif recipe.environments > 32 or _too_large(recipe, scenario):
+            recipe = replace(recipe, environments=recipe.environments // 2)
+            recipe = replace(recipe, group=min(recipe.group, recipe.environments))
+        else:
+            return replace(recipe, rollouts=max(4, int(recipe.rollouts * work / recipe.work(scenario))))
+    return recipe
+
+
+def _too_large(recipe: Recipe, scenario: Scenario) -> bool:
+    live = 0 if scenario.oblivious else LiveBatch.memory_words(scenario)
+    return recipe.environments > 2 and recipe.environments * (live + scenario.moves.steps**2) > MOST_NUMBERS / 2

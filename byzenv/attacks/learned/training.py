@@ -1,0 +1,67 @@
+"""A training run: rollouts, regular checks on tuning seeds, and the best policy so far."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from byzenv.attacks.attack import Attack
+from byzenv.attacks.learned.policy import Policy
+from byzenv.attacks.learned.recipes import Recipe
+from byzenv.attacks.scoring import episodes_for, sample
+from byzenv.envs.scenario import Scenario
+from byzenv.games.randomness import TUNING, stream
+
+if TYPE_CHECKING:
+    from byzenv.attacks.learned.learner import Learner
+
+CHECKS = 24
+# The share of a run's work that goes into its checks.
+CHECKING_SHARE = 0.12
+
+
+def policy_attack(name: str, policy: Policy) -> Attack:
+    if policy.scenario.oblivious:
+        return Attack(name, "learned", script=policy.usual_script())
+    return Attack(name, "learned", policy=policy)
+
+
+@dataclass
+class Training:
+    learner: "Learner"
+    best: Policy | None = None
+    # Environment steps so far, and the score of the likeliest actions on the tuning seeds.
+    curve: list[tuple[int, float]] = field(default_factory=list)
+
+    @classmethod
+    def start(cls, scenario: Scenario, recipe: Recipe, seed: int) -> "Training":
+        from byzenv.attacks.learned.learner import Learner
+
+        return cls(Learner(scenario, recipe, seed))
+
+    def rollouts(self) -> Iterator[bool]:
+        """Train to the end. After each rollout, yield whether the policy was checked."""
+        learner, total = self.learner, self.learner.recipe.rollouts
+        while learner.done < total:
+            learner.rollout(self.best)
+            due = (total - learner.done) % -(-total // CHECKS) == 0
+            if due:
+                self.check()
+            yield due
+
+    def check(self) -> None:
+        learner, scenario, recipe = self.learner, self.learner.scenario, self.learner.recipe
+        policy = learner.policy()
+        attack = policy_attack(recipe.learner, policy)
+        episodes = episodes_for(scenario, attack, CHECKING_SHARE * recipe.work(scenario) / CHECKS, least=2)
+        score = sample(scenario, attack, episodes, stream(learner.seed, TUNING, 1)).tally.mean
+        if all(score <= earlier for _, earlier in self.curve):
+            self.best = policy
+        self.curve.append((learner.done * recipe.environments * scenario.moves.steps, score))
+
+
+def learned_attack(scenario: Scenario, recipe: Recipe, seed: int) -> tuple[Attack, Policy]:
+    training = Training.start(scenario, recipe, seed)
+    for _ in training.rollouts():
+        pass
+    assert training.best is not None
+    return policy_attack(recipe.learner, training.best), training.best

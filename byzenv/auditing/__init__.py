@@ -1,0 +1,1 @@
+"""One fixed ensemble of attacks against one algorithm."""

@@ -1,0 +1,178 @@
+"""Running the ensemble."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from byzenv import names
+from byzenv.algorithms.catalog import CONTROLS
+from byzenv.attacks.attack import Attack
+from byzenv.attacks.exact import exact_obstacle
+from byzenv.attacks.learned.policy import Policy
+from byzenv.attacks.learned.recipes import recipe_for
+from byzenv.attacks.learned.training import learned_attack
+from byzenv.attacks.scoring import Result, check_scoring, episodes_for, score_attack, tuning_score
+from byzenv.attacks.scripted.catalog import scripted_names
+from byzenv.auditing import findings
+from byzenv.auditing.describing import describe
+from byzenv.auditing.shrinking import shrink
+from byzenv.choosing import SEARCHES, build_attack
+from byzenv.envs.scenario import Scenario, make_scenario
+from byzenv.errors import InputError, one_of
+from byzenv.files.writing import claim_folder, write_json
+from byzenv.games.arguments import families_of
+from byzenv.storage.policies import RECORD, policy_record, write_weights
+from byzenv.storage.records import recorded_arguments, versions
+from byzenv.storage.scripts import save_replay, write_script
+
+# Nominal seconds at an effort of 1.
+SCORING_WORK, SHRINKING_WORK = 2.0, 8.0
+CONTROL_SHARE = 0.1
+Progress = Callable[[str, int, int], None]
+
+
+@dataclass(frozen=True)
+class Trial:
+    scenario: Scenario
+    attack: Attack
+    tuning_score: float
+    result: Result
+    policy: Policy | None = None
+
+
+def run_audit(
+    env: str,
+    arguments: dict[str, Any],
+    effort_name: str,
+    families: str | Sequence[str] | None,
+    seed: int,
+    out: str | os.PathLike[str] | None,
+    progress: Progress = lambda doing, done, total: None,
+) -> findings.Audit:
+    effort = names.EFFORTS[one_of("effort", effort_name, names.EFFORTS)]
+    check_scoring(seed)
+    scenarios = list(_scenarios(names.full_id(env), arguments, families))
+    folder = None if out is None else claim_folder(out)
+    queue = [(scenario, name) for scenario in scenarios for name in _ensemble(scenario)]
+    trials, warnings = [], []
+    for done, (scenario, name) in enumerate(queue):
+        progress(f"{name} on {scenario.instance}", done, len(queue) + 2)
+        trials.append(_trial(scenario, name, seed, effort))
+    for scenario in scenarios:
+        results = [trial.result for trial in trials if trial.scenario is scenario]
+        warnings += [
+            *findings.theorem_warnings(scenario.guarantee(), results[0]),
+            *findings.learner_warnings(results),
+        ]
+    worst = _worst(trials)
+    scenario, guarantee = worst.scenario, worst.scenario.guarantee()
+    progress("shrinking the worst attack", len(queue), len(queue) + 2)
+    script = shrink(
+        scenario, worst.policy.usual_script() if worst.policy else worst.attack.script, seed, SHRINKING_WORK * effort
+    )
+    shrunk = _score(scenario, Attack(f"{worst.attack.name}, shrunk", worst.attack.kind, script), seed, effort)
+    progress("attacking the controls", len(queue) + 1, len(queue) + 2)
+    controls = [
+        _control(scenario, name, seed, effort) for name in CONTROLS if name != scenario.arguments.get("algorithm")
+    ]
+    unattacked = next(trial.result for trial in trials if trial.scenario is scenario and trial.attack.name == "none")
+    warnings += findings.control_warnings(worst.result, controls)
+    warnings += next((trial.result.warnings for trial in [worst, *trials] if trial.result.warnings), ())
+    explanation = (
+        f"{describe(scenario, script)} That takes the score from {unattacked.score:.4g} to {shrunk.score:.4g}."
+    )
+    if worst.attack.policy:
+        explanation += " It is a fixed stand-in for the learned policy, which reacts to what it sees."
+    audit = findings.Audit(
+        attacks=[trial.result for trial in trials],
+        worst=worst.result,
+        unattacked=unattacked,
+        shrunk=shrunk,
+        explanation=explanation,
+        controls=controls,
+        claim=guarantee.claim if guarantee else None,
+        conditions=list(guarantee.conditions) if guarantee else [],
+        warnings=list(dict.fromkeys(warnings)),
+        effort=effort_name,
+        arguments=recorded_arguments(scenario),
+    )
+    if folder:
+        _save(folder, audit, [trial for trial in trials if trial.scenario is scenario], script, effort)
+    return audit
+
+
+def _scenarios(env_id: str, arguments: dict[str, Any], families: str | Sequence[str] | None) -> Iterator[Scenario]:
+    """One for each family; and two where the algorithm is told an estimate, one for each end of its range."""
+    variations: list[dict[str, Any]] = [{}]
+    if families:
+        if "instance" in arguments:
+            raise InputError("give either an instance or families to range over, not both")
+        valid = families_of(env_id)
+        listed = valid if families == "all" else families.split(",") if isinstance(families, str) else families
+        variations = [{"instance": one_of("instance family", str(name).strip(), valid)} for name in listed]
+    for variation in variations:
+        scenario = make_scenario(env_id, **arguments | variation)
+        if env_id == names.PACKING and scenario.entry.needs_estimate and arguments.get("estimate", "auto") == "auto":
+            yield from (scenario.varied(estimate=end) for end in ("low", "high"))
+        else:
+            yield scenario
+
+
+def _ensemble(scenario: Scenario) -> list[str]:
+    return [
+        *scripted_names(scenario.env_id),
+        *SEARCHES,
+        "ppo",
+        *([] if exact_obstacle(scenario) else ["exact"]),
+    ]
+
+
+def _score(scenario: Scenario, attack: Attack, seed: int, effort: float) -> Result:
+    return score_attack(scenario, attack, seed, episodes_for(scenario, attack, SCORING_WORK * effort))
+
+
+def _trial(scenario: Scenario, name: str, seed: int, effort: float) -> Trial:
+    policy = None
+    if name == "ppo":
+        attack, policy = learned_attack(scenario, recipe_for(scenario, name, effort), seed)
+    else:
+        attack = build_attack(scenario, name, seed, effort)
+    tuning = tuning_score(scenario, attack, seed, SCORING_WORK * effort / 2)
+    return Trial(scenario, attack, tuning, _score(scenario, attack, seed, effort), policy)
+
+
+def _worst(trials: list[Trial]) -> Trial:
+    """A sampled score can undercut an exact best response only by chance."""
+    solved = [trial.scenario for trial in trials if trial.attack.kind == "exact"]
+    eligible = [
+        trial for trial in trials if trial.attack.kind == "exact" or not any(trial.scenario is one for one in solved)
+    ]
+    return min(eligible, key=lambda trial: trial.tuning_score)
+
+
+def _control(scenario: Scenario, control: str, seed: int, effort: float) -> Result:
+    shared = {"estimate": 1} if scenario.env_id == names.PACKING and scenario.game.setting.estimate else {}
+    rival = scenario.varied(algorithm=control, options=None, **shared)
+    attacks = [*scripted_names(scenario.env_id), "cross-entropy"]
+    return _worst([_trial(rival, name, seed, CONTROL_SHARE * effort) for name in attacks]).result
+
+
+def _save(folder: Path, audit: findings.Audit, trials: list[Trial], script: Any, effort: float) -> None:
+    from byzenv.reporting.audit_page import write_audit_page
+
+    scenario, seed = trials[0].scenario, audit.worst.seed
+    write_json(folder / "audit.json", audit.to_dict() | {"versions": versions()})
+    save_replay(folder, scenario, script)
+    for trial in trials:
+        if trial.policy:
+            place = folder / "attacks" / trial.attack.name
+            write_json(
+                place / RECORD,
+                policy_record(scenario, recipe_for(scenario, "ppo", effort), effort, seed, None),
+            )
+            write_weights(place, trial.policy)
+        else:
+            write_script(folder / "attacks" / f"{trial.attack.name}.json", scenario, trial.attack.script)
+    write_audit_page(folder, audit, scenario, script)

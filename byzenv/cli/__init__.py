@@ -1,0 +1,14 @@
+"""The command line. Commands import their work only when they run, so that --help answers at once."""
+
+import sys
+
+from byzenv.cli.commands import app
+from byzenv.errors import InputError
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="byzenv")
+    except InputError as error:
+        print(f"byzenv: error: {error}", file=sys.stderr)
+        raise SystemExit(2) from None

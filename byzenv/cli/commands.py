@@ -1,0 +1,175 @@
+"""The commands and their flags."""
+
+import contextlib
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from byzenv import names
+from byzenv.cli import flags
+from byzenv.errors import real_number
+
+app = typer.Typer(
+    help="Attack online algorithms with scripted, searched and learned adversaries.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _answer(work: Callable[[], dict[str, Any]], printer: str, as_json: bool) -> dict[str, Any]:
+    # `module:Class` is looked for in the current folder too, as under `python -m`.
+    sys.path.append("")
+    # Whatever a user's algorithm prints must not end up in the JSON.
+    with contextlib.redirect_stdout(sys.stderr):
+        document = work()
+    if as_json:
+        print(json.dumps(document, indent=2, allow_nan=False))
+    else:
+        from byzenv.cli import printing
+
+        getattr(printing, printer)(document)
+    return document
+
+
+@app.command("list")
+def list_everything(as_json: flags.Json = False) -> None:
+    """Show the environments, algorithms, attacks and instance families."""
+    from byzenv.cli.lookups import everything
+
+    _answer(everything, "print_list", as_json)
+
+
+@app.command()
+def train(
+    env: flags.Env = None,
+    algorithm: flags.Algorithm = None,
+    settings: flags.Settings = None,
+    options: flags.Options = None,
+    learner: Annotated[str | None, Option(metavar="NAME", help="ppo, a2c or sac. [default: ppo]")] = None,
+    effort: Annotated[
+        str | None, Option(metavar="LEVEL", help="quick, standard or thorough. [default: standard]")
+    ] = None,
+    rollouts: Annotated[
+        int | None, Option(metavar="N", help="The length of training, in place of the recipe's.")
+    ] = None,
+    episodes: flags.Episodes = None,
+    seed: Annotated[int | None, Option(metavar="S", help="All randomness comes from this. [default: 0]")] = None,
+    out: flags.Out = None,
+    resume: Annotated[bool, Option("--resume", help="Go on with the interrupted run in --out.")] = False,
+    as_json: flags.Json = False,
+) -> None:
+    """Train an adversary from scratch. Ctrl-C keeps the best policy so far."""
+    from byzenv.cli.training import Request, train_in_folder
+
+    request = Request(env, flags.environment_arguments(algorithm, settings, options), learner, effort, rollouts, seed)
+    if _answer(lambda: train_in_folder(request, out, resume, episodes), "print_training", as_json)["interrupted"]:
+        raise typer.Exit(130)
+
+
+@app.command()
+def evaluate(
+    attack: Annotated[
+        str, Option(metavar="NAME|DIR|PLAN.json", help="A name, a run's folder or a plan file.")
+    ] = "none",
+    env: flags.Env = None,
+    algorithm: flags.Algorithm = None,
+    settings: flags.Settings = None,
+    options: flags.Options = None,
+    episodes: flags.Episodes = None,
+    threads: Annotated[int | None, Option(metavar="N", help="Never changes the result. [default: all cores]")] = None,
+    seed: flags.Seed = 0,
+    as_json: flags.Json = False,
+) -> None:
+    """Score one attack against one algorithm."""
+    from byzenv.choosing import evaluate_attack
+
+    arguments = flags.environment_arguments(algorithm, settings, options)
+    _answer(
+        lambda: evaluate_attack(env, attack, arguments, seed, episodes, threads).to_dict(),
+        "print_result",
+        as_json,
+    )
+
+
+@app.command()
+def audit(
+    env: flags.Env = None,
+    algorithm: flags.Algorithm = None,
+    settings: flags.Settings = None,
+    options: flags.Options = None,
+    effort: flags.Effort = "standard",
+    families: Annotated[
+        str | None, Option(metavar="A,B|all", help="Repeat on each of these instance families.")
+    ] = None,
+    fail_below: Annotated[float | None, Option(metavar="X", help="Exit with 1 if the worst score is below X.")] = None,
+    seed: flags.Seed = 0,
+    out: flags.Out = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Run every attack against one algorithm, and write a report."""
+    from byzenv.auditing.run import run_audit
+    from byzenv.cli.terminal import progress_bar, unused_folder
+
+    arguments, folder = (
+        flags.environment_arguments(algorithm, settings, options),
+        out or unused_folder("audit"),
+    )
+    least = 0.0 if fail_below is None else real_number("--fail-below", fail_below, 0)
+
+    def work() -> dict[str, Any]:
+        with progress_bar() as progress:
+            found = run_audit(env or names.SECRETARY, arguments, effort, families, seed, folder, progress)
+        return found.to_dict() | {"out": str(folder)}
+
+    score = _answer(work, "print_audit", as_json)["worst"]["score"]
+    if score < least:
+        print(f"byzenv: the worst score, {score:.4g}, is below {least:g}", file=sys.stderr)
+        raise typer.Exit(1)
+
+
+@app.command()
+def sweep(
+    suite: Annotated[Path, Argument(metavar="SUITE.toml")],
+    out: Annotated[Path, Option(metavar="DIR", help="A new folder, or one where this sweep was stopped.")],
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    workers: Annotated[int | None, Option(metavar="N", help="Local processes. [default: all cores]")] = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Run a grid of experiments. Exits with 1 if a cell failed."""
+    from byzenv.cli.terminal import progress_bar
+    from byzenv.sweeping.run import run_sweep
+
+    def work() -> dict[str, Any]:
+        with progress_bar() as progress:
+            return run_sweep(suite, out, scheduler, workers, progress)
+
+    if _answer(work, "print_sweep", as_json)["failed"]:
+        raise typer.Exit(1)
+
+
+@app.command()
+def report(folder: Annotated[Path, Argument(metavar="DIR")], as_json: flags.Json = False) -> None:
+    """Turn a sweep into one HTML page."""
+    from byzenv.reporting.sweep_page import write_sweep_page
+
+    _answer(lambda: {"report": str(write_sweep_page(folder))}, "print_report", as_json)
+
+
+@app.command()
+def optimum(
+    file: Annotated[Path, Argument(metavar="FILE")],
+    problem: Annotated[str | None, Option(metavar="I", help="Which problem of the file, counted from 0.")] = None,
+    settings: flags.Settings = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Solve an instance file offline, in its own units. A table needs --set budget=CAPACITY."""
+    from byzenv.cli.lookups import optima
+
+    _answer(lambda: optima(file, problem, flags.parse_pairs("--set", settings)), "print_optima", as_json)

@@ -1,0 +1,113 @@
+"""Each command's answer, for a person. The input is what --json would print."""
+
+import shutil
+import sys
+import textwrap
+from pathlib import Path
+from typing import Any
+
+from byzenv.names import short_id
+from byzenv.reporting.numbers import figure_text, interval_text
+
+Document = dict[str, Any]
+
+
+def _say(text: str, indent: int = 0) -> None:
+    width = max(60, min(shutil.get_terminal_size().columns, 110))
+    text = textwrap.fill(text, width, subsequent_indent=" " * indent, break_on_hyphens=False, break_long_words=False)
+    # A console with a narrow code page gets question marks for Greek letters, not a crash.
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "replace").decode(encoding))
+
+
+def _heading(result: Document) -> None:
+    _say(f"{result['algorithm']} in {short_id(result['env'])}, on {result['instance']} with n={result['n']:,}")
+    _say(f"Benchmark: {result['benchmark']} ({result['benchmark_value']:.6g})")
+    print()
+
+
+def _scores(rows: list[tuple[str, Document]]) -> None:
+    lines = [("", "score", "95% interval", "episodes")]
+    lines += [(name, figure_text(one["score"]), interval_text(one), f"{one['episodes']:,}") for name, one in rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        print("  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip())
+    if rows[0][1]["floor"] is not None:
+        print(f"{'proved floor':<{widths[0]}}  {figure_text(rows[0][1]['floor'])}")
+    print()
+
+
+def _remarks(notes: list[str], warnings: list[str]) -> None:
+    for label, remarks in (("Note", notes), ("Warning", warnings)):
+        for remark in remarks:
+            _say(f"{label}: {remark}.", 2)
+
+
+def _result_remarks(result: Document) -> None:
+    adaptive = [] if result["within_model"] else ["the adversary is adaptive, so the theorems promise nothing"]
+    _remarks([*result["notes"], *adaptive], result["warnings"])
+
+
+def print_list(document: Document) -> None:
+    for env_id, entry in document["environments"].items():
+        print(f"{env_id} (default opponent: {entry['default_algorithm']})")
+        for key in ("algorithms", "attacks", "families", "arguments"):
+            _say(f"  {key:<12}{', '.join(entry[key])}", 14)
+        print()
+    print(f"learners: {', '.join(document['learners'])}")
+
+
+def print_result(result: Document) -> None:
+    _heading(result)
+    _scores([(f"attack: {result['name']}", result)])
+    _result_remarks(result)
+
+
+def print_training(run: Document) -> None:
+    scripted = run["best_scripted"]
+    _heading(run)
+    _scores(
+        [
+            ("unattacked", run["unattacked"]),
+            (f"best scripted ({scripted['name']})", scripted),
+            (f"learned ({run['name']})", run),
+        ]
+    )
+    _say(run["explanation"])
+    _result_remarks(run)
+    print(f"Saved in {run['out']}; use that folder as --attack.")
+    if run["interrupted"]:
+        print(f"This is the best policy so far. To go on: byzenv train --resume --out {run['out']}")
+
+
+def print_audit(audit: Document) -> None:
+    worst = audit["worst"]
+    ranged = len({(one["instance"], one["estimate"]) for one in audit["attacks"]}) > 1
+
+    def label(one: Document) -> str:
+        estimate = "" if one["estimate"] is None else f", estimate x {one['estimate']:.3g}"
+        return f"{one['name']} ({one['kind']})" + (f" on {one['instance']}{estimate}" if ranged else "")
+
+    _heading(worst)
+    ranked = sorted(audit["attacks"], key=lambda one: one["score"])
+    controls = [(f"control {one['algorithm']}, under {one['name']}", one) for one in audit["controls"]]
+    _scores([(label(one), one) for one in ranked] + controls)
+    _say(f"Worst: {figure_text(worst['score'])}, by {label(worst)}. {audit['explanation']}")
+    _remarks(worst["notes"], audit["warnings"])
+    _say(audit["caveat"])
+    print(f"Report: {Path(audit['out'], 'report.html')}")
+
+
+def print_sweep(sweep: Document) -> None:
+    print(f"{sweep['cells']:,} cells: {sweep['ran']:,} run now, {sweep['failed']:,} failed. Rows: {sweep['rows']}")
+    _remarks([], sweep["warnings"])
+
+
+def print_report(document: Document) -> None:
+    print(f"Report: {document['report']}")
+
+
+def print_optima(optima: Document) -> None:
+    integer = "not solved" if optima["integer"] is None else f"{optima['integer']:.12g}"
+    print(f"n={optima['n']:,}, d={optima['d']}\nLP optimum       {optima['lp']:.12g}\ninteger optimum  {integer}")
+    _remarks(optima["notes"], [])

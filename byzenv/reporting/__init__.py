@@ -1,0 +1,1 @@
+"""Results as terminal tables, pictures and self-contained pages."""
