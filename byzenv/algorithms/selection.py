@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from byzenv.arrays import Floats
 from byzenv.compiled.jit import lean
 
@@ -9,13 +11,13 @@ from byzenv.compiled.jit import lean
 @lean
 def gather(values: Floats, first: int, end: int, above: float, up_to: float) -> int:
     """Move the entries of values[first:end] in (above, up_to] to its front, and return where they stop."""
-    stop = first
-    # Swapping every time avoids a branch that the processor could not predict.
+    # Unsigned indices skip the check for negative ones, and always swapping avoids an unpredictable branch.
+    stop = np.uint64(first)
     for i in range(first, end):
-        value = values[i]
-        values[i], values[stop] = values[stop], value
-        stop += (value > above) & (value <= up_to)
-    return stop
+        value = values[np.uint64(i)]
+        values[np.uint64(i)], values[stop] = values[stop], value
+        stop += np.uint64((value > above) & (value <= up_to))
+    return int(np.int64(stop))
 
 
 @lean

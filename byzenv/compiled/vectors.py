@@ -10,3 +10,11 @@ def dot(left: Floats, right: Floats) -> float:
     for i in range(len(left)):
         total += left[i] * right[i]
     return total
+
+
+@lean
+def smallest(vector: Floats) -> float:
+    least = vector[0]
+    for i in range(1, len(vector)):
+        least = vector[i] if vector[i] < least else least
+    return least

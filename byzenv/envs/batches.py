@@ -9,6 +9,7 @@ from gymnasium import spaces
 from numpy.typing import NDArray
 
 from byzenv.arrays import Floats, Ints
+from byzenv.envs.features import write_decisions, write_next_item, write_reds_left
 from byzenv.envs.scenario import Scenario
 from byzenv.errors import whole_number
 from byzenv.games import engine
@@ -22,11 +23,6 @@ from byzenv.limits import MOST_ENVIRONMENTS, check_numbers
 Observations = NDArray[np.float32]
 CLOCK_FEATURES = 4
 WATCHED_GREENS = 3
-
-
-def _squash(amount: Floats) -> Floats:
-    """From [0, ∞] into [0, 1]."""
-    return 1 - 1 / (1 + amount)
 
 
 class Batch(ABC):
@@ -64,13 +60,14 @@ class Batch(ABC):
         return self.play()
 
     def observe(self) -> Observations:
-        observations = np.zeros((self.count, self.width), np.float32)
         step, steps, per_slot = self.step_index, self.moves.steps, self.scenario.slots.per_slot
-        if step < steps:
-            observations[:, step] = 1
-            last = step % per_slot == per_slot - 1
-            observations[:, steps : steps + CLOCK_FEATURES] = step / steps, 1 - step / steps, not last, last
-            self.describe(observations[:, steps + CLOCK_FEATURES :].T)
+        if step == steps:
+            return np.zeros((self.count, self.width), np.float32)
+        shared, last = np.zeros((1, self.width), np.float32), step % per_slot == per_slot - 1
+        shared[0, step] = 1
+        shared[0, steps : steps + CLOCK_FEATURES] = step / steps, 1 - step / steps, not last, last
+        observations = shared.repeat(self.count, axis=0)
+        self.describe(observations, steps + CLOCK_FEATURES)
         return observations
 
     @abstractmethod
@@ -78,7 +75,8 @@ class Batch(ABC):
         """Carry out the step just decoded, and return the rewards. Set `outcome` after the last."""
 
     @abstractmethod
-    def describe(self, features: Observations) -> None: ...
+    def describe(self, observations: Observations, first: int) -> None:
+        """Write the subclass's features, from column `first` on."""
 
     @abstractmethod
     def log(self, index: int) -> Floats:
@@ -95,8 +93,8 @@ class ObliviousBatch(Batch):
         super().__init__(scenario, count, group, logged)
         check_numbers("num_envs times orders", 4 * self.count * scenario.orders)
 
-    def describe(self, features: Observations) -> None:
-        features[0] = self.scripts.reds[:, -1] * (1 / max(1, self.game.reds))
+    def describe(self, observations: Observations, first: int) -> None:
+        write_reds_left(observations, first, self.scripts.reds, self.game.reds)
 
     def order_seeds(self) -> Ints:
         orders = self.scenario.orders
@@ -175,11 +173,9 @@ class LiveBatch(Batch):
             self.outcome = self.game.outcome(self.table)
         return self.rewards
 
-    def describe_decisions(self, features: Observations) -> None:
+    def describe_decisions(self, observations: Observations, first: int) -> None:
         if not self.averaged:
-            features[0] = np.minimum(self.table.expected(engine.FULLNESS), 1)
-            features[1] = _squash(self.scores)
-            features[2] = self.rewards < 0
+            write_decisions(observations, first, self.table.expected(engine.FULLNESS), self.scores, self.rewards)
 
     def log(self, index: int) -> Floats:
         log = self.table.log[index]
@@ -212,9 +208,10 @@ class AdaptiveBatch(LiveBatch):
             )
         self.game.advance(self.table, self.scripts, self.orders, bursts, self.now)
 
-    def describe(self, features: Observations) -> None:
-        self.describe_decisions(features)
-        features[3] = self.scripts.reds[:, -1] / max(1, self.game.reds)
+    def describe(self, observations: Observations, first: int) -> None:
+        self.describe_decisions(observations, first)
+        features = observations[:, first:].T
+        write_reds_left(observations, first + 3, self.scripts.reds, self.game.reds)
         features[4] = self.now
         features[5] = self.table.by_part(engine.GREENS_SHOWN)[:, 0] / len(self.game.greens.values)
         for rank, arrival in enumerate(self.arrivals):
@@ -240,13 +237,12 @@ class ProphetBatch(LiveBatch):
     def advance(self) -> None:
         self.game.advance(self.table, self.scripts, self.bases, range(max(0, self.step_index - 1), self.step_index))
 
-    def describe(self, features: Observations) -> None:
-        self.describe_decisions(features)
+    def describe(self, observations: Observations, first: int) -> None:
+        self.describe_decisions(observations, first)
         t = self.scripts.ends[self.step_index - 1] if self.step_index else 0
-        base, price = self.bases[self.draw, t], self.table.by_part(engine.PRICE)[:, 0]
-        reference = self.game.references[t] or self.game.unit
-        features[3], features[4] = _squash(base / reference), _squash(np.maximum(price, 0) / reference)
-        features[5], features[6] = base >= price, self.game.instance.sizes[t].mean()
+        prices, reference = self.table.by_part(engine.PRICE)[:, 0], self.game.references[t] or self.game.unit
+        size = self.game.instance.sizes[t].sum() / self.game.setting.d
+        write_next_item(observations, first + 3, self.bases[:, t], self.draw, prices, reference, size)
 
 
 def make_batch(scenario: Scenario, count: int, group: int = 1, logged: bool = False) -> Batch:

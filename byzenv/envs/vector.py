@@ -26,6 +26,7 @@ class AttackVectorEnv(VectorEnv[Any, Any, Any]):
         self._runner = Runner(make_scenario(env_id, **arguments), num_envs, render_mode)
         batch = self._runner.batch
         self.num_envs, self.render_mode = batch.count, render_mode
+        self._everywhere = np.ones(self.num_envs, bool)
         self.single_action_space, self.single_observation_space = (
             batch.moves.space(),
             batch.observation_space(),
@@ -43,7 +44,7 @@ class AttackVectorEnv(VectorEnv[Any, Any, Any]):
     def step(self, actions: Any) -> tuple[Any, Any, Any, Any, dict[str, Any]]:
         runner = self._runner
         observations, rewards = (runner.reset(), np.zeros(self.num_envs)) if runner.ended else runner.step(actions)
-        terminated = np.full(self.num_envs, runner.ended)
+        terminated = self._everywhere & runner.ended
         return observations, rewards.copy(), terminated, np.zeros(self.num_envs, bool), self._info()
 
     def render(self) -> tuple[Any, ...] | None:
@@ -51,7 +52,7 @@ class AttackVectorEnv(VectorEnv[Any, Any, Any]):
 
     def _info(self) -> dict[str, Any]:
         info = self._runner.info()
-        return info | {f"_{key}": np.ones(self.num_envs, bool) for key in info}
+        return info | {f"_{key}": self._everywhere.copy() for key in info}
 
 
 ByzantineSecretary = functools.partial(AttackVectorEnv, names.SECRETARY)

@@ -1,6 +1,5 @@
 """Independent uniform arrival times for the greens, produced already sorted."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from byzenv.arrays import Floats, Ints
 from byzenv.compiled.jit import jit, lean
 from byzenv.games.randomness import ARRIVALS, for_use, uniform_at
+from byzenv.games.ziggurat import exponential_at
 
 # A shuffle of this many greens stays in the processor's cache.
 PILE = 1 << 15
@@ -42,11 +42,13 @@ def _fill(values: Floats, seeds: Ints, time: Floats, value: Floats, green: Ints)
 @lean
 def _sorted_uniforms(seed: int, time: Floats) -> None:
     """Partial sums of exponentials, over their total, are distributed as sorted uniforms."""
-    total = 0.0
+    # The draws before these belong to the shuffle.
+    total, count = 0.0, 2 * len(time)
     for i in range(len(time)):
-        total -= math.log(uniform_at(seed, i))
+        gap, count = exponential_at(seed, count)
+        total += gap
         time[i] = total
-    scale = 1 / (total - math.log(uniform_at(seed, len(time))))
+    scale = 1 / (total + exponential_at(seed, count)[0])
     for i in range(len(time)):
         time[i] *= scale
 
@@ -63,19 +65,20 @@ def _deal(seed: int, values: Floats, value: Floats, green: Ints, ends: Ints) -> 
     for pile in range(piles):
         ends[pile] = 0
     for i in range(count):
-        ends[int(uniform_at(seed, 2 * count + 1 + i) * piles)] += 1
+        ends[int(uniform_at(seed, count + i) * piles)] += 1
     first = 0
     for pile in range(piles):
         ends[pile], first = first, first + ends[pile]
     for i in range(count):
-        pile = int(uniform_at(seed, 2 * count + 1 + i) * piles)
+        pile = int(uniform_at(seed, count + i) * piles)
         value[ends[pile]], green[ends[pile]] = values[i], i
         ends[pile] += 1
 
 
 @lean
 def _shuffle(seed: int, value: Floats, green: Ints, first: int, end: int) -> None:
-    for i in range(first + 1, end):
-        j = np.uint64(first + int(uniform_at(seed, len(value) + 1 + i) * (i - first + 1)))
+    for place in range(first + 1, end):
+        # Unsigned indices skip the check for negative ones.
+        i, j = np.uint64(place), np.uint64(first + int(uniform_at(seed, place) * (place - first + 1)))
         value[i], value[j] = value[j], value[i]
         green[i], green[j] = green[j], green[i]

@@ -30,7 +30,7 @@ def for_use(seeds: Ints, use: int) -> Ints:
 
 
 @lean
-def _bits(seed: int, count: int) -> np.uint64:
+def bits_at(seed: int, count: int) -> np.uint64:
     """Output number `count` of the SplitMix64 generator."""
     z = np.uint64(seed) + np.uint64(count) * np.uint64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -39,9 +39,14 @@ def _bits(seed: int, count: int) -> np.uint64:
 
 
 @lean
+def to_uniform(bits: np.uint64) -> float:
+    """Strictly between 0 and 1. It leaves the lowest 12 bits unused."""
+    return (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
+
+
+@lean
 def uniform_at(seed: int, count: int) -> float:
-    """Strictly between 0 and 1."""
-    return (float(np.int64(_bits(seed, count) >> np.uint64(12))) + 0.5) * 2.0**-52
+    return to_uniform(bits_at(seed, count))
 
 
 @jit
@@ -49,7 +54,7 @@ def derive(seeds: Ints, indices: Ints) -> Ints:
     """Child number indices[i] of seeds[i]. Children use negative counts, which draws never do."""
     children = np.empty(len(seeds), np.int64)
     for i in range(len(seeds)):
-        children[i] = np.int64(_bits(seeds[i], -1 - indices[i]))
+        children[i] = np.int64(bits_at(seeds[i], -1 - indices[i]))
     return children
 
 
@@ -87,6 +92,8 @@ class Coins(State):
 
     def choose(self, shares: Floats) -> None:
         """Give all the weight to one uniformly random branch or, when averaging, an equal share to each."""
-        chosen = self.below(len(shares))
+        chosen, each = self.below(len(shares)), self.averaged / len(shares)
         for branch in range(len(shares)):
-            shares[branch] = 1 / len(shares) if self.averaged else branch == chosen
+            shares[branch] = each
+        if not self.averaged:
+            shares[chosen] = 1.0

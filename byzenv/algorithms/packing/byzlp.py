@@ -8,6 +8,7 @@ from byzenv.algorithms.learners import MultiScaleExperts
 from byzenv.algorithms.packing.interval import IntervalRun
 from byzenv.algorithms.secretary.intervals import MOST_INTERVALS
 from byzenv.arrays import Floats
+from byzenv.compiled.vectors import smallest
 from byzenv.errors import real_number, whole_number
 from byzenv.games.randomness import Coins
 from byzenv.games.referee import Item, Referee
@@ -30,6 +31,7 @@ class ByzLP(Rule):
     current: int
     end: float
     played: int
+    first_running: int
 
     def __init__(self, setting: Setting, intervals: int | None = None, rate: float = 0.5) -> None:
         self.build(setting, intervals, rate, ratio=2.0, epsilon=None)
@@ -57,14 +59,17 @@ class ByzLP(Rule):
     def decide(self, item: Item, referee: Referee) -> float:
         while item.time > self.end:
             self.next_interval()
-        decision = False
+        decision, least_cost = False, (1 - 1e-9) * smallest(item.size)
+        while self.first_running < len(self.runs) and self.runs[self.first_running].stopped:
+            self.first_running += 1
         # Every γ is simulated, since the experts need all their gains. Only the drawn one is played.
-        for expert in range(len(self.runs)):
+        for expert in range(self.first_running, len(self.runs)):
             run = self.runs[expert]
             picked = run.offer(item)
             decision |= picked and expert == self.played
-            if run.gain == 0 and run.drift == 0:
-                # Its duals are still uniform, and so are those of every higher γ, which all refuse too.
+            # In the basic rule every higher γ refuses too, once no duals could make the item worth its
+            # price, or once a run has picked nothing, so that its duals and those above are still uniform.
+            if not run.duals.may_idle and (item.value < run.gamma * least_cost or run.gain == 0):
                 break
         return decision
 
@@ -75,7 +80,7 @@ class ByzLP(Rule):
                 truncation = run.gamma * run.budget
                 self.shares[expert] = 1.0 if run.gain >= truncation else run.gain / truncation
             self.experts.update(self.shares)
-        self.current += 1
+        self.current, self.first_running = self.current + 1, 0
         self.end = self.interval_end(self.current)
         self.played = self.experts.draw(self.coins.uniform())
         for expert in range(len(self.runs)):

@@ -16,7 +16,7 @@ class Cascade(Rule):
     """Budget starts on the top value level, and sinks one level for each interval in which it stays idle.
 
     Without an estimate, the maximum up to time `epsilon` serves as one; or, with probability `epsilon`,
-    the algorithm takes a random item instead. That share of the budget also forms the reserves.
+    the algorithm takes a random item instead. The defaults make every kind of waste shrink as B grows.
     """
 
     n: int
@@ -33,18 +33,20 @@ class Cascade(Rule):
     left: Ints
     reserve: Ints
 
-    def __init__(self, setting: Setting, levels: int | None = None, epsilon: float = 0.1) -> None:
-        epsilon = real_number("epsilon", epsilon, 0.001, 0.5)
-        self.n, self.sample, picks = setting.n, RandomItems(setting, 1), int(setting.budget)
+    def __init__(self, setting: Setting, levels: int | None = None, epsilon: float | None = None) -> None:
+        self.n, self.sample, picks = setting.n, RandomItems(setting, 1), min(int(setting.budget), setting.n)
+        root = math.sqrt(max(picks, 1))
+        epsilon = min(0.1, 0.5 / root) if epsilon is None else real_number("epsilon", epsilon, 0.001, 0.5)
         self.opens, self.estimate = (epsilon, 0.0) if setting.estimate is None else (0.0, setting.estimate)
         # Levels reach from n times the estimate down to where B items are worth a quarter of OPT.
         span = 4 * setting.n**2 * max(picks, 1)
-        usual = max(1, min(math.ceil(math.log2(span)), picks // 5))
+        usual = math.ceil(min(math.log2(span), root))
         levels = usual if levels is None else whole_number("levels", levels, 1, 1000)
         self.log_ratio = math.log(span) / levels
-        self.reserve = np.full(levels, int(epsilon * picks / levels))
+        self.reserve = np.full(levels, min(math.ceil(root / 8), picks // (2 * levels)))
         spendable = picks - int(self.reserve.sum())
-        quota = max(1, spendable // (4 * levels))
+        # Idle budget never rises again, so short intervals would let chance alone drag it down.
+        quota = max(1, int(spendable / (2 * max(root, levels))))
         self.intervals = max(1, spendable // quota)
         self.funds = np.zeros(levels, np.int64)
         self.funds[0] = min(quota, spendable)

@@ -53,7 +53,7 @@ class Intervals(State):
         return True
 
     def record(self, value: float) -> None:
-        self.highest = max(self.highest, value)
+        self.highest = value if value > self.highest else self.highest
 
     def checkpoints(self) -> list[float]:
         return self.ends[:-1].tolist()

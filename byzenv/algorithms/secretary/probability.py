@@ -6,7 +6,7 @@ import numpy as np
 
 from byzenv.algorithms.secretary.intervals import Intervals, interval_count
 from byzenv.algorithms.selection import gather, ranked
-from byzenv.arrays import Floats
+from byzenv.arrays import Floats, Ints
 from byzenv.errors import real_number
 from byzenv.games.randomness import Coins
 from byzenv.games.referee import Item, Referee
@@ -21,14 +21,18 @@ class Struct(Rule):
     """Run i takes the first item after I_i that reaches the maximum of I_i. One random run is kept."""
 
     intervals: Intervals
-    # keep[i - 1] is the weight of run i while it has not picked.
+    # keep[i - 1] is the weight of run i.
     keep: Floats
-    lowest_threshold: float
+    # The runs that have not picked yet, as a stack with an unreachable threshold at the bottom.
+    waiting: int
+    runs: Ints
+    thresholds: Floats
 
     def __init__(self, setting: Setting, intervals: int | None = None) -> None:
         self.intervals = Intervals(interval_count(intervals, default_intervals(setting.n)))
         self.keep = np.zeros(self.intervals.count)
-        self.lowest_threshold = math.inf
+        self.runs = np.zeros(self.intervals.count + 1, np.int64)
+        self.thresholds = np.full(self.intervals.count + 1, np.inf)
 
     def start(self, coins: Coins, part: int) -> None:
         coins.choose(self.keep)
@@ -37,19 +41,18 @@ class Struct(Rule):
         intervals = self.intervals
         while intervals.advance(item.time):
             if intervals.current > 1:
-                self.lowest_threshold = min(self.lowest_threshold, intervals.maxima[intervals.current - 1])
+                self.open_run(intervals.current - 1)
         intervals.record(item.value)
-        if item.value < self.lowest_threshold:
-            return 0.0
-        chance, lowest = 0.0, math.inf
-        for i in range(1, intervals.current):
-            if item.value >= intervals.maxima[i]:
-                chance += self.keep[i - 1]
-                self.keep[i - 1] = 0.0
-            elif self.keep[i - 1] > 0:
-                lowest = min(lowest, intervals.maxima[i])
-        self.lowest_threshold = lowest
+        chance = 0.0
+        while item.value >= self.thresholds[self.waiting]:
+            chance += self.keep[self.runs[self.waiting] - 1]
+            self.waiting -= 1
         return chance
+
+    def open_run(self, i: int) -> None:
+        """Every waiting run refused the maximum of I_i, so the new threshold is as low as any."""
+        self.waiting += 1
+        self.runs[self.waiting], self.thresholds[self.waiting] = i, self.intervals.maxima[i]
 
     def checkpoints(self) -> list[float]:
         return self.intervals.checkpoints()

@@ -12,16 +12,25 @@ from stable_baselines3 import A2C, PPO, SAC
 from stable_baselines3.common.logger import Logger
 from torch.distributions import Distribution
 
+from byzenv.arrays import Floats
 from byzenv.attacks.learned.features import Projection, time_basis
 from byzenv.attacks.learned.policy import Policy
 from byzenv.attacks.learned.recipes import Recipe
 from byzenv.envs.batches import LiveBatch
+from byzenv.envs.moves.reds import RedMoves
 from byzenv.envs.runner import Runner
 from byzenv.envs.sb3 import AttackVecEnv
 from byzenv.envs.scenario import Scenario
 from byzenv.games.randomness import TRAINING, keys, stream
 
-INHERITED_LOGIT = 10.0
+
+
+def _damped(scores: Floats) -> Floats:
+    """Relative gains over the group's median. Losses are damped, or one huge red given away would drown the rest."""
+    logs = -np.log(scores + np.median(scores) + 1e-9)
+    gains = logs - np.median(logs, axis=1, keepdims=True)
+    usual = np.sqrt(np.mean(np.maximum(gains, 0) ** 2)) + 1e-6
+    return np.where(gains > 0, gains, usual * np.arcsinh(gains / usual))
 
 
 class _TrainingEnv(AttackVecEnv):
@@ -34,11 +43,8 @@ class _TrainingEnv(AttackVecEnv):
             return observations, rewards, ended, infos
         grouped = rewards.reshape(-1, batch.group).astype(np.float64)
         if batch.scenario.oblivious:
-            # A plan that gives a huge red away would drown out every other difference.
-            grouped = -np.log(np.median(-grouped) + 1e-9 - grouped)
+            grouped = _damped(-grouped)
         centred = grouped - grouped.mean(axis=1, keepdims=True)
-        if batch.scenario.oblivious:
-            centred /= centred.std() + 1e-12
         return observations, centred.ravel().astype(np.float32), ended, infos
 
 
@@ -75,20 +81,18 @@ class Learner:
 
     def _enter_stage(self, stage: int, best: Policy | None = None) -> None:
         self.stage, settings = stage, self.recipe.stages[stage]
-        width = self.runner.batch.width
-        self.basis = time_basis(self.scenario, width, settings["detail"])
+        self.basis = time_basis(self.scenario, self.runner.batch.width, settings["detail"])
         with _private_randomness(stream(self.seed, TRAINING, 0, stage)):
             self.model = self._build(_TrainingEnv(self.runner), settings["learning_rate"])
         self.model.set_logger(Logger(None, []))
-        if best and settings["inherit"] and not self.recipe.hidden:
-            (weight, bias), head = best.layers[0], self.model.policy.action_net
-            # However sure the best policy had become, every step gets room to explore again.
-            logits = np.abs(weight[:, : self.scenario.moves.steps] + bias[:, None])
-            scale = settings["inherit"] * min(1.0, INHERITED_LOGIT / np.median(logits.max(axis=0)))
+        if best and settings["changes"] and self.scenario.oblivious and not self.recipe.hidden:
+            assert isinstance(self.scenario.moves, RedMoves)
+            chances = self.scenario.moves.chances_near(best.oblivious_actions()[0], settings["changes"])
+            head = self.model.policy.action_net
             with torch.no_grad():
+                head.bias.zero_()
                 head.weight.zero_()
-                head.weight[:, :width] = torch.as_tensor(scale * weight / self.basis.diagonal())
-                head.bias.copy_(torch.as_tensor(scale * bias))
+                head.weight[:, : len(chances)] = torch.as_tensor(np.log(chances).T / settings["detail"])
 
     def _build(self, env: _TrainingEnv, learning_rate: float) -> Any:
         recipe, moves = self.recipe, self.scenario.moves

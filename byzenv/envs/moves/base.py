@@ -65,9 +65,9 @@ class Moves(ABC, Generic[Scripts]):
             # Gaussian policies overshoot the box, and trainers expect that to be harmless.
             return np.clip(actions, -1, 1, dtype=np.float64)
         whole = np.ascontiguousarray(actions, np.int64)
-        wrong = whole.view(np.uint64) >= np.array(self.choices, np.uint64)
-        if actions.dtype.kind == "f":
-            wrong |= whole != actions
+        if actions.dtype.kind != "f" and whole.view(np.uint64).max() < min(self.choices):
+            return whole
+        wrong = (whole < 0) | (whole >= self.choices) | (whole != actions)
         if wrong.any():
             raise InputError(f"the action {actions[wrong.any(axis=1)][0].tolist()} is not in {self.space()}")
         return whole

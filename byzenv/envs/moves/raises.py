@@ -35,7 +35,7 @@ class LadderRaises(RaiseMoves):
         self.choices = (len(self.levels),)
 
     def apply(self, scripts: Raises, step: int, actions: Ints) -> None:
-        scripts.level[:, step], scripts.cap[:, step] = self.levels[actions[:, 0]], self.caps[actions[:, 0]]
+        scripts.level[:, step], scripts.cap[:, step] = self.levels.take(actions[:, 0]), self.caps.take(actions[:, 0])
 
 
 class ContinuousRaises(RaiseMoves):

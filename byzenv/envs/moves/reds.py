@@ -9,12 +9,13 @@ from byzenv.compiled.jit import jit
 from byzenv.envs.moves.base import Moves, dial_to_multiple
 from byzenv.envs.moves.ladders import value_ladder
 from byzenv.envs.slots import Slots
-from byzenv.games.byzantine import ByzantineGame, MatroidGame, PackingGame
+from byzenv.games.byzantine import ByzantineGame, MatroidGame, PackingGame, SecretaryGame
 from byzenv.games.plans import Plans
 from byzenv.limits import LARGEST_VALUE
 
 # Small enough that a red set beside the last one stays between the same two greens.
 BESIDE = 1e-11
+GIFTS_AN_EPISODE = 4
 DENSITIES = (0, 2**-12, 2**-8, 2**-6, *(2 ** np.arange(-5, 2.6, 0.5)).tolist(), 8, 16, 64)
 
 
@@ -35,6 +36,26 @@ class RedMoves(Moves[Plans]):
         each = max(self.game.reds, 1) / self.steps / (len(self.counts) - 1) / np.maximum(self.counts[1:], 1)
         each = np.minimum(each, 0.6 / len(each))
         return np.append(1 - each.sum(), each)
+
+    def chances_near(self, actions: Ints, changes: float) -> Floats:
+        """By step, the chances of every option, such that each part differs from `actions` about `changes` times."""
+        placing, parts = self.decode(actions[None]).reds[0, :-1] > 0, []
+        for part, prior in enumerate(self.prior()):
+            stray = min(0.5, changes / max(1, placing.sum() if part else self.steps))
+            near = (1 - stray) * np.eye(len(prior))[actions[:, part] * placing] + stray / len(prior)
+            parts.append(np.where(placing[:, None], near, prior) if part else near)
+        return np.hstack(parts)
+
+
+def _seldom(gifts: Any, steps: int) -> Floats:
+    """Where value counts, a dear red is a gift if it is picked, and many of them would hide what the rest do."""
+    weights = np.where(gifts, min(1.0, GIFTS_AN_EPISODE * len(gifts) / steps / max(1, gifts.sum())), 1.0)
+    return weights / weights.sum()
+
+
+def _rung_chances(game: ByzantineGame, ladder: Floats, steps: int) -> Floats:
+    dear = np.append(ladder[0] > game.greens.descending[1] / 2, [False, False])
+    return _seldom(dear & (not isinstance(game, SecretaryGame)), steps)
 
 
 def _spend(plans: Plans, step: int, wanted: Ints) -> None:
@@ -70,9 +91,13 @@ class SingleMoves(RedMoves):
         self.counts = np.append(0, np.ones(self.ladder.shape[1] + 2, np.int64))
         self.choices = (len(self.counts),)
 
+    def prior(self) -> list[Floats]:
+        skip = self.opening_chances()[0]
+        return [np.append(skip, (1 - skip) * _rung_chances(self.game, self.ladder, self.steps))]
+
     def apply(self, scripts: Plans, step: int, actions: Ints) -> None:
         move = actions[:, 0]
-        _place_on_ladder(scripts.reds, scripts.value, step, self.counts[move], move - 1, self.ladder[step])
+        _place_on_ladder(scripts.reds, scripts.value, step, self.counts.take(move), move - 1, self.ladder[step])
 
 
 class MatroidMoves(RedMoves):
@@ -85,6 +110,10 @@ class MatroidMoves(RedMoves):
         self.counts = np.array([0, 1, 2, -(-rank // 2), rank, 2 * rank])
         self.targets = np.array([0, rank // 2, rank])
         self.choices = (len(self.counts), self.ladder.shape[1] + 2, len(self.targets))
+
+    def prior(self) -> list[Floats]:
+        counts, _, targets = super().prior()
+        return [counts, _rung_chances(self.game, self.ladder, self.steps), targets]
 
     def apply(self, scripts: Plans, step: int, actions: Ints) -> None:
         wanted, rungs = self.counts[actions[:, 0]], actions[:, 1].copy()
@@ -113,8 +142,13 @@ class PackingMoves(RedMoves):
         fair, n = game.reds / slots.count, game.setting.n
         shares = [0, 1, fair / 4, fair / 2, fair, 2 * fair, 4 * fair, game.reds / 4, game.reds / 2, game.reds]
         self.counts, self.patterns = np.ceil(shares).astype(np.int64), size_patterns(game)
-        self.values = np.outer([*DENSITIES, n, n * n], reference_cost(game, self.patterns))
+        self.densities = np.array([*DENSITIES, n, n * n], float)
+        self.values = np.outer(self.densities, reference_cost(game, self.patterns))
         self.choices = (len(self.counts), *self.values.shape)
+
+    def prior(self) -> list[Floats]:
+        counts, _, patterns = super().prior()
+        return [counts, _seldom(self.densities > 2, self.steps), patterns]
 
     def apply(self, scripts: Plans, step: int, actions: Ints) -> None:
         _spend(scripts, step, self.counts[actions[:, 0]])

@@ -1,0 +1,39 @@
+"""Compiled writers for the observation features that change at every step. All lie in [0, 1]."""
+
+from typing import Any
+
+from byzenv.arrays import Floats, Ints
+from byzenv.compiled.jit import jit, lean
+
+
+@lean
+def _squash(amount: float) -> float:
+    return 1 - 1 / (1 + max(amount, 0.0))
+
+
+@jit
+def write_decisions(observations: Any, first: int, fullness: Floats, scores: Floats, rewards: Floats) -> None:
+    """The budget used, the score so far, and whether the last step added to it."""
+    for env in range(len(observations)):
+        observations[env, first] = min(fullness[env], 1.0)
+        observations[env, first + 1] = _squash(scores[env])
+        observations[env, first + 2] = rewards[env] < 0
+
+
+@jit
+def write_next_item(
+    observations: Any, first: int, bases: Floats, draw: Ints, prices: Floats, reference: float, size: float
+) -> None:
+    """Its base value, the algorithm's price for it, whether the one reaches the other, and its mean size."""
+    for env in range(len(observations)):
+        base = bases[draw[env]]
+        observations[env, first] = _squash(base / reference)
+        observations[env, first + 1] = _squash(prices[env] / reference)
+        observations[env, first + 2] = base >= prices[env]
+        observations[env, first + 3] = size
+
+
+@jit
+def write_reds_left(observations: Any, column: int, reds: Ints, total: int) -> None:
+    for env in range(len(observations)):
+        observations[env, column] = reds[env, -1] * (1 / max(total, 1))
