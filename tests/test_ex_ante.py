@@ -41,8 +41,7 @@ def small_instances(draw):
 def random_instance(seed, n, d, budget, decades=1):
     generator = np.random.default_rng(seed)
     distributions = [
-        Discrete(10 ** generator.uniform(-decades, decades, 3), generator.dirichlet(np.ones(3)))
-        for _ in range(n)
+        Discrete(10 ** generator.uniform(-decades, decades, 3), generator.dirichlet(np.ones(3))) for _ in range(n)
     ]
     return instance_of(distributions, generator.random((n, d)) * (generator.random((n, d)) < 0.7), budget)
 

@@ -116,9 +116,7 @@ def test_unusable_scipy_distributions_are_refused(frozen, message):
         from_scipy(frozen)
 
 
-@pytest.mark.parametrize(
-    "atoms", [([], None), ([-1], None), ([math.nan], None), ([1, 2], [1]), ([1, 2], [0.5, 0.4])]
-)
+@pytest.mark.parametrize("atoms", [([], None), ([-1], None), ([math.nan], None), ([1, 2], [1]), ([1, 2], [0.5, 0.4])])
 def test_unusable_atoms_are_refused(atoms):
     with pytest.raises(InputError):
         Discrete(*atoms)

@@ -104,7 +104,8 @@ class SavedPolicy:
         name, layout = self.folder.resolve().name, self.record["layout"]
         if scenario.env_id != self.record["env"]:
             raise InputError(
-                f"{name} was trained on {short_id(self.record['env'])}, and its moves mean nothing in {short_id(scenario.env_id)}"
+                f"{name} was trained on {short_id(self.record['env'])}, "
+                f"and its moves mean nothing in {short_id(scenario.env_id)}"
             )
         if layout.get("adversary") == "adaptive" and not scenario.adaptive:
             raise InputError(

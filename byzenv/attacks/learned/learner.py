@@ -24,7 +24,6 @@ from byzenv.envs.scenario import Scenario
 from byzenv.games.randomness import TRAINING, keys, stream
 
 
-
 def _damped(scores: Floats) -> Floats:
     """Relative gains over the group's median. Losses are damped, or one huge red given away would drown the rest."""
     logs = -np.log(scores + np.median(scores) + 1e-9)
@@ -136,9 +135,20 @@ class Learner:
         self.runner.keys, self.runner.episodes = keys(sequence, recipe.environments // recipe.group), 0
         if recipe.learner != "sac":
             model.ent_coef = recipe.stages[stage]["entropy"] * max(0.0, 1 - 1.25 * progress)
-        with _private_randomness(training):
+        with _private_randomness(training), self._counts_held(progress < recipe.stages[stage]["hold"]):
             model.learn(recipe.environments * self.scenario.moves.steps)
         self.done += 1
+
+    @contextlib.contextmanager
+    def _counts_held(self, held: bool) -> Iterator[None]:
+        """Most random bursts help the algorithm, so a free policy learns to place none before it finds a good one."""
+        choices = self.scenario.moves.choices
+        with contextlib.ExitStack() as hooks:
+            if held and len(choices) > 1:
+                for weights in self.model.policy.action_net.parameters():
+                    rows = torch.arange(choices[0])
+                    hooks.enter_context(weights.register_hook(lambda grad, rows=rows: grad.index_fill(0, rows, 0)))
+            yield
 
     def policy(self) -> Policy:
         policy, squashed = self.model.policy, self.recipe.learner == "sac"

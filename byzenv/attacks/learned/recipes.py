@@ -13,7 +13,7 @@ from byzenv.names import short_id
 LEARNERS = ("ppo", "a2c", "sac")
 # Nominal nanoseconds that the learner spends on one step of one environment.
 LEARNING_COST = 8000
-SHORTEST_STAGE = 30
+SHORTEST_STAGE = 40
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def recipe_for(scenario: Scenario, learner: str = "ppo", effort: float = 1.0) ->
         episodes_dominate = recipe.orders * scenario.episode_cost > scenario.moves.steps * LEARNING_COST
         if recipe.orders > 1 and episodes_dominate:
             recipe = replace(recipe, orders=recipe.orders // 2)
-        elif recipe.environments > 32 or _too_large(recipe, scenario):
+        elif (recipe.environments > 32 and recipe.work(scenario) > 2 * work) or _too_large(recipe, scenario):
             recipe = replace(recipe, environments=recipe.environments // 2)
             recipe = replace(recipe, group=min(recipe.group, recipe.environments))
         else:

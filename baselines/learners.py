@@ -1,0 +1,115 @@
+"""Train every benchmarked adversary from scratch on five seeds, and write the table in docs/attacks.md.
+
+Runs are kept in runs/learners, so a second call only does what is missing. With --ship, the runs of seed 0
+replace the adversaries in agents/.
+"""
+
+import argparse
+import json
+import shutil
+import statistics
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from writeup import RESULTS, ROOT, replace_block, table
+
+import byzenv
+from byzenv.attacks.scoring import available_cores
+from byzenv.files.writing import write_json
+from byzenv.reporting.numbers import figure_text
+
+OPPONENTS = {
+    "struct-search": "ByzantineSecretary",
+    "value-search": "ByzantineValue",
+    "matroid-search": "ByzantineMatroid",
+    "byzlp": "ByzantinePacking",
+    "byzlp-refined": "ByzantinePacking",
+    "robust-packing": "ByzantinePacking",
+    "robust-prophet": "AugmentedProphetPacking",
+    "dynkin": "ByzantineSecretary",
+    "one-time-prices": "ByzantinePacking",
+    "dual-descent": "ByzantinePacking",
+    "median": "AugmentedProphet",
+    "threshold": "AugmentedProphet",
+    "half-mean": "AugmentedProphet",
+}
+SEEDS = range(5)
+# A prophet's score has a heavy tail, and must be known to well within 2%.
+PROPHET_EPISODES = 2_000_000
+
+
+def run_folder(algorithm: str, seed: int) -> Path:
+    return Path("runs", "learners", f"{algorithm}-{seed}")
+
+
+def train(algorithm: str, seed: int) -> dict[str, Any]:
+    folder, env = run_folder(algorithm, seed), OPPONENTS[algorithm]
+    if not (ROOT / folder / "result.json").exists():
+        flags = ["--env", env, "--algorithm", algorithm, "--seed", str(seed), "--out", folder.as_posix()]
+        flags += ["--episodes", str(PROPHET_EPISODES)] if env == "AugmentedProphet" else []
+        flags += ["--resume"] if (ROOT / folder).exists() else []
+        subprocess.run([sys.executable, "-m", "byzenv", "train", *flags], cwd=ROOT, check=True, capture_output=True)
+    result = json.loads((ROOT / folder / "result.json").read_text())
+    scripted = result["best_scripted"]
+    print(f"{algorithm}, seed {seed}: {result['score']:.4g}; {scripted['name']} {scripted['score']:.4g}", flush=True)
+    return {
+        "algorithm": algorithm,
+        "seed": seed,
+        **{key: result[key] for key in ("score", "low", "high", "standard_error")},
+        "unattacked": result["unattacked"]["score"],
+        "script": scripted["name"],
+        "scripted": scripted["score"],
+    }
+
+
+def verdict(scores: list[float], scripted: float) -> str:
+    margin = max(0.05 * scripted, 0.0002)
+    if max(scores) > scripted + margin:
+        return f"weaker on {sum(score > scripted + margin for score in scores)} of {len(scores)} seeds"
+    if statistics.median(scores) < scripted - margin and max(scores) < scripted:
+        return "**stronger**"
+    return "as strong"
+
+
+def table_row(algorithm: str, runs: list[dict[str, Any]]) -> list[str]:
+    scores, env = [run["score"] for run in runs], OPPONENTS[algorithm]
+    middle = sorted(runs, key=lambda run: run["scripted"])[len(runs) // 2]
+    exact = byzenv.evaluate(env, algorithm=algorithm, attack="exact").score if env == "AugmentedProphet" else None
+    return [
+        f"`{algorithm}`",
+        figure_text(statistics.median(run["unattacked"] for run in runs)),
+        f"{figure_text(middle['scripted'])} (`{middle['script']}`)",
+        figure_text(statistics.median(scores)),
+        figure_text(max(scores)),
+        "" if exact is None else f"{exact:.6f} (worst seed {max(scores) / exact - 1:+.1%})",
+        verdict(scores, middle["scripted"]),
+    ]
+
+
+def ship(algorithm: str) -> None:
+    source, target = ROOT / run_folder(algorithm, SEEDS[0]), ROOT / "agents" / f"ppo-{algorithm}"
+    target.mkdir(exist_ok=True)
+    for name in ("attack.json", "policy.safetensors", "result.json"):
+        shutil.copy(source / name, target)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--ship", action="store_true")
+    shipping = parser.parse_args().ship
+    with ThreadPoolExecutor(available_cores()) as pool:
+        runs = list(pool.map(lambda job: train(*job), [(name, seed) for seed in SEEDS for name in OPPONENTS]))
+    write_json(RESULTS / "learners.json", {"format": 1, "runs": runs})
+    header = ["Opponent", "Unattacked", "Best script", "Learned, median", "Learned, worst", "Exact", "Learner is"]
+    rows = [table_row(name, [run for run in runs if run["algorithm"] == name]) for name in OPPONENTS]
+    replace_block("docs/attacks.md", "learners", table(header, rows))
+    if shipping:
+        for name in OPPONENTS:
+            ship(name)
+
+
+if __name__ == "__main__":
+    main()
