@@ -137,6 +137,8 @@ class LiveBatch(Batch):
         # A Python algorithm keeps its players outside the table, so each batch needs its own.
         self.match = copy.deepcopy(scenario.match) if scenario.match.rule.interpreted else scenario.match
         self.averaged = False
+        # The part of a mixture to play, in place of a drawn one.
+        self.part: int | None = None
 
     @staticmethod
     def memory_words(scenario: Scenario, logged: bool = False) -> int:
@@ -155,6 +157,7 @@ class LiveBatch(Batch):
             self.draw,
             seeds[self.draw],
             averaged=self.averaged,
+            part=self.part,
             resumable=True,
             logged_items=logged,
         )

@@ -42,7 +42,8 @@ class Match:
 class Table:
     """Episode i plays row plan[i] of an attack on row draw[i] of nature's draws, with coins from seeds[i].
 
-    With averaged coins each episode is played once for every part of a mixture.
+    With averaged coins each episode is played once for every part of a mixture. Otherwise the part is drawn,
+    unless it is given.
     """
 
     def __init__(
@@ -53,6 +54,7 @@ class Table:
         seeds: Ints,
         *,
         averaged: bool,
+        part: int | None = None,
         resumable: bool = False,
         logged_items: int = 0,
     ) -> None:
@@ -60,7 +62,7 @@ class Table:
         self.weights = match.part_weights if averaged else np.ones(1)
         coins, parts = for_use(seeds, COINS), len(self.weights)
         if parts == 1:
-            self.jobs = Jobs(plan, draw, coins, match.draw_parts(seeds))
+            self.jobs = Jobs(plan, draw, coins, match.draw_parts(seeds) if part is None else np.full(len(seeds), part))
         else:
             plan, draw, coins = (np.repeat(column, parts) for column in (plan, draw, coins))
             self.jobs = Jobs(plan, draw, coins, np.tile(np.arange(parts), len(seeds)))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from byzenv.arrays import Ints
-from byzenv.envs.batches import Batch, LiveBatch, Observations, make_batch
+from byzenv.envs.batches import LiveBatch, Observations, make_batch
 from byzenv.envs.moves.base import Moves
 from byzenv.envs.scenario import Scenario
 from byzenv.games.game import Outcome
@@ -30,20 +30,26 @@ class Policy:
         parts = np.split(outputs, np.cumsum(moves.choices)[:-1], axis=1)
         return np.column_stack([part.argmax(axis=1) for part in parts])
 
-    def episodes(self, seeds: Ints) -> Batch:
+    def episodes(self, seeds: Ints, part: int | None = None) -> LiveBatch:
         """Play one episode for each seed."""
         batch = make_batch(self.scenario, len(seeds))
-        if isinstance(batch, LiveBatch):
-            batch.average_coins()
+        assert isinstance(batch, LiveBatch)
+        batch.average_coins()
+        batch.part = part
         batch.reset(seeds)
         while batch.outcome is None:
             batch.step(self.act(batch.observe(), batch.moves))
         return batch
 
     def outcome(self, seeds: Ints) -> Outcome:
-        played = self.episodes(seeds).outcome
-        assert played is not None
-        return played
+        """Against a mixture, the policy meets every part in turn, which takes that coin out of the noise."""
+        weights = self.scenario.match.part_weights
+        parts = [played for part in range(len(weights)) if (played := self.episodes(seeds, part).outcome)]
+        return Outcome(
+            weights @ np.array([played.scores for played in parts]),
+            np.sum([played.refused for played in parts], axis=0),
+            np.max([played.first_refused for played in parts], axis=0),
+        )
 
     def usual_script(self) -> Any:
         """What an oblivious policy always does. For any other, what it did in the most typical of some episodes."""
