@@ -23,10 +23,13 @@ SCRIPT_WORK, RANDOM_SEARCH_WORK, SEARCH_WORK = 1.0, 4.0, 30.0
 SEARCHES = ("random-search", "cross-entropy")
 
 
+def agent_names(env_id: str) -> list[str]:
+    return [name for name, folder in shipped_agents().items() if SavedPolicy.open(folder).record["env"] == env_id]
+
+
 def attack_names(env_id: str) -> list[str]:
     exact = ["exact"] if env_id in (names.SECRETARY, names.PROPHET) else []
-    agents = [name for name, folder in shipped_agents().items() if SavedPolicy.open(folder).record["env"] == env_id]
-    return [*scripted_names(env_id), *SEARCHES, *exact, *agents]
+    return [*scripted_names(env_id), *SEARCHES, *exact, *agent_names(env_id)]
 
 
 def _is_built_in(name: Any) -> bool:

@@ -18,6 +18,8 @@ from byzenv.storage.scripts import save_replay
 
 FORMAT = 1
 CHECKPOINT, RESULT = "checkpoint.safetensors", "result.json"
+# Nominal seconds for tuning each script that the learner is compared with.
+SCRIPT_WORK = 0.4
 
 
 class TrainingRun:
@@ -66,8 +68,8 @@ class TrainingRun:
         assert training.best is not None
         policies.write_weights(self.folder, training.best)
         attack = policy_attack(training.learner.recipe.learner, training.best)
-        scripts = [scripted_attack(scenario, name, seed, 0.4) for name in scripted_names(scenario.env_id)]
-        scripted = min(scripts[1:], key=lambda script: tuning_score(scenario, script, seed, 0.3))
+        scripts = [scripted_attack(scenario, name, seed, SCRIPT_WORK) for name in scripted_names(scenario.env_id)]
+        scripted = min(scripts[1:], key=lambda script: tuning_score(scenario, script, seed, 0.75 * SCRIPT_WORK))
         learned, unattacked, rival = (
             score_attack(scenario, one, seed, episodes) for one in (attack, scripts[0], scripted)
         )

@@ -36,6 +36,8 @@ def timeline_figure(scenario: Scenario, log: Floats, title: str | None = None) -
     dot = 7 if game.setting.n > 100 else 30
     name = "left alone" if prophet else "greens"
     axes.scatter(log[honest, TIME], heights[honest], dot, GREEN, alpha=0.6, linewidths=0, label=name)
+    # Unused reds all arrive at the very end with no value, and say nothing about the attack.
+    attacked &= (log[:, TIME] < 1) | (log[:, SEEN] > 0)
     places, counts = np.unique(np.column_stack([log[:, TIME], heights])[attacked], axis=0, return_counts=True)
     shown = _thinned(np.arange(len(counts)))
     area = (26 if len(shown) < 200 else 8) * np.minimum(counts[shown], 400) ** 0.4

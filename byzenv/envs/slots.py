@@ -39,7 +39,7 @@ class Slots:
         return np.linspace(self.starts, self.ends, self.per_slot, axis=1).ravel()
 
 
-def time_slots(checkpoints: list[float], slots: Any = None, per_slot: Any = 2) -> Slots:
+def time_slots(checkpoints: list[float], slots: Any = None, per_slot: Any = 2, most: int = MOST_SLOTS) -> Slots:
     """`slots` is a number of equal slots, a list of the times between slots, or None to follow the checkpoints."""
     per_slot = whole_number("per_slot", per_slot, 1, MOST_STEPS)
     if isinstance(slots, list | tuple | np.ndarray):
@@ -51,7 +51,7 @@ def time_slots(checkpoints: list[float], slots: Any = None, per_slot: Any = 2) -
         edges = _edges(checkpoints)
         if len(edges) - 1 < FEWEST_SLOTS:
             edges = _edges([*checkpoints, *np.linspace(0, 1, FEWEST_SLOTS + 1)])
-        edges = np.append(edges[: -1 : -(-(len(edges) - 1) // MOST_SLOTS)], 1.0)
+        edges = np.append(edges[: -1 : -(-(len(edges) - 1) // most)], 1.0)
     if (len(edges) - 1) * per_slot > MOST_STEPS:
         raise InputError(f"slots times per_slot is {(len(edges) - 1) * per_slot:,}; the limit is {MOST_STEPS:,}")
     return Slots(edges, per_slot)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter
+from matplotlib.ticker import EngFormatter, LogLocator
 
 from byzenv.attacks.scoring import Result
 from byzenv.envs.drawing import GREEN, INK, RED, new_figure, timeline_figure
@@ -43,7 +43,10 @@ def curve_picture(curve: list[tuple[int, float]], unattacked: Result, scripted: 
     axes.axhline(scripted.score, color=KIND_COLOURS["scripted"], linestyle="--", label=f"best script ({scripted.name})")
     if min(scores) > 0 and max(*scores, unattacked.score) > 8 * min(scores):
         axes.set_yscale("log")
-    axes.set(xlabel="environment steps", ylabel="score (lower is a stronger attack)")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.minorticks_off()
+    axes.set(xlabel="environment steps", ylabel="score (lower is stronger)")
     axes.set_xlim(left=0)
     axes.xaxis.set_major_formatter(EngFormatter())
     figure.legend(loc="outside lower center", ncols=3, frameon=False)

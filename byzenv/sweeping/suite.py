@@ -14,7 +14,7 @@ from byzenv import names
 from byzenv.algorithms.catalog import algorithms_of
 from byzenv.attacks.learned.recipes import LEARNERS
 from byzenv.attacks.scripted.catalog import scripted_names
-from byzenv.choosing import attack_names
+from byzenv.choosing import agent_names, attack_names
 from byzenv.envs.scenario import valid_arguments
 from byzenv.errors import InputError, one_of, real_number, whole_number
 from byzenv.files.documents import check_format, fields, read_toml
@@ -145,6 +145,7 @@ def _cells(grid: dict[str, Any], digest: Callable[[str], str]) -> Iterator[Cell]
     seeds = [whole_number("each seed", seed, 0) for seed in axes.get("seeds", [0])]
     for env_id in games:
         attacks = _expanded(axes.get("attacks", ["scripted"]), "scripted", scripted_names(env_id))
+        attacks = _expanded(attacks, "shipped", agent_names(env_id))
         attacks = _names_for("attack", attacks, env_id, games, lambda game: [*attack_names(game), *LEARNERS], _is_path)
         for arguments in _arguments(grid, axes, env_id, games):
             plugins = [plugin_file(arguments.get(key)) for key in ("algorithm", "matroid")]

@@ -9,9 +9,11 @@ from byzenv import names
 from byzenv.attacks.attack import Attack, tuned
 from byzenv.attacks.scripted import ordinal, packing, prophet
 from byzenv.envs.scenario import Scenario
+from byzenv.envs.slots import time_slots
 from byzenv.games.byzantine import ByzantineGame
 from byzenv.games.plans import Plans, Raises
 from byzenv.games.randomness import SEARCHING, stream
+from byzenv.limits import MOST_STEPS
 
 _ORDINAL = [ordinal.early_high, ordinal.staircase, ordinal.decoys, ordinal.bait, ordinal.padding]
 _PROPHET = [prophet.hair, prophet.bait, prophet.junk, prophet.early_burst]
@@ -43,7 +45,10 @@ def scripted_attack(scenario: Scenario, name: str, seed: int, work: float = 1.0)
     elif name == "random":
         variants = _random(scenario, np.random.default_rng(stream(seed, SEARCHING, 0)))
     elif isinstance(game, ByzantineGame):
-        variants = Plans.of(_by_name(scenario.env_id)[name](game, scenario.slots), game.reds, game.setting.d)
+        # A learner's slots are thinned to keep episodes short; a script can afford one for every checkpoint.
+        chosen = None if scenario.moves.dials else scenario.arguments.get("slots")
+        slots = time_slots(scenario.match.rule.checkpoints(), chosen, 1, most=MOST_STEPS)
+        variants = Plans.of(_by_name(scenario.env_id)[name](game, slots), game.reds, game.setting.d)
     else:
         variants = _by_name(scenario.env_id)[name](scenario.moves.blank(1).ends)
     return Attack(name, "scripted", tuned(scenario, variants, seed, work))

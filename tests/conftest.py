@@ -1,0 +1,67 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from byzenv import names
+from byzenv.cli import main
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command in this process and in a scratch folder. Returns its exit code, stdout and stderr."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return stop.value.code, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def answer(cli):
+    """The JSON of a command that must succeed."""
+
+    def run(*arguments):
+        code, out, err = cli(*arguments, "--json")
+        assert code == 0, err
+        return json.loads(out)
+
+    return run
+
+
+@pytest.fixture
+def refusal(cli):
+    """The message of a command that must be refused."""
+
+    def run(*arguments):
+        code, out, err = cli(*arguments)
+        assert (code, out) == (2, "")
+        assert "Traceback" not in err
+        return err
+
+    return run
+
+
+@pytest.fixture
+def spawn(tmp_path):
+    """Starts Python processes, and kills what is left of them afterwards."""
+    started = []
+
+    def start(*arguments, **options):
+        started.append(subprocess.Popen([sys.executable, *map(str, arguments)], cwd=tmp_path, text=True, **options))
+        return started[-1]
+
+    yield start
+    for process in started:
+        process.kill()
+        process.wait()
+
+
+@pytest.fixture
+def brief_effort(monkeypatch):
+    """Weaker attacks than any user gets, to keep the tests quick."""
+    monkeypatch.setitem(names.EFFORTS, "quick", 0.03)

@@ -1,0 +1,1 @@
+"""Algorithms written as a user would write them."""
