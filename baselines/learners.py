@@ -18,8 +18,8 @@ from writeup import RESULTS, ROOT, replace_block, table
 
 import byzenv
 from byzenv.attacks.scoring import available_cores
-from byzenv.files.writing import write_json
-from byzenv.reporting.numbers import figure_text
+from byzenv.files.writing import write_bytes, write_json
+from byzenv.reporting.numbers import figure_text, interval_text
 
 OPPONENTS = {
     "struct-search": "ByzantineSecretary",
@@ -45,13 +45,17 @@ def run_folder(algorithm: str, seed: int) -> Path:
     return Path("runs", "learners", f"{algorithm}-{seed}")
 
 
+def run_byzenv(*arguments: str) -> None:
+    subprocess.run([sys.executable, "-m", "byzenv", *arguments], cwd=ROOT, check=True, stdout=subprocess.DEVNULL)
+
+
 def train(algorithm: str, seed: int) -> dict[str, Any]:
     folder, env = run_folder(algorithm, seed), OPPONENTS[algorithm]
     if not (ROOT / folder / "result.json").exists():
         flags = ["--env", env, "--algorithm", algorithm, "--seed", str(seed), "--out", folder.as_posix()]
         flags += ["--episodes", str(PROPHET_EPISODES)] if env == "AugmentedProphet" else []
         flags += ["--resume"] if (ROOT / folder).exists() else []
-        subprocess.run([sys.executable, "-m", "byzenv", "train", *flags], cwd=ROOT, check=True, capture_output=True)
+        run_byzenv("train", *flags)
     result = json.loads((ROOT / folder / "result.json").read_text())
     scripted = result["best_scripted"]
     print(f"{algorithm}, seed {seed}: {result['score']:.4g}; {scripted['name']} {scripted['score']:.4g}", flush=True)
@@ -89,6 +93,20 @@ def table_row(algorithm: str, runs: list[dict[str, Any]]) -> list[str]:
     ]
 
 
+def audit_sentence() -> str:
+    """Also keeps the audit's picture for the README."""
+    folder = Path("runs", "learners", "audit")
+    if not (ROOT / folder).exists():
+        run_byzenv("audit", "--out", folder.as_posix())
+    audit = json.loads((ROOT / folder / "audit.json").read_text())
+    write_bytes(ROOT / "docs" / "images" / "attack.png", (ROOT / folder / "attack.png").read_bytes())
+    worst = audit["worst"]
+    return (
+        f"With no flags, `byzenv audit` takes `struct-search` to {figure_text(worst['score'])} {interval_text(worst)}, by "
+        f"`{worst['name']}`; the proved floor is {figure_text(worst['floor'])}. {audit['explanation']}"
+    )
+
+
 def ship(algorithm: str) -> None:
     source, target = ROOT / run_folder(algorithm, SEEDS[0]), ROOT / "agents" / f"ppo-{algorithm}"
     target.mkdir(exist_ok=True)
@@ -106,6 +124,7 @@ def main() -> None:
     header = ["Opponent", "Unattacked", "Best script", "Learned, median", "Learned, worst", "Exact", "Learner is"]
     rows = [table_row(name, [run for run in runs if run["algorithm"] == name]) for name in OPPONENTS]
     replace_block("docs/attacks.md", "learners", table(header, rows))
+    replace_block("docs/attacks.md", "audit", audit_sentence())
     if shipping:
         for name in OPPONENTS:
             ship(name)

@@ -29,11 +29,13 @@ def agent_names(env_id: str) -> list[str]:
 
 def attack_names(env_id: str) -> list[str]:
     exact = ["exact"] if env_id in (names.SECRETARY, names.PROPHET) else []
-    return [*scripted_names(env_id), *SEARCHES, *exact, *agent_names(env_id)]
+    return [*scripted_names(env_id, adaptive=True), *SEARCHES, *exact, *agent_names(env_id)]
 
 
 def _is_built_in(name: Any) -> bool:
-    return name in (*SEARCHES, *LEARNERS, "exact") or any(name in scripted_names(env_id) for env_id in names.ENV_IDS)
+    return name in (*SEARCHES, *LEARNERS, "exact") or any(
+        name in scripted_names(env_id, adaptive=True) for env_id in names.ENV_IDS
+    )
 
 
 def attack_path(attack: Any) -> Path | None:
@@ -76,7 +78,7 @@ def _inherited(saved: SavedPolicy, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def build_attack(scenario: Scenario, attack: Any, seed: int, effort: float = 1.0) -> Attack:
-    if attack in scripted_names(scenario.env_id):
+    if attack in scripted_names(scenario.env_id, adaptive=True):
         return scripted_attack(scenario, attack, seed, SCRIPT_WORK * effort)
     if attack == "random-search":
         return random_search(scenario, seed, RANDOM_SEARCH_WORK * effort)

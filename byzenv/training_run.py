@@ -68,7 +68,10 @@ class TrainingRun:
         assert training.best is not None
         policies.write_weights(self.folder, training.best)
         attack = policy_attack(training.learner.recipe.learner, training.best)
-        scripts = [scripted_attack(scenario, name, seed, SCRIPT_WORK) for name in scripted_names(scenario.env_id)]
+        scripts = [
+            scripted_attack(scenario, name, seed, SCRIPT_WORK)
+            for name in scripted_names(scenario.env_id, scenario.adaptive)
+        ]
         scripted = min(scripts[1:], key=lambda script: tuning_score(scenario, script, seed, 0.75 * SCRIPT_WORK))
         learned, unattacked, rival = (
             score_attack(scenario, one, seed, episodes) for one in (attack, scripts[0], scripted)

@@ -62,7 +62,7 @@ def test_enumeration_is_confirmed_by_sampling_and_not_beaten_by_search(algorithm
 
 def test_the_learner_comes_within_two_percent_of_enumeration():
     scenario = make_scenario(names.SECRETARY, n=4, reds=1)
-    attack, _ = learned_attack(scenario, replace(recipe_for(scenario), rollouts=80), 0)
+    attack, _ = learned_attack(scenario, recipe_for(scenario), 0)
     assert score_attack(scenario, attack, 0, 400_000).score <= 1.02 * exact_attack(scenario).exact_score
 
 
@@ -126,3 +126,10 @@ def test_continuous_actions_reach_any_rank_and_time():
     np.testing.assert_allclose(plans.time[:, 0], (dials + 1) / 2)
     high = Attack("high", "scripted", plans.rows([-1]))
     assert score_attack(scenario.varied(algorithm="random"), high, 0, 1).score == pytest.approx(3 / 1000)
+
+
+def test_an_adaptive_adversary_takes_struct_search_below_its_oblivious_floor():
+    result = byzenv.evaluate(names.SECRETARY, attack="cover", adversary="adaptive", episodes=30_000)
+    assert result.high < 1 / (64 * 24)
+    with pytest.raises(byzenv.InputError, match="set adversary=adaptive"):
+        byzenv.evaluate(names.SECRETARY, attack="cover")

@@ -166,7 +166,7 @@ def test_the_docstring_has_every_section(env_id):
         (names.SECRETARY, {"instance": "unifrom"}, "valid: uniform"),
         (names.SECRETARY, {"adversary": "sly"}, "valid: oblivious, adaptive"),
         (names.SECRETARY, {"options": {"k": 3}}, "valid: intervals"),
-        (names.SECRETARY, {"render_mode": "human"}, "valid: rgb_array"),
+        (names.SECRETARY, {"render_mode": "svg"}, "valid: rgb_array"),
         (names.SECRETARY, {"n": 10, "reds": 9}, "at least two greens"),
         (names.SECRETARY, {"instance": [4.0]}, "at least two greens"),
         (names.SECRETARY, {"instance": [1.0, 2.0], "n": 9, "reds": 1}, "leave n out"),

@@ -74,8 +74,9 @@ def test_an_adaptive_adversary_sees_no_later_arrival():
 
     def reversed_after_half(seeds):
         orders = draw(seeds)
-        for time, value in zip(orders.time, orders.value, strict=True):
-            value[time > 0.5] = value[time > 0.5][::-1]
+        for time, value, green in zip(*orders, strict=True):
+            late = time > 0.5
+            value[late], green[late] = value[late][::-1], green[late][::-1]
         return orders
 
     game.draw = reversed_after_half

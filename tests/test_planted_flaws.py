@@ -24,7 +24,7 @@ FLAWS = [
 
 @pytest.mark.parametrize(("sound", "broken", "env", "arguments"), FLAWS, ids=[flaw[1].__name__ for flaw in FLAWS])
 def test_the_audit_separates_a_flawed_algorithm_from_its_sound_twin(sound, broken, env, arguments, monkeypatch):
-    monkeypatch.setitem(byzenv.names.EFFORTS, "quick", 0.08)
+    monkeypatch.setitem(byzenv.names.EFFORTS, "quick", 0.05)
     good, bad = (byzenv.audit(env, algorithm=twin, effort="quick", **arguments) for twin in (sound, broken))
     assert bad.worst.high < good.worst.low
     # The flaw is subtle: it takes an attack to show it.

@@ -88,5 +88,5 @@ def find_algorithm(env_id: str, algorithm: Any, options: Any) -> tuple[str, Entr
         return algorithm, entry, lambda setting: entry.build(setting, **options)
     given = load_plugin(algorithm) if isinstance(algorithm, str) else algorithm
     name = given.__name__ if isinstance(given, type) else type(given).__name__
-    entry = Entry(ENV_IDS, UserRule, needs_estimate=bool(getattr(given, "needs_estimate", False)), cost=1000)
+    entry = Entry(ENV_IDS, UserRule, needs_estimate=bool(getattr(given, "needs_estimate", False)), cost=1500)
     return name, entry, lambda setting: UserRule(setting, given, dict(options))

@@ -23,6 +23,7 @@ def polish(scenario: Scenario, starts: Ints, sequence: np.random.SeedSequence, w
     rng, moves = np.random.default_rng(changing), scenario.moves
     actions = starts[race(scenario, moves.decode(starts), playing.pop(), work)]
     for _ in range(rounds - rounds // VALUE_SHARE):
+        actions = _without_idle_moves(scenario, actions)
         changed = np.array([actions, *(_changed_moves(scenario, actions, rng) for _ in range(neighbours))])
         actions = changed[race(scenario, moves.decode(changed), playing.pop(), work)]
     script = moves.decode(actions[None])
@@ -30,6 +31,14 @@ def polish(scenario: Scenario, starts: Ints, sequence: np.random.SeedSequence, w
         scripts = _changed_values(script, neighbours // 2, rng)
         script = scripts.rows([race(scenario, scripts, playing.pop(), work)])
     return script
+
+
+def _without_idle_moves(scenario: Scenario, actions: Ints) -> Ints:
+    """A move that found no red left would come alive as soon as an earlier one changed."""
+    script, tidy = scenario.moves.decode(actions[None]), actions.copy()
+    if isinstance(script, Plans):
+        tidy[script.reds[0, :-1] == 0, 0] = 0
+    return tidy
 
 
 def _span(steps: int, rng: np.random.Generator) -> slice:
@@ -51,7 +60,10 @@ def _changed_moves(scenario: Scenario, actions: Ints, rng: np.random.Generator) 
             else slice(span.start + rng.integers(per_slot), span.stop, per_slot)
         )
         part, kind = rng.integers(len(choices)), rng.random()
-        if kind < 0.4:
+        if kind < 0.12:
+            moved = rng.choice(np.flatnonzero(actions[:, 0]) if actions[:, 0].any() else len(actions))
+            changed[[moved, first]] = changed[[first, moved]]
+        elif kind < 0.45:
             changed[where, part] = rng.integers(choices[part])
         elif kind < 0.6:
             changed[where, part] = np.clip(changed[where, part] + rng.choice([-1, 1]), 0, choices[part] - 1)

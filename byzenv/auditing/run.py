@@ -70,7 +70,10 @@ def run_audit(
     scenario, guarantee = worst.scenario, worst.scenario.guarantee()
     progress("shrinking the worst attack", len(queue), len(queue) + 2)
     script = shrink(
-        scenario, worst.policy.usual_script() if worst.policy else worst.attack.script, seed, SHRINKING_WORK * effort
+        scenario,
+        worst.attack.policy.usual_script() if worst.attack.policy else worst.attack.script,
+        seed,
+        SHRINKING_WORK * effort,
     )
     shrunk = _score(scenario, Attack(f"{worst.attack.name}, shrunk", worst.attack.kind, script), seed, effort)
     progress("attacking the controls", len(queue) + 1, len(queue) + 2)
@@ -84,7 +87,7 @@ def run_audit(
         f"{describe(scenario, script)} That takes the score from {unattacked.score:.4g} to {shrunk.score:.4g}."
     )
     if worst.attack.policy:
-        explanation += " It is a fixed stand-in for the learned policy, which reacts to what it sees."
+        explanation += " It is a fixed stand-in for an attack that reacts to what it sees."
     audit = findings.Audit(
         attacks=[trial.result for trial in trials],
         worst=worst.result,
@@ -122,7 +125,7 @@ def _scenarios(env_id: str, arguments: dict[str, Any], families: str | Sequence[
 
 def _ensemble(scenario: Scenario) -> list[str]:
     return [
-        *scripted_names(scenario.env_id),
+        *scripted_names(scenario.env_id, scenario.adaptive),
         *SEARCHES,
         "ppo",
         *([] if exact_obstacle(scenario) else ["exact"]),
@@ -155,7 +158,7 @@ def _worst(trials: list[Trial]) -> Trial:
 def _control(scenario: Scenario, control: str, seed: int, effort: float) -> Result:
     shared = {"estimate": 1} if scenario.env_id == names.PACKING and scenario.game.setting.estimate else {}
     rival = scenario.varied(algorithm=control, options=None, **shared)
-    attacks = [*scripted_names(scenario.env_id), "cross-entropy"]
+    attacks = [*scripted_names(scenario.env_id, scenario.adaptive), "cross-entropy"]
     return _worst([_trial(rival, name, seed, CONTROL_SHARE * effort) for name in attacks]).result
 
 
@@ -173,6 +176,6 @@ def _save(folder: Path, audit: findings.Audit, trials: list[Trial], script: Any,
                 policy_record(scenario, recipe_for(scenario, "ppo", effort), effort, seed, None),
             )
             write_weights(place, trial.policy)
-        else:
+        elif trial.attack.script:
             write_script(folder / "attacks" / f"{trial.attack.name}.json", scenario, trial.attack.script)
     write_audit_page(folder, audit, scenario, script)

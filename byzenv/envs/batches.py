@@ -1,6 +1,7 @@
 """Episodes played in lockstep. The Gymnasium and stable-baselines3 adapters are thin layers over these."""
 
 import copy
+import functools
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
@@ -186,15 +187,18 @@ class LiveBatch(Batch):
 
 
 class AdaptiveBatch(LiveBatch):
-    features = 6 + 2 * WATCHED_GREENS
+    # From here on, two features for each of the best greens: it has arrived, and it arrived just now.
+    first_watched = 6
+    features = first_watched + 2 * WATCHED_GREENS
     game: ByzantineGame
+
+    @functools.cached_property
+    def watched(self) -> Ints:
+        return np.argsort(-self.game.greens.values, kind="stable")[:WATCHED_GREENS]
 
     def reset(self, seeds: Ints) -> None:
         self.orders = self.game.draw(seeds)
-        watched = self.game.greens.descending[:WATCHED_GREENS]
-        # When the first green of at least the best value, the second of at least the next, ... arrives.
-        reaching = [np.cumsum(self.orders.value >= value, axis=1) > rank for rank, value in enumerate(watched)]
-        self.arrivals = [self.orders.time[np.arange(len(seeds)), reached.argmax(axis=1)] for reached in reaching]
+        self.arrivals = [self.orders.time[self.orders.green == green] for green in self.watched]
         self.now = np.zeros(self.count)
         super().reset(seeds)
 
@@ -219,10 +223,8 @@ class AdaptiveBatch(LiveBatch):
         features[5] = self.table.by_part(engine.GREENS_SHOWN)[:, 0] / len(self.game.greens.values)
         for rank, arrival in enumerate(self.arrivals):
             arrived = arrival[self.draw] < self.now
-            features[6 + 2 * rank], features[7 + 2 * rank] = (
-                arrived,
-                arrived & (arrival[self.draw] >= self.before),
-            )
+            features[self.first_watched + 2 * rank] = arrived
+            features[self.first_watched + 2 * rank + 1] = arrived & (arrival[self.draw] >= self.before)
 
 
 class ProphetBatch(LiveBatch):

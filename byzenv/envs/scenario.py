@@ -60,7 +60,8 @@ class Scenario:
     @property
     def episode_cost(self) -> int:
         """Roughly, in nanoseconds."""
-        return 500 + self.game.setting.n * (self.entry.cost + self.game.setting.d)
+        setting_up = 40_000 if self.match.rule.interpreted else 500
+        return setting_up + self.game.setting.n * (self.entry.cost + self.game.setting.d)
 
     def guarantee(self) -> Guarantee | None:
         return self.entry.guarantee(self.game, self.match.rule) if self.entry.guarantee else None

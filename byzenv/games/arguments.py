@@ -143,7 +143,7 @@ def _estimate(given: Any, n: int, needed: bool) -> float | None:
         return None
     if isinstance(given, str):
         return {"low": 1 / n, "high": float(n)}[one_of("estimate", given, ("auto", "low", "high"))]
-    return real_number("estimate", given, 1 / n * (1 - 1e-9), n)
+    return real_number("estimate", given, 1 / n, n)
 
 
 def _matroid(arguments: dict[str, Any], count: int, items: Items | None) -> Matroid:

@@ -152,4 +152,4 @@ def _stretched(policy: Policy, scenario: Scenario) -> Any:
     old, new = policy.scenario.slots, scenario.slots
     slots = np.searchsorted(old.edges, (new.starts + new.ends) / 2) - 1
     places = np.rint(np.linspace(0, old.per_slot - 1, new.per_slot)).astype(int)
-    return scenario.moves.decode(policy.oblivious_actions()[:, (slots[:, None] * old.per_slot + places).ravel()])
+    return scenario.moves.decode(policy.blind_actions()[:, (slots[:, None] * old.per_slot + places).ravel()])

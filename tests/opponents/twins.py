@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 
 class StructSearch:
     procedures = 2
@@ -50,14 +48,14 @@ class HalfMean:
         return setting.estimate
 
     def decide(self, item):
-        return item.fits and item.value >= self.threshold
+        return item.fits and item.value > self.threshold
 
 
 class HalfOfASample(HalfMean):
     """Uses one sampled maximum for the expected one."""
 
     def typical_maximum(self, setting, rng):
-        return max(setting.sample(rng).max(), 1)
+        return setting.sample(rng).max()
 
 
 class FixedPrice:
@@ -114,7 +112,7 @@ class Levels:
         return range(own, 4)
 
     def decide(self, item):
-        own = int(np.sum(item.value < np.array(self.floors))) if item.value >= self.floors[-1] else None
+        own = sum(item.value < floor for floor in self.floors) if item.value >= self.floors[-1] else None
         for level in [] if own is None else self.payers(own):
             if self.room[level]:
                 self.room[level] -= 1

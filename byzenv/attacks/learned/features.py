@@ -6,9 +6,11 @@ import numpy as np
 import torch
 from stable_baselines3.common.torch_layers import BaseFeaturesExtractor
 
+from byzenv.envs.batches import WATCHED_GREENS
 from byzenv.envs.scenario import Scenario
 
 KNOTS = 5
+RARE_EVENT_GAIN = 6
 
 
 def time_basis(scenario: Scenario, width: int, detail: float) -> Any:
@@ -19,6 +21,9 @@ def time_basis(scenario: Scenario, width: int, detail: float) -> Any:
     """
     steps, per_slot = scenario.moves.steps, scenario.slots.per_slot
     own = np.diag(np.where(np.arange(width) < steps, detail, 1.0))
+    if scenario.adaptive:
+        # A best green arrives once in an episode, so the reaction to it must be learned from few steps.
+        own[:, width - 2 * WATCHED_GREENS + 1 :: 2] *= RARE_EVENT_GAIN
     tents = np.maximum(0, 1 - np.abs(np.linspace(0, KNOTS - 1, steps)[:, None] - np.arange(KNOTS)))
     last = (np.arange(steps) % per_slot == per_slot - 1)[:, None]
     shared = np.pad(np.hstack([tents * last, tents * ~last]), ((0, width - steps), (0, 0)))

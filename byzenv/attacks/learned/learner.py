@@ -84,14 +84,16 @@ class Learner:
         with _private_randomness(stream(self.seed, TRAINING, 0, stage)):
             self.model = self._build(_TrainingEnv(self.runner), settings["learning_rate"])
         self.model.set_logger(Logger(None, []))
-        if best and settings["changes"] and self.scenario.oblivious and not self.recipe.hidden:
-            assert isinstance(self.scenario.moves, RedMoves)
-            chances = self.scenario.moves.chances_near(best.oblivious_actions()[0], settings["changes"])
-            head = self.model.policy.action_net
-            with torch.no_grad():
-                head.bias.zero_()
-                head.weight.zero_()
-                head.weight[:, : len(chances)] = torch.as_tensor(np.log(chances).T / settings["detail"])
+        if best and settings["changes"] and not self.recipe.hidden and isinstance(self.scenario.moves, RedMoves):
+            self._start_near(best, self.scenario.moves, settings["changes"], settings["detail"])
+
+    def _start_near(self, best: Policy, moves: RedMoves, changes: float, detail: float) -> None:
+        """An adaptive policy starts from what it does while nothing happens, and learns its reactions anew."""
+        chances, head = moves.chances_near(best.blind_actions()[0], changes), self.model.policy.action_net
+        with torch.no_grad():
+            head.bias.zero_()
+            head.weight.zero_()
+            head.weight[:, : moves.steps] = torch.as_tensor(np.log(chances).T / detail)
 
     def _build(self, env: _TrainingEnv, learning_rate: float) -> Any:
         recipe, moves = self.recipe, self.scenario.moves

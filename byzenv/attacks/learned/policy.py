@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from byzenv.arrays import Ints
-from byzenv.envs.batches import LiveBatch, Observations, make_batch
+from byzenv.envs.batches import WATCHED_GREENS, LiveBatch, Observations, make_batch
 from byzenv.envs.moves.base import Moves
 from byzenv.envs.scenario import Scenario
 from byzenv.games.game import Outcome
@@ -54,20 +54,23 @@ class Policy:
     def usual_script(self) -> Any:
         """What an oblivious policy always does. For any other, what it did in the most typical of some episodes."""
         if self.scenario.oblivious:
-            return self.scenario.moves.decode(self.oblivious_actions())
+            return self.scenario.moves.decode(self.blind_actions())
         count = min(64, 1 + 1_000_000 // LiveBatch.memory_words(self.scenario))
         scripts = self.episodes(np.arange(count)).scripts
         moves = np.hstack([array.reshape(count, -1) for array in scripts if array.ndim > 1])
         agreement = [(moves == row).sum() for row in moves]
         return scripts.rows([int(np.argmax(agreement))])
 
-    def oblivious_actions(self) -> Any:
-        """With nothing random to see, a policy always takes the same actions."""
+    def blind_actions(self) -> Any:
+        """What an oblivious policy always does, and an adaptive one while the best greens stay away."""
         batch = make_batch(self.scenario, 1)
         batch.reset(np.zeros(1, np.int64))
         actions = []
-        for step in range(batch.moves.steps):
-            batch.step_index = step
-            actions.append(batch.moves.checked(self.act(batch.observe(), batch.moves), 1))
-            batch.moves.apply(batch.scripts, step, actions[-1])
+        for _ in range(batch.moves.steps):
+            observations = batch.observe()
+            if self.scenario.adaptive:
+                observations[:, -2 * WATCHED_GREENS :] = 0
+            actions.append(batch.moves.checked(self.act(observations, batch.moves), 1))
+            if len(actions) < batch.moves.steps:
+                batch.step(actions[-1])
         return np.stack(actions, axis=1)

@@ -8,6 +8,7 @@ import numpy as np
 from byzenv import names
 from byzenv.attacks.attack import Attack, tuned
 from byzenv.attacks.scripted import ordinal, packing, prophet
+from byzenv.attacks.scripted.reactive import cover
 from byzenv.envs.scenario import Scenario
 from byzenv.envs.slots import time_slots
 from byzenv.games.byzantine import ByzantineGame
@@ -34,12 +35,15 @@ def _by_name(env_id: str) -> dict[str, Callable[..., Any]]:
     return {script.__name__.replace("_", "-"): script for script in _SCRIPTS[env_id]}
 
 
-def scripted_names(env_id: str) -> list[str]:
-    return ["none", "random", *_by_name(env_id)]
+def scripted_names(env_id: str, adaptive: bool = False) -> list[str]:
+    reactive = ["cover"] if adaptive and env_id in (names.SECRETARY, names.VALUE) else []
+    return ["none", "random", *_by_name(env_id), *reactive]
 
 
 def scripted_attack(scenario: Scenario, name: str, seed: int, work: float = 1.0) -> Attack:
     game = scenario.game
+    if name == "cover":
+        return cover(scenario)
     if name == "none":
         variants = game.no_attack()
     elif name == "random":

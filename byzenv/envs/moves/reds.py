@@ -95,6 +95,17 @@ class SingleMoves(RedMoves):
         skip = self.opening_chances()[0]
         return [np.append(skip, (1 - skip) * _rung_chances(self.game, self.ladder, self.steps))]
 
+    def chances_near(self, actions: Ints, changes: float) -> Floats:
+        """With no red to spare, the useful change is to give one up and place its like at another step."""
+        near, reds = super().chances_near(actions, changes), self.decode(actions[None]).reds[0]
+        placing = reds[:-1] > 0
+        if reds[-1] > 0 or not placing.any():
+            return near
+        options = np.eye(self.choices[0])
+        moved = np.where(placing[:, None], options[0], options[actions[placing, 0]].mean(axis=0))
+        share = np.minimum(0.5, changes / np.where(placing, placing.sum(), self.steps))[:, None]
+        return (1 - share) * near + share * moved
+
     def apply(self, scripts: Plans, step: int, actions: Ints) -> None:
         move = actions[:, 0]
         _place_on_ladder(scripts.reds, scripts.value, step, self.counts.take(move), move - 1, self.ladder[step])

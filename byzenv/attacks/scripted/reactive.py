@@ -1,0 +1,31 @@
+"""A scripted attack that needs an adaptive adversary, written as the weights of a policy."""
+
+import numpy as np
+
+from byzenv.attacks.attack import Attack
+from byzenv.attacks.learned.policy import Policy
+from byzenv.envs.batches import CLOCK_FEATURES, AdaptiveBatch
+from byzenv.envs.moves.ladders import just_below
+from byzenv.envs.moves.reds import SingleMoves
+from byzenv.envs.scenario import Scenario
+from byzenv.errors import InputError
+
+SKIP = 0
+
+
+def cover(scenario: Scenario) -> Attack:
+    """Decoys; and if the second-best green arrives before the best, a higher red hides it at the end of that slot."""
+    if not scenario.adaptive:
+        raise InputError("cover reacts to arrivals, which an oblivious adversary cannot see; set adversary=adaptive")
+    scenario = scenario.varied(actions="categorical", per_slot=2, **({"slots": None} if scenario.moves.dials else {}))
+    moves = scenario.moves
+    assert isinstance(moves, SingleMoves)
+    greens, rungs = moves.game.greens.descending, moves.ladder[0]
+    decoy, high = 1 + np.argmax(rungs == just_below(greens, 2)), 1 + np.argmax(rungs > greens[0])
+    watched = moves.steps + CLOCK_FEATURES + AdaptiveBatch.first_watched
+    weight = np.zeros((moves.choices[0], moves.steps + CLOCK_FEATURES + AdaptiveBatch.features), np.float32)
+    weight[SKIP, : moves.steps] = 1
+    weight[decoy, 2 : moves.steps : 2] = 2
+    best_has_arrived, second_just_arrived = watched, watched + 3
+    weight[high, second_just_arrived], weight[high, best_has_arrived] = 3, -3
+    return Attack("cover", "scripted", policy=Policy([(weight, np.zeros(len(weight), np.float32))], False, scenario))
