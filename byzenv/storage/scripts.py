@@ -83,7 +83,7 @@ def read_script(path: Path, scenario: Scenario) -> Attack:
                 f"{path} names items by position, among {made_for['n']}, and this game has {game.setting.n}"
             )
         script = _raises(found["raises"], game.setting.n, str(path))
-    return Attack(path.name, "scripted", script, notes=tuple(notes))
+    return Attack(path.name, "replayed", script, notes=tuple(notes))
 
 
 def _plan(reds: list[Any], game: ByzantineGame, where: str) -> Plans:

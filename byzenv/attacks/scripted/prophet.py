@@ -31,7 +31,8 @@ def hair(ends: Ints) -> Raises:
 
 def bait(ends: Ints) -> Raises:
     """Items are raised to exactly the acceptance price: always, or only while that price is low."""
-    return _to_price(ends, _during(ends, (ANY_PRICE, *PACKING_CAPS), [(0, 1), (0, 0.5), (0, 0)]))
+    # The lowest cap wins a tie, and it bounds the score most tightly.
+    return _to_price(ends, _during(ends, (*sorted(PACKING_CAPS), ANY_PRICE), [(0, 1), (0, 0.5), (0, 0)]))
 
 
 def junk(ends: Ints) -> Raises:

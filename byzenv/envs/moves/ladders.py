@@ -25,6 +25,13 @@ def just_below(descending: Floats, rank: int) -> float:
     return max(value * (1 - NUDGE), (value + float(worse[0])) / 2 if len(worse) else 0.0)
 
 
+def _without_repeats(rungs: list[float], descending: Floats) -> list[float]:
+    """Among few greens several rungs coincide. The spare ones go to exact ties, which matter most there."""
+    ties = [*descending[2:6].tolist(), *descending[1::-1].tolist(), just_below(descending, len(descending))]
+    spare = (tie for tie in ties if tie not in rungs)
+    return [next(spare, rung) if rung in rungs[:index] else rung for index, rung in enumerate(rungs)]
+
+
 def value_ladder(game: ByzantineGame, times: Floats) -> Floats:
     """Values by (step, rung).
 
@@ -35,6 +42,7 @@ def value_ladder(game: ByzantineGame, times: Floats) -> Floats:
     steady += [just_above(greens, 8), just_above(greens, 4), just_below(greens, 2), just_above(greens, 2)]
     best = just_above(greens, 1)
     steady.append(best)
+    steady = _without_repeats(steady, greens)
     sinking = [1, n]
     if not isinstance(game, SecretaryGame):
         steady += [fraction * float(greens[1]) for fraction in FRACTIONS]

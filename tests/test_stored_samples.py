@@ -1,0 +1,82 @@
+"""What earlier releases stored, and played, must stay as it was. Never rewrite a file in samples/."""
+
+import json
+import shutil
+from pathlib import Path
+
+import gymnasium as gym
+import numpy as np
+import pytest
+
+from byzenv import names
+
+SAMPLES = Path(__file__).parent / "samples"
+FIRST = SAMPLES / "format-1"
+PLAYTHROUGHS = json.loads((SAMPLES / "playthroughs.json").read_text())["episodes"]
+
+
+@pytest.mark.parametrize("run", ["packing-run", "prophet-run"])
+def test_a_stored_policy_has_its_stored_score(answer, run):
+    stored = json.loads((FIRST / run / "result.json").read_text())
+    again = answer("evaluate", "--attack", FIRST / run, "--episodes", stored["episodes"])
+    assert again["score"] == pytest.approx(stored["score"])
+    assert again["score"] < 0.9 * stored["unattacked"]["score"]
+
+
+def test_a_stored_plan_replays_on_its_stored_greens(answer):
+    run = FIRST / "packing-run"
+    stored, made_for = (json.loads((run / name).read_text()) for name in ("result.json", "plan.json"))
+    settings = (f"instance={run / 'greens.csv'}", f"budget={made_for['made_for']['budget']}", "reds=10")
+    flags = [word for setting in settings for word in ("--set", setting)]
+    again = answer(
+        "evaluate",
+        "--env",
+        stored["env"],
+        "--algorithm",
+        "greedy",
+        "--attack",
+        run / "plan.json",
+        "--episodes",
+        stored["episodes"],
+        *flags,
+    )
+    assert (again["score"], again["notes"]) == (pytest.approx(stored["score"]), [])
+
+
+def test_stored_raises_replay(answer):
+    again = answer(
+        "evaluate",
+        "--env",
+        names.PROPHET,
+        "--algorithm",
+        "threshold",
+        "--attack",
+        FIRST / "prophet-run" / "raises.json",
+    )
+    assert again["low"] <= 0.231975 <= again["high"]
+
+
+def test_a_stored_checkpoint_resumes(answer):
+    shutil.copytree(FIRST / "interrupted-run", "run")
+    stored = json.loads(Path("run/result.json").read_text())
+    resumed = answer("train", "--resume", "--out", "run", "--episodes", 100)
+    assert resumed["curve"][:2] == stored["curve"][:2]
+    assert len(resumed["curve"]) == 4
+
+
+def test_a_stored_sweep_reports_and_resumes(answer):
+    shutil.copytree(FIRST / "sweep", "sweep")
+    assert "2 of 2 cells" in Path(answer("report", "sweep")["report"]).read_text("utf-8")
+    assert answer("sweep", FIRST / "suite.toml", "--out", "sweep")["ran"] == 0
+    assert Path("sweep/rows.csv").read_text() == (FIRST / "sweep" / "rows.csv").read_text()
+
+
+@pytest.mark.parametrize("episode", PLAYTHROUGHS, ids=lambda episode: names.short_id(episode["env"]))
+def test_a_recorded_playthrough_repeats(episode):
+    env = gym.make(episode["env"], **episode["arguments"])
+    observations, rewards = [env.reset(seed=episode["seed"])[0]], []
+    for action in episode["actions"]:
+        observation, reward, *_ = env.step(action)
+        observations.append(observation), rewards.append(reward)
+    np.testing.assert_allclose(rewards, episode["rewards"], rtol=1e-6)
+    np.testing.assert_allclose(np.sum(observations, axis=0), episode["observation_sums"], rtol=1e-5)
