@@ -205,7 +205,8 @@ def floors() -> str:
     clearly = sum(row["high"] < row["floor"] for row in below)
     return (
         f"The suite has {len(ROWS):,} cells, of which {sum(row['status'] != 'ok' for row in ROWS)} failed. Of the "
-        f"{len(floored)} with a proved floor, {len(below)} scored below it, and {clearly} had their whole interval below it."
+        f"{len(floored)} with a proved floor, {len(below)} scored below it, "
+        f"and {clearly} had their whole interval below it."
     )
 
 

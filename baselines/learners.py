@@ -73,7 +73,7 @@ def verdict(scores: list[float], scripted: float) -> str:
     margin = max(0.05 * scripted, 0.0002)
     if max(scores) > scripted + margin:
         return f"weaker on {sum(score > scripted + margin for score in scores)} of {len(scores)} seeds"
-    if statistics.median(scores) < scripted - margin and max(scores) < scripted:
+    if max(scores) < scripted - margin:
         return "**stronger**"
     return "as strong"
 
@@ -102,8 +102,8 @@ def audit_sentence() -> str:
     write_bytes(ROOT / "docs" / "images" / "attack.png", (ROOT / folder / "attack.png").read_bytes())
     worst = audit["worst"]
     return (
-        f"With no flags, `byzenv audit` takes `struct-search` to {figure_text(worst['score'])} {interval_text(worst)}, by "
-        f"`{worst['name']}`; the proved floor is {figure_text(worst['floor'])}. {audit['explanation']}"
+        f"Plain `byzenv audit` takes `struct-search` to {figure_text(worst['score'])} {interval_text(worst)}, "
+        f"by `{worst['name']}`; the proved floor is {figure_text(worst['floor'])}. {audit['explanation']}"
     )
 
 

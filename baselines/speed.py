@@ -217,7 +217,7 @@ def training_time(orders: int, seed: int) -> tuple[float, float]:
 
 
 def learning() -> Rows:
-    for orders in (2, 8, 32):
+    for orders in (4, 16, 64):
         times, shares = zip(*(training_time(orders, seed) for seed in range(3)), strict=True)
         listed = ", ".join(f"{took:.0f}" if math.isfinite(took) else "never" for took in times)
         yield [str(orders), f"{np.mean(shares):.0%}", listed]
@@ -227,7 +227,8 @@ def hardware() -> str:
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     processor = model[1] if model else platform.processor()
-    return f"Measured on {available_cores()} cores of {processor}, {platform.system()}, Python {platform.python_version()}."
+    software = f"{platform.system()}, Python {platform.python_version()}"
+    return f"Measured on {available_cores()} cores of {processor}, {software}."
 
 
 def main() -> None:

@@ -77,7 +77,8 @@ def episodes_for(scenario: Scenario, attack: Attack, work: float, least: int = 1
 def sample(
     scenario: Scenario, attack: Attack, episodes: int, sequence: np.random.SeedSequence, threads: int = 1
 ) -> Sample:
-    block = max(1, BLOCK_COST // scenario.episode_cost)
+    # A few episodes at least, so that the buffers of a long one are reused.
+    block = max(4, BLOCK_COST // scenario.episode_cost)
     if attack.policy:
         width = LiveBatch.memory_words(scenario) + 8 * attack.policy.scenario.moves.steps
         block = max(1, min(2048, 4_000_000 // width))

@@ -10,7 +10,7 @@ from byzenv.games.randomness import ARRIVALS, for_use, uniform_at
 from byzenv.games.ziggurat import exponential_at
 
 # A shuffle of this many greens stays in the processor's cache.
-PILE = 1 << 15
+PILE = 1 << 14
 
 
 class Orders(NamedTuple):
