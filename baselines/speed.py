@@ -1,6 +1,6 @@
 """Measure speed, each figure beside its reference in the same run, and write the tables in docs/speed.md.
 
-Run it on an otherwise idle machine. It takes about three minutes.
+Run it on an otherwise idle machine. It takes about six minutes.
 """
 
 import functools
@@ -31,7 +31,7 @@ from byzenv.envs.scenario import make_scenario
 from byzenv.games.table import Table
 
 Rows = Iterator[list[str]]
-TARGET_SCORE = 0.0056
+TARGET_SCORES = (0.0056, 0.0049)
 PEAK_MEMORY = "import re; print(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])"
 
 
@@ -190,12 +190,12 @@ def against_literal() -> Rows:
         yield [f"`{name}`", f"{fast:.1f}", f"{plain:,.0f}", f"{plain / fast:.0f}"]
 
 
-def training_time(orders: int, seed: int) -> tuple[float, float]:
-    """Seconds of training until a policy passes the target on fresh episodes, and the environments' share."""
+def training_history(orders: int, seed: int) -> tuple[list[tuple[float, float]], float]:
+    """Seconds of training and the fresh score of the best policy at each check; and the environments' share."""
     scenario = make_scenario(names.SECRETARY)
     training = Training.start(scenario, replace(recipe_for(scenario), orders=orders), seed)
     runner: Any = training.learner.runner
-    step, spent, inside = runner.step, 0.0, [0.0]
+    step, spent, inside, history, scored = runner.step, 0.0, [0.0], [], None
 
     def timed_step(actions: Any) -> Any:
         start = time.perf_counter()
@@ -204,23 +204,23 @@ def training_time(orders: int, seed: int) -> tuple[float, float]:
         return answer
 
     runner.step, start = timed_step, time.perf_counter()
-    for checked in training.rollouts():
+    for _ in training.rollouts():
         spent += time.perf_counter() - start
-        if (
-            checked
-            and training.best
-            and score_attack(scenario, policy_attack("ppo", training.best), seed, 40_000).score <= TARGET_SCORE
-        ):
-            return spent, inside[0] / spent
+        if training.best and training.best is not scored:
+            scored = training.best
+            history.append((spent, score_attack(scenario, policy_attack("ppo", scored), seed, 40_000).score))
         start = time.perf_counter()
-    return math.inf, inside[0] / spent
+    return history, inside[0] / spent
 
 
 def learning() -> Rows:
-    for orders in (4, 16, 64):
-        times, shares = zip(*(training_time(orders, seed) for seed in range(3)), strict=True)
-        listed = ", ".join(f"{took:.0f}" if math.isfinite(took) else "never" for took in times)
-        yield [str(orders), f"{np.mean(shares):.0%}", listed]
+    for orders in (8, 32):
+        histories, shares = zip(*(training_history(orders, seed) for seed in range(3)), strict=True)
+        reached = [
+            ", ".join(next((f"{took:.0f}" for took, score in one if score <= target), "never") for one in histories)
+            for target in TARGET_SCORES
+        ]
+        yield [str(orders), f"{np.mean(shares):.0%}", *reached]
 
 
 def hardware() -> str:
@@ -237,7 +237,8 @@ def main() -> None:
         "targets": f"{hardware()}\n\n" + table(["What", "Measured", "Reference", "Ratio", "Target"], rows),
         "literal": table(["Algorithm", "Compiled, ns an item", "Literal", "Ratio"], against_literal()),
         "training": table(
-            ["Green orders an episode", "Time in environments", "Seconds to 0.0056, seeds 0 to 2"], learning()
+            ["Green orders an episode", "Time in environments", *(f"Seconds to {score}" for score in TARGET_SCORES)],
+            learning(),
         ),
     }
     for name, text in blocks.items():
