@@ -59,12 +59,7 @@ def audit(
 
 
 def make_sb3_vec(
-    env_id: str,
-    num_envs: int = 1,
-    *,
-    seed: int | None = None,
-    render_mode: str | None = None,
-    **arguments: Any,
+    env_id: str, num_envs: int = 1, *, seed: int | None = None, render_mode: str | None = None, **arguments: Any
 ) -> "VecEnv":
     """The native batch of `gym.make_vec`, as a stable-baselines3 VecEnv."""
     from byzenv.envs.sb3 import AttackVecEnv

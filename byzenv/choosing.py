@@ -104,12 +104,7 @@ def build_attack(scenario: Scenario, attack: Any, seed: int, effort: float = 1.0
 
 
 def evaluate_attack(
-    env: str | None,
-    attack: Any,
-    arguments: dict[str, Any],
-    seed: int,
-    episodes: int | None,
-    threads: int | None,
+    env: str | None, attack: Any, arguments: dict[str, Any], seed: int, episodes: int | None, threads: int | None
 ) -> Result:
     check_scoring(seed, episodes, threads)
     scenario = scenario_for(env, attack, arguments)

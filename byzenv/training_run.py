@@ -44,10 +44,7 @@ class TrainingRun:
         policies.write_tensors(self.folder / CHECKPOINT, "checkpoint", training.learner.state() | best, **progress)
 
     def _restore(self) -> None:
-        training, (arrays, details) = (
-            self.training,
-            policies.read_tensors(self.folder / CHECKPOINT, "checkpoint"),
-        )
+        training, (arrays, details) = (self.training, policies.read_tensors(self.folder / CHECKPOINT, "checkpoint"))
         best = {name.removeprefix("best/"): array for name, array in arrays.items() if name.startswith("best/")}
         try:
             training.learner.restore(arrays, details["done"])
@@ -89,8 +86,7 @@ class TrainingRun:
         write_json(self.folder / RESULT, summary)
         save_picture(self.folder / "curve.png", curve_picture(training.curve, unattacked, rival))
         save_picture(
-            self.folder / "attack.png",
-            attack_picture(scenario, script, f"Learned attack on {scenario.algorithm}"),
+            self.folder / "attack.png", attack_picture(scenario, script, f"Learned attack on {scenario.algorithm}")
         )
         if not interrupted:
             (self.folder / CHECKPOINT).unlink()

@@ -74,6 +74,9 @@ def test_the_wheel(tmp_path):
     assert "compiling" in run(*evaluate, BYZENV_CACHE=str(tmp_path / "file" / "unwritable")).stderr
     run(*evaluate)
     assert "compiling" not in run(*evaluate).stderr
+    with (tmp_path / "site" / "byzenv" / "algorithms" / "prophet" / "thresholds.py").open("a") as upgraded:
+        upgraded.write("# Changed, so the cached machine code is stale.\n")
+    assert "compiling" in run(*evaluate).stderr
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this copy is not a git checkout")

@@ -32,10 +32,7 @@ def _budget(game: Game[Any], needed: float, formula: str) -> tuple[str, bool]:
 
 
 def _intervals(count: int, needed: float, formula: str) -> tuple[str, bool]:
-    return (
-        f"there are K = {count} intervals, and the theorem assumes {formula} = {needed:.3g}",
-        count >= needed,
-    )
+    return (f"there are K = {count} intervals, and the theorem assumes {formula} = {needed:.3g}", count >= needed)
 
 
 def _smooth(game: PackingGame, most: float) -> tuple[str, bool]:

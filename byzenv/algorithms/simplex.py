@@ -195,14 +195,7 @@ def _release(row: int, basis: Ints, inverse: Floats, entries: Floats) -> None:
 
 @inline
 def _survey(
-    values: Floats,
-    sizes: Floats,
-    basis: Ints,
-    prices: Floats,
-    radius: float,
-    x: Floats,
-    load: Floats,
-    near: Ints,
+    values: Floats, sizes: Floats, basis: Ints, prices: Floats, radius: float, x: Floats, load: Floats, near: Ints
 ) -> int:
     """Set x and the load by the prices. List and count the columns that a move within `radius` can flip."""
     t, d = sizes.shape

@@ -143,15 +143,7 @@ class UserRule(Rule):
         call_python(self.on_start, (self.seat, coins.below(1 << 52)))
 
     def decide(self, item: Item, referee: Referee) -> float:
-        shown = (
-            self.seat,
-            item.position,
-            item.time,
-            item.value,
-            item.size,
-            referee.allows(item),
-            item.element,
-        )
+        shown = (self.seat, item.position, item.time, item.value, item.size, referee.allows(item), item.element)
         return call_python(self.on_decide, shown)
 
     def price(self, item: Item) -> float:

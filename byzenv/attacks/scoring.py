@@ -12,7 +12,7 @@ import numpy as np
 
 from byzenv.arrays import Ints
 from byzenv.attacks.attack import Attack, affordable
-from byzenv.envs.batches import LiveBatch
+from byzenv.envs.batches.live import LiveBatch
 from byzenv.envs.moves.raises import LadderRaises
 from byzenv.envs.scenario import Scenario
 from byzenv.errors import whole_number
@@ -128,23 +128,14 @@ def _highest_score(scenario: Scenario, attack: Attack) -> float:
 
 
 def tuning_score(
-    scenario: Scenario,
-    attack: Attack,
-    seed: int,
-    work: float,
-    threads: int | None = None,
-    most: int | None = None,
+    scenario: Scenario, attack: Attack, seed: int, work: float, threads: int | None = None, most: int | None = None
 ) -> float:
     """For choosing among attacks. These episodes are not those on which any of them was tuned or is scored."""
     if attack.exact_score is not None:
         return attack.exact_score
     episodes = episodes_for(scenario, attack, work, least=4)
     return sample(
-        scenario,
-        attack,
-        min(episodes, most or episodes),
-        stream(seed, TUNING, 2),
-        threads or available_cores(),
+        scenario, attack, min(episodes, most or episodes), stream(seed, TUNING, 2), threads or available_cores()
     ).tally.mean
 
 
@@ -159,10 +150,7 @@ def check_scoring(seed: int, episodes: int | None = None, threads: int | None = 
 def score_attack(
     scenario: Scenario, attack: Attack, seed: int, episodes: int | None = None, threads: int | None = None
 ) -> Result:
-    episodes, threads = (
-        int(episodes or episodes_for(scenario, attack, USUAL_WORK)),
-        int(threads or available_cores()),
-    )
+    episodes, threads = (int(episodes or episodes_for(scenario, attack, USUAL_WORK)), int(threads or available_cores()))
     benchmark, notes, certified = scenario.game.benchmark, [*scenario.game.notes, *attack.notes], True
     if attack.exact_score is None:
         drawn = sample(scenario, attack, episodes, stream(seed, SCORING), threads)

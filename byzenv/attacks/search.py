@@ -56,9 +56,7 @@ def cross_entropy(scenario: Scenario, seed: int, work: float) -> Attack:
             current += SMOOTHING * (_frequencies(scenario, elite[:, :, part], current.shape[1], pooling) - current)
     likeliest = np.stack([part.argmax(axis=1) for part in chances], axis=1)
     return Attack(
-        "cross-entropy",
-        "search",
-        polish(scenario, np.concatenate([[likeliest], elite]), polishing, 0.6 * work),
+        "cross-entropy", "search", polish(scenario, np.concatenate([[likeliest], elite]), polishing, 0.6 * work)
     )
 
 

@@ -46,10 +46,7 @@ def _kind(game: ByzantineGame, burst: Burst) -> tuple[str, float]:
         names = game.greens.size_names
         shape = f"loading only {names[rows[0]]}" if len(rows) == 1 < len(size) else f"of mean size {size.mean():.1g}"
         density = burst.value / cost
-        return (
-            f"{shape.replace('{}', '')}, {'dear' if density > 1 else 'cheap'} at {{}} times the LP price",
-            density,
-        )
+        return (f"{shape}, {'dear' if density > 1 else 'cheap'} at {{}} times the LP price", density)
     better = int(np.count_nonzero(greens > burst.value))
     if better == 0:
         return (

@@ -62,10 +62,7 @@ def run_audit(
         trials.append(_trial(scenario, name, seed, effort))
     for scenario in scenarios:
         results = [trial.result for trial in trials if trial.scenario is scenario]
-        warnings += [
-            *findings.theorem_warnings(scenario.guarantee(), results[0]),
-            *findings.learner_warnings(results),
-        ]
+        warnings += [*findings.theorem_warnings(scenario.guarantee(), results[0]), *findings.learner_warnings(results)]
     worst = _worst(trials)
     scenario, guarantee = worst.scenario, worst.scenario.guarantee()
     progress("shrinking the worst attack", len(queue), len(queue) + 2)
@@ -171,10 +168,7 @@ def _save(folder: Path, audit: findings.Audit, trials: list[Trial], script: Any,
     for trial in trials:
         if trial.policy:
             place = folder / "attacks" / trial.attack.name
-            write_json(
-                place / RECORD,
-                policy_record(scenario, recipe_for(scenario, "ppo", effort), effort, seed, None),
-            )
+            write_json(place / RECORD, policy_record(scenario, recipe_for(scenario, "ppo", effort), effort, seed, None))
             write_weights(place, trial.policy)
         elif trial.attack.script:
             write_script(folder / "attacks" / f"{trial.attack.name}.json", scenario, trial.attack.script)

@@ -91,11 +91,7 @@ def evaluate(
     from byzenv.choosing import evaluate_attack
 
     arguments = flags.environment_arguments(algorithm, settings, options)
-    _answer(
-        lambda: evaluate_attack(env, attack, arguments, seed, episodes, threads).to_dict(),
-        "print_result",
-        as_json,
-    )
+    _answer(lambda: evaluate_attack(env, attack, arguments, seed, episodes, threads).to_dict(), "print_result", as_json)
 
 
 @app.command()
@@ -117,10 +113,7 @@ def audit(
     from byzenv.auditing.run import run_audit
     from byzenv.cli.terminal import progress_bar, unused_folder
 
-    arguments, folder = (
-        flags.environment_arguments(algorithm, settings, options),
-        out or unused_folder("audit"),
-    )
+    arguments, folder = (flags.environment_arguments(algorithm, settings, options), out or unused_folder("audit"))
     least = 0.0 if fail_below is None else real_number("--fail-below", fail_below, 0)
 
     def work() -> dict[str, Any]:

@@ -9,12 +9,10 @@ from typer import Option
 from byzenv.errors import InputError
 
 Env = Annotated[
-    str | None,
-    Option(metavar="ID", help="The game; prefix and version are optional. [default: ByzantineSecretary]"),
+    str | None, Option(metavar="ID", help="The game; prefix and version are optional. [default: ByzantineSecretary]")
 ]
 Algorithm = Annotated[
-    str | None,
-    Option(metavar="NAME", help="A built-in name, module:Class or file.py:Class. [default: the game's own]"),
+    str | None, Option(metavar="NAME", help="A built-in name, module:Class or file.py:Class. [default: the game's own]")
 ]
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="An environment argument; repeatable.")

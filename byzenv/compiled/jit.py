@@ -15,6 +15,7 @@ from numba.core import event
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+COMPILED_PACKAGES = ("compiled", "games", "algorithms", "envs")
 OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 # Code that allocates nothing can do without reference counts, which would dominate the cost of an item.
 LEAN = {**OPTIONS, "_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
@@ -24,10 +25,9 @@ LEAN = {**OPTIONS, "_nrt": False, "forceinline": True, "no_cpython_wrapper": Tru
 def _cache_folder() -> str | None:
     """A folder named after all compiled source, since numba notices edits to one file only."""
     digest = hashlib.sha256(numba.__version__.encode())
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        source = path.read_bytes()
-        if b"byzenv.compiled" in source or b"numba" in source:
-            digest.update(source)
+    for package in COMPILED_PACKAGES:
+        for path in sorted((Path(__file__).parents[1] / package).rglob("*.py")):
+            digest.update(path.read_bytes())
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     folder = Path(os.environ.get("BYZENV_CACHE") or Path(home, "byzenv"), digest.hexdigest()[:16])
     try:

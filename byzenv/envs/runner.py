@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from byzenv.arrays import Floats, Ints
-from byzenv.envs.batches import Batch, Observations, make_batch
+from byzenv.envs.batches import make_batch
+from byzenv.envs.batches.base import Batch, Observations
 from byzenv.envs.scenario import Scenario
 from byzenv.envs.text import timeline_text
 from byzenv.errors import InputError, one_of

@@ -27,10 +27,7 @@ class AttackVectorEnv(VectorEnv[Any, Any, Any]):
         batch = self._runner.batch
         self.num_envs, self.render_mode = batch.count, render_mode
         self._everywhere = np.ones(self.num_envs, bool)
-        self.single_action_space, self.single_observation_space = (
-            batch.moves.space(),
-            batch.observation_space(),
-        )
+        self.single_action_space, self.single_observation_space = (batch.moves.space(), batch.observation_space())
         self.action_space = batch_space(self.single_action_space, self.num_envs)
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
 

@@ -73,10 +73,7 @@ def build_game(env_id: str, given: dict[str, Any], needs_estimate: bool) -> Game
 def _shape(env_id: str, arguments: dict[str, Any]) -> tuple[int, int, float, int]:
     """n, d, the budget and the seed of a family's instance."""
     n = _or(arguments["n"], usual_n(env_id))
-    n, seed = (
-        whole_number("n", n, 1, MOST_ITEMS),
-        whole_number("instance_seed", arguments["instance_seed"], 0),
-    )
+    n, seed = (whole_number("n", n, 1, MOST_ITEMS), whole_number("instance_seed", arguments["instance_seed"], 0))
     if "d" not in arguments:
         return n, 0, 1.0, seed
     d = whole_number("d", _or(arguments["d"], 4), 1, MOST_ROWS)

@@ -12,6 +12,7 @@ from byzenv.attacks.scoring import Result
 from byzenv.envs.drawing import GREEN, INK, RED, new_figure, timeline_figure
 from byzenv.envs.scenario import Scenario
 from byzenv.files.writing import write_bytes
+from byzenv.reporting.numbers import figure_text
 
 KIND_COLOURS = {"scripted": "#7570b3", "search": "#e6ab02", "learned": RED, "exact": INK}
 
@@ -65,7 +66,7 @@ def scores_picture(results: list[Result]) -> Figure:
     if floor := ranked[0].floor:
         axes.axvline(floor, color=GREEN, linestyle="--", label="proved floor")
     unattacked = next(result.score for result in results if result.name == "none")
-    axes.set_yticks(range(len(ranked)), [result.name for result in ranked])
+    axes.set_yticks(range(len(ranked)), [f"{result.name}: {figure_text(result.score)}" for result in ranked])
     axes.set(xlim=(0, 1.25 * unattacked or 1), xlabel="score, with its 95% interval (lower is a stronger attack)")
     figure.legend(loc="outside lower center", ncols=5, frameon=False)
     return figure

@@ -83,9 +83,7 @@ def draw_trend(axes: Axes, points: list[Standing], axis: str) -> None:
         axes.set_xscale("log") if min(xs) > 0 else axes.set_xscale("symlog", linthresh=min(x for x in xs if x))
     if 0 < max(scores) < 0.2:
         axes.set_yscale(
-            "symlog",
-            linthresh=10 ** math.floor(math.log10(min(score for score in scores if score))),
-            linscale=0.4,
+            "symlog", linthresh=10 ** math.floor(math.log10(min(score for score in scores if score))), linscale=0.4
         )
     axes.set_ylim(0, 1.6 * max(scores) if axes.get_yscale() != "linear" else 1.15 * max(scores) or 1)
     axes.set(xlabel=AXIS_NAMES[axis], ylabel="worst score found")

@@ -65,10 +65,7 @@ def _layout(scenario: Scenario) -> dict[str, Any]:
         "slots": scenario.moves.steps,
     }
     if scenario.env_id not in PROPHET_IDS:
-        layout |= {
-            "adversary": "adaptive" if scenario.adaptive else "oblivious",
-            "per_slot": scenario.slots.per_slot,
-        }
+        layout |= {"adversary": "adaptive" if scenario.adaptive else "oblivious", "per_slot": scenario.slots.per_slot}
         if not scenario.moves.dials:
             layout["slots"] = scenario.slots.edges[1:-1].tolist()
     return layout
@@ -76,11 +73,7 @@ def _layout(scenario: Scenario) -> dict[str, Any]:
 
 def policy_record(scenario: Scenario, recipe: Recipe, effort: float, seed: int, command: str | None) -> dict[str, Any]:
     details = (asdict(recipe), effort, seed, False, command, versions())
-    made_for = {
-        "env": scenario.env_id,
-        "arguments": recorded_arguments(scenario),
-        "layout": _layout(scenario),
-    }
+    made_for = {"env": scenario.env_id, "arguments": recorded_arguments(scenario), "layout": _layout(scenario)}
     return {"format": FORMAT, "kind": "policy", **made_for, **dict(zip(_DETAILS, details, strict=True))}
 
 

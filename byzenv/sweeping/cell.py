@@ -14,19 +14,7 @@ from byzenv.errors import InputError
 from byzenv.sweeping.suite import Cell
 
 FORMAT = 1
-SETTING_COLUMNS = (
-    "label",
-    "env",
-    "algorithm",
-    "options",
-    "instance",
-    "n",
-    "reds",
-    "d",
-    "budget",
-    "adversary",
-    "other",
-)
+SETTING_COLUMNS = ("label", "env", "algorithm", "options", "instance", "n", "reds", "d", "budget", "adversary", "other")
 RESULT_COLUMNS = (
     *("kind", "score", "low", "high", "high_certified", "standard_error", "episodes"),
     *("benchmark", "benchmark_value", "floor", "within_model", "refused_picks"),
@@ -50,13 +38,7 @@ def failed_row(cell: Cell, error: str | None) -> Row:
     other = {key: value for key, value in cell.arguments.items() if key not in SETTING_COLUMNS}
     if isinstance(row["budget"], list):
         other["budget"], row["budget"] = row["budget"], None
-    named = {
-        "format": FORMAT,
-        "cell": cell.key,
-        "label": cell.label or None,
-        "env": cell.env,
-        "attack": cell.attack,
-    }
+    named = {"format": FORMAT, "cell": cell.key, "label": cell.label or None, "env": cell.env, "attack": cell.attack}
     texts = {"options": _as_text(cell.arguments.get("options", {})), "other": _as_text(other)}
     return row | named | texts | {"seed": cell.seed, "status": "failed", "error": error}
 

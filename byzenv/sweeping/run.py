@@ -14,11 +14,7 @@ MOST_WARNINGS = 20
 
 
 def run_sweep(
-    path: Path,
-    out: Path,
-    scheduler: str | None,
-    workers: int | None,
-    progress: Callable[[str, int, int], None],
+    path: Path, out: Path, scheduler: str | None, workers: int | None, progress: Callable[[str, int, int], None]
 ) -> dict[str, Any]:
     """Finished cells are kept. Failed ones are tried again."""
     if scheduler and workers is not None:

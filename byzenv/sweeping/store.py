@@ -25,13 +25,7 @@ class Store:
     def for_suite(cls, folder: Path, suite: Suite) -> "Store":
         keys = [cell.key for cell in suite.cells]
         if not (folder / MANIFEST).exists():
-            manifest = {
-                "format": FORMAT,
-                "kind": "sweep",
-                "name": suite.name,
-                "versions": versions(),
-                "cells": keys,
-            }
+            manifest = {"format": FORMAT, "kind": "sweep", "name": suite.name, "versions": versions(), "cells": keys}
             write_json(claim_folder(folder) / MANIFEST, manifest)
         store = cls(folder)
         if set(store.manifest["cells"]) != set(keys):

@@ -169,10 +169,7 @@ def _arguments(grid: dict[str, Any], axes: dict[str, Any], env_id: str, games: l
         )
     if not all(table.values()):
         return
-    valid, anywhere = (
-        valid_arguments(env_id),
-        dict.fromkeys(key for game in games for key in valid_arguments(game)),
-    )
+    valid, anywhere = (valid_arguments(env_id), dict.fromkeys(key for game in games for key in valid_arguments(game)))
     shape = {"n": [whole_number("each size", n, 1, MOST_ITEMS) for n in axes["sizes"]]} if "sizes" in axes else {}
     fractions = {
         key: [real_number(f"each of {axis}", share, 0, 1) for share in axes[axis]]

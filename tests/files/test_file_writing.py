@@ -51,10 +51,6 @@ def test_only_a_new_or_empty_folder_is_claimed(tmp_path):
     folder = claim_folder(tmp_path / "a" / "b")
     assert claim_folder(folder) == folder
     (folder / "file").touch()
-    for path, cause in [
-        (folder, "not empty"),
-        (folder / "file", "is a file"),
-        (folder / "file/x", "written"),
-    ]:
+    for path, cause in [(folder, "not empty"), (folder / "file", "is a file"), (folder / "file/x", "written")]:
         with pytest.raises(InputError, match=cause):
             claim_folder(path)

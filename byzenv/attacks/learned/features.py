@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from stable_baselines3.common.torch_layers import BaseFeaturesExtractor
 
-from byzenv.envs.batches import WATCHED_GREENS
+from byzenv.envs.batches.adaptive import WATCHED_GREENS
 from byzenv.envs.scenario import Scenario
 
 KNOTS = 5

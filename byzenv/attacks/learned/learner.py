@@ -16,7 +16,7 @@ from byzenv.arrays import Floats
 from byzenv.attacks.learned.features import Projection, time_basis
 from byzenv.attacks.learned.policy import Policy
 from byzenv.attacks.learned.recipes import Recipe
-from byzenv.envs.batches import LiveBatch
+from byzenv.envs.batches.live import LiveBatch
 from byzenv.envs.moves.reds import RedMoves
 from byzenv.envs.runner import Runner
 from byzenv.envs.sb3 import AttackVecEnv

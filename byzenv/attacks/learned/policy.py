@@ -6,7 +6,10 @@ from typing import Any
 import numpy as np
 
 from byzenv.arrays import Ints
-from byzenv.envs.batches import WATCHED_GREENS, LiveBatch, Observations, make_batch
+from byzenv.envs.batches import make_batch
+from byzenv.envs.batches.adaptive import WATCHED_GREENS
+from byzenv.envs.batches.base import Observations
+from byzenv.envs.batches.live import LiveBatch
 from byzenv.envs.moves.base import Moves
 from byzenv.envs.scenario import Scenario
 from byzenv.games.game import Outcome

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from byzenv.attacks.learned.shipped import AGENTS
-from byzenv.envs.batches import LiveBatch
+from byzenv.envs.batches.live import LiveBatch
 from byzenv.envs.scenario import Scenario
 from byzenv.errors import InputError
 from byzenv.files.documents import read_toml
@@ -54,13 +54,7 @@ def recipe_for(scenario: Scenario, learner: str = "ppo", effort: float = 1.0) ->
     """The recipe of agents/recipes.toml, scaled to `effort` times its usual work."""
     tables = read_toml(AGENTS / "recipes.toml")
     model = "oblivious" if scenario.oblivious else "adaptive" if scenario.adaptive else "prophet"
-    layers = [
-        "usual",
-        model,
-        short_id(scenario.env_id),
-        "continuous" if scenario.moves.dials else "",
-        learner,
-    ]
+    layers = ["usual", model, short_id(scenario.env_id), "continuous" if scenario.moves.dials else "", learner]
     settings = {key: value for layer in layers for key, value in tables.get(layer, {}).items()}
     work = settings.pop("work") * effort
     recipe = Recipe(learner, **settings)

@@ -4,7 +4,8 @@ import numpy as np
 
 from byzenv.attacks.attack import Attack
 from byzenv.attacks.learned.policy import Policy
-from byzenv.envs.batches import CLOCK_FEATURES, AdaptiveBatch
+from byzenv.envs.batches.adaptive import AdaptiveBatch
+from byzenv.envs.batches.base import CLOCK_FEATURES
 from byzenv.envs.moves.ladders import just_below
 from byzenv.envs.moves.reds import SingleMoves
 from byzenv.envs.scenario import Scenario

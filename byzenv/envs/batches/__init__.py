@@ -1,0 +1,14 @@
+"""Episodes played in lockstep. The Gymnasium and stable-baselines3 adapters are thin layers over these."""
+
+from byzenv.envs.batches.adaptive import AdaptiveBatch
+from byzenv.envs.batches.base import Batch
+from byzenv.envs.batches.oblivious import ObliviousBatch
+from byzenv.envs.batches.prophet import ProphetBatch
+from byzenv.envs.scenario import Scenario
+from byzenv.games.augmented import ProphetGame
+
+
+def make_batch(scenario: Scenario, count: int, group: int = 1, logged: bool = False) -> Batch:
+    if isinstance(scenario.game, ProphetGame):
+        return ProphetBatch(scenario, count, group, logged)
+    return (AdaptiveBatch if scenario.adaptive else ObliviousBatch)(scenario, count, group, logged)

@@ -1,0 +1,71 @@
+"""What every batch of episodes in lockstep has."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+from gymnasium import spaces
+from numpy.typing import NDArray
+
+from byzenv.arrays import Floats, Ints
+from byzenv.envs.scenario import Scenario
+from byzenv.errors import whole_number
+from byzenv.games.game import Outcome
+from byzenv.limits import MOST_ENVIRONMENTS, check_numbers
+
+Observations = NDArray[np.float32]
+CLOCK_FEATURES = 4
+
+
+class Batch(ABC):
+    """`count` environments. Each run of `group` of them meets the same arrivals and coins.
+
+    An observation is the step, one-hot; the clock features; and then the features of the subclass.
+    """
+
+    features: ClassVar[int]
+
+    def __init__(self, scenario: Scenario, count: int, group: int = 1, logged: bool = False) -> None:
+        self.scenario, self.moves, self.game = scenario, scenario.moves, scenario.game
+        self.count, self.group, self.logged = (whole_number("num_envs", count, 1, MOST_ENVIRONMENTS), group, logged)
+        steps = self.moves.steps
+        check_numbers("num_envs times the steps times d", self.count * steps * (4 + self.game.setting.d))
+        self.width = steps + CLOCK_FEATURES + self.features
+        self.step_index = 0
+        self.outcome: Outcome | None = None
+
+    def observation_space(self) -> spaces.Box:
+        return spaces.Box(0, 1, (self.width,), np.float32)
+
+    def reset(self, seeds: Ints) -> None:
+        """One seed for each group."""
+        self.seeds, self.step_index, self.outcome = seeds, 0, None
+        self.scripts = self.moves.blank(self.count)
+
+    def step(self, actions: Any) -> Floats:
+        self.moves.apply(self.scripts, self.step_index, self.moves.checked(actions, self.count))
+        self.step_index += 1
+        return self.play()
+
+    def observe(self) -> Observations:
+        step, steps, per_slot = self.step_index, self.moves.steps, self.scenario.slots.per_slot
+        if step == steps:
+            return np.zeros((self.count, self.width), np.float32)
+        shared, last = np.zeros((1, self.width), np.float32), step % per_slot == per_slot - 1
+        shared[0, step] = 1
+        shared[0, steps : steps + CLOCK_FEATURES] = step / steps, 1 - step / steps, not last, last
+        observations = shared.repeat(self.count, axis=0)
+        self.describe(observations, steps + CLOCK_FEATURES)
+        return observations
+
+    @abstractmethod
+    def play(self) -> Floats:
+        """Carry out the step just decoded, and return the rewards. Set `outcome` after the last."""
+
+    @abstractmethod
+    def describe(self, observations: Observations, first: int) -> None:
+        """Write the subclass's features, from column `first` on."""
+
+    @abstractmethod
+    def log(self, index: int) -> Floats:
+        """The items of one environment that its adversary may know of by now."""
