@@ -148,6 +148,11 @@ def processes() -> Rows:
     ):
         yield [name, f"{took:.2f} s", f"importing Gymnasium: {bare:.2f} s", f"{took / bare:.1f}", target]
 
+    twin = f"{ROOT / 'tests' / 'opponents' / 'twins.py'}:StructSearch"
+    quick = f"import byzenv; byzenv.audit('ByzantineSecretary', algorithm={twin!r}, n=200, effort='quick')"
+    took = seconds(lambda: python("-c", quick), repeats=1)[0]
+    yield ["A quick audit of `struct-search` in plain Python, n=200", f"{took:.0f} s", "", "", "< 60 s"]
+
     def megabytes(arguments: str) -> float:
         return int(python("-c", f"import byzenv; byzenv.evaluate({arguments}); {PEAK_MEMORY}")) / 1024
 
