@@ -51,7 +51,7 @@ def run_byzenv(*arguments: str) -> None:
 
 def train(algorithm: str, seed: int) -> dict[str, Any]:
     folder, env = run_folder(algorithm, seed), OPPONENTS[algorithm]
-    if not (ROOT / folder / "result.json").exists():
+    if not (ROOT / folder / "result.json").exists() or (ROOT / folder / "checkpoint.safetensors").exists():
         flags = ["--env", env, "--algorithm", algorithm, "--seed", str(seed), "--out", folder.as_posix()]
         flags += ["--episodes", str(PROPHET_EPISODES)] if env == "AugmentedProphet" else []
         flags += ["--resume"] if (ROOT / folder).exists() else []
