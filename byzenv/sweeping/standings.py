@@ -20,7 +20,10 @@ def grouped(members: Iterable[Member], key: Callable[[Member], Key]) -> dict[Key
 
 @dataclass(frozen=True)
 class Standing:
-    """The worst attack is chosen by its tuning score, so taking the least of many does not bias its score."""
+    """The worst attack is chosen by its tuning score, so taking the least of many does not bias its score.
+
+    Only an exact tie, as when a rare win never came up in tuning, is settled by the score itself.
+    """
 
     worst: Row
     unattacked: Row | None
@@ -38,7 +41,7 @@ def standings(rows: Iterable[Row]) -> list[Standing]:
     finished = (row for row in rows if row["status"] == "ok")
     return [
         Standing(
-            worst=min(alike, key=lambda row: (row["kind"] != "exact", row["tuning_score"])),
+            worst=min(alike, key=lambda row: (row["kind"] != "exact", row["tuning_score"], row["score"])),
             unattacked=next((row for row in alike if row["attack"] == "none"), None),
             rows=alike,
         )
