@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from prophet_views import item_distribution, with_budget
 from scipy import optimize, stats
 
 from byzenv.errors import InputError
@@ -49,7 +50,7 @@ def random_instance(seed, n, d, budget, decades=1):
 def brute_force_optimum(instance):
     subsets = np.array(list(itertools.product([0, 1], repeat=instance.n)))
     feasible = subsets[(subsets @ instance.sizes <= instance.budget).all(axis=1)]
-    atoms = [zip(*instance.item_distribution(t), strict=True) for t in range(instance.n)]
+    atoms = [zip(*item_distribution(instance, t), strict=True) for t in range(instance.n)]
     outcomes = np.array(list(itertools.product(*atoms)))
     return (outcomes[:, :, 0] @ feasible.T).max(axis=1) @ outcomes[:, :, 1].prod(axis=1)
 
@@ -58,7 +59,7 @@ def surrogate_moments(instance, chances):
     """E[V ψ(V)] and E[ψ(V)] for each item. ψ takes atoms from the top, and the last one by a coin."""
     worth, picked = np.zeros(instance.n), np.zeros(instance.n)
     for t in range(instance.n):
-        for value, probability in sorted(zip(*instance.item_distribution(t), strict=True), reverse=True):
+        for value, probability in sorted(zip(*item_distribution(instance, t), strict=True), reverse=True):
             taken = min(probability, chances[t] - picked[t])
             worth[t] += value * taken
             picked[t] += taken
@@ -66,7 +67,7 @@ def surrogate_moments(instance, chances):
 
 
 def lp_over_atoms(instance, budget):
-    atoms = [instance.item_distribution(t) for t in range(instance.n)]
+    atoms = [item_distribution(instance, t) for t in range(instance.n)]
     values, probabilities = np.concatenate(atoms, axis=1)
     sizes = np.repeat(instance.sizes, [len(atom[0]) for atom in atoms], axis=0)
     bounds = [(0, probability) for probability in probabilities]
@@ -152,7 +153,7 @@ def test_families_are_solved_with_and_without_a_cap(name):
 def test_values_spanning_24_decades_and_zero_sizes(d):
     instance = random_instance(d, n=60, d=d, budget=2, decades=12)
     assert_certified(instance, 2)
-    assert 0.8 < base_optimum(instance.with_budget(8)).value / ex_ante(instance, 8).value <= 1 + 1e-5
+    assert 0.8 < base_optimum(with_budget(instance, 8)).value / ex_ante(instance, 8).value <= 1 + 1e-5
 
 
 @pytest.mark.parametrize("budget", [0.6, 1, 2])
@@ -173,7 +174,7 @@ def test_base_optimum_of_unit_sizes_sums_the_top_order_statistics():
 def test_base_optimum_is_exact_when_one_item_fits_or_all_do():
     instance = family("long-shot", 10, 1, 1, 0, True)
     assert base_optimum(instance) == (pytest.approx(7.41459, abs=1e-5), 0, "integer")
-    assert base_optimum(instance.with_budget(10)) == (pytest.approx(8.2), 0, "integer")
+    assert base_optimum(with_budget(instance, 10)) == (pytest.approx(8.2), 0, "integer")
 
 
 def test_lp_benchmark_matches_plain_sampling_and_repeats():

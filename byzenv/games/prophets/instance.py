@@ -9,7 +9,6 @@ import numpy as np
 
 from byzenv.arrays import Floats
 from byzenv.errors import InputError
-from byzenv.games.prophets.discrete import Discrete
 from byzenv.games.prophets.items import ItemValues
 from byzenv.games.prophets.maximum import Maximum
 from byzenv.games.prophets.stopping import stopping_thresholds
@@ -63,26 +62,11 @@ class ProphetInstance:
         """The sorted distinct values, if every item is discrete."""
         return self._maximum().atoms()
 
-    def item_distribution(self, t: int) -> tuple[Floats, Floats]:
-        """The ascending values of a discrete item, and their probabilities."""
-        items = self.items
-        distribution = items.distributions[items.which[t]]
-        if not isinstance(distribution, Discrete):
-            raise InputError(f"item {t} has a continuous distribution, so its values cannot be listed")
-        if items.scales is None and distribution.top <= items.cap:
-            return distribution.values, distribution.probabilities
-        scale = 1.0 if items.scales is None else items.scales[t]
-        values, position = np.unique(np.minimum(distribution.values * scale, items.cap), return_inverse=True)
-        return values, np.bincount(position, distribution.probabilities).astype(np.float64)
-
     def truncated(self, cap: float) -> "ProphetInstance":
         """The instance with values min(V_t, cap)."""
         if not cap >= 0:
             raise InputError(f"values can only be capped at 0 or more, not at {cap!r}")
         return ProphetInstance(replace(self.items, cap=min(self.items.cap, cap)), self.sizes, self.budget)
-
-    def with_budget(self, budget: float) -> "ProphetInstance":
-        return ProphetInstance(self.items, self.sizes, budget)
 
     def expected_max(self) -> float:
         """Exact for discrete items, and otherwise within a relative 1e-8."""
