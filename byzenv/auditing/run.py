@@ -13,7 +13,7 @@ from byzenv.attacks.exact import exact_obstacle
 from byzenv.attacks.learned.policy import Policy
 from byzenv.attacks.learned.recipes import recipe_for
 from byzenv.attacks.learned.training import learned_attack
-from byzenv.attacks.scoring import Result, check_scoring, episodes_for, score_attack, tuning_score
+from byzenv.attacks.scoring import USUAL_WORK, Result, check_scoring, episodes_for, score_attack, tuning_score
 from byzenv.attacks.scripted.catalog import scripted_names
 from byzenv.auditing import findings
 from byzenv.auditing.describing import describe
@@ -28,7 +28,7 @@ from byzenv.storage.records import recorded_arguments, versions
 from byzenv.storage.scripts import save_replay, write_script
 
 # Nominal seconds at an effort of 1.
-SCORING_WORK, SHRINKING_WORK = 2.0, 8.0
+SHRINKING_WORK = 8.0
 CONTROL_SHARE = 0.1
 Progress = Callable[[str, int, int], None]
 
@@ -75,7 +75,9 @@ def run_audit(
     shrunk = _score(scenario, Attack(f"{worst.attack.name}, shrunk", worst.attack.kind, script), seed, effort)
     progress("attacking the controls", len(queue) + 1, len(queue) + 2)
     controls = [
-        _control(scenario, name, seed, effort) for name in CONTROLS if name != scenario.arguments.get("algorithm")
+        _control(scenario, name, seed, CONTROL_SHARE * effort)
+        for name in CONTROLS
+        if name != scenario.arguments.get("algorithm")
     ]
     unattacked = next(trial.result for trial in trials if trial.scenario is scenario and trial.attack.name == "none")
     warnings += findings.control_warnings(worst.result, controls)
@@ -130,7 +132,11 @@ def _ensemble(scenario: Scenario) -> list[str]:
 
 
 def _score(scenario: Scenario, attack: Attack, seed: int, effort: float) -> Result:
-    return score_attack(scenario, attack, seed, episodes_for(scenario, attack, SCORING_WORK * effort))
+    return score_attack(scenario, attack, seed, episodes_for(scenario, attack, USUAL_WORK * effort))
+
+
+def _tuning(scenario: Scenario, attack: Attack, seed: int, effort: float) -> float:
+    return tuning_score(scenario, attack, seed, USUAL_WORK * effort / 2)
 
 
 def _trial(scenario: Scenario, name: str, seed: int, effort: float) -> Trial:
@@ -139,8 +145,9 @@ def _trial(scenario: Scenario, name: str, seed: int, effort: float) -> Trial:
         attack, policy = learned_attack(scenario, recipe_for(scenario, name, effort), seed)
     else:
         attack = build_attack(scenario, name, seed, effort)
-    tuning = tuning_score(scenario, attack, seed, SCORING_WORK * effort / 2)
-    return Trial(scenario, attack, tuning, _score(scenario, attack, seed, effort), policy)
+    return Trial(
+        scenario, attack, _tuning(scenario, attack, seed, effort), _score(scenario, attack, seed, effort), policy
+    )
 
 
 def _worst(trials: list[Trial]) -> Trial:
@@ -155,8 +162,9 @@ def _worst(trials: list[Trial]) -> Trial:
 def _control(scenario: Scenario, control: str, seed: int, effort: float) -> Result:
     shared = {"estimate": 1} if scenario.env_id == names.PACKING and scenario.game.setting.estimate else {}
     rival = scenario.varied(algorithm=control, options=None, **shared)
-    attacks = [*scripted_names(scenario.env_id, scenario.adaptive), "cross-entropy"]
-    return _worst([_trial(rival, name, seed, CONTROL_SHARE * effort) for name in attacks]).result
+    tried = [*scripted_names(scenario.env_id, scenario.adaptive), "cross-entropy"]
+    attacks = [build_attack(rival, name, seed, effort) for name in tried]
+    return _score(rival, min(attacks, key=lambda attack: _tuning(rival, attack, seed, effort)), seed, effort)
 
 
 def _save(folder: Path, audit: findings.Audit, trials: list[Trial], script: Any, effort: float) -> None:
