@@ -1,0 +1,1 @@
+"""Online algorithms, each with an attack derived from its code, against which the audit is measured."""
