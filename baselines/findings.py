@@ -8,26 +8,26 @@ from typing import Any
 from matplotlib.figure import Figure
 from writeup import RESULTS, ROOT, replace_block, table
 
-from byzenv import names
 from byzenv.algorithms.catalog import CONTROLS
-from byzenv.reporting.numbers import figure_text, interval_text
-from byzenv.reporting.pictures import save_picture
-from byzenv.reporting.sweep_pictures import draw_trend
-from byzenv.sweeping.cell import Row
-from byzenv.sweeping.standings import Standing, grouped, standings
-from byzenv.sweeping.store import Store
+from byzenv.games.catalog import env_ids, full_id, short_id
+from byzenv.studies.reporting.numbers import figure_text, interval_text
+from byzenv.studies.reporting.pictures import save_picture
+from byzenv.studies.sweep.cell import Row
+from byzenv.studies.sweep.pictures import draw_trend
+from byzenv.studies.sweep.standings import Standing, grouped, standings
+from byzenv.studies.sweep.store import Store
 
 ROWS = Store(RESULTS / "full").rows()
 STANDINGS = standings(ROWS)
 # Each algorithm of the paper, its game, and its classical rival.
 DUELS = [
-    ("struct-search", names.SECRETARY, "dynkin"),
-    ("value-search", names.VALUE, "dynkin"),
-    ("matroid-search", names.MATROID, "sample-greedy"),
-    ("robust-packing", names.PACKING, "one-time-prices"),
-    ("byzlp", names.PACKING, "one-time-prices"),
-    ("byzlp-refined", names.PACKING, "one-time-prices"),
-    ("robust-prophet", names.PROPHET_PACKING, "static-prices"),
+    ("struct-search", full_id("ByzantineSecretary"), "dynkin"),
+    ("value-search", full_id("ByzantineValue"), "dynkin"),
+    ("matroid-search", full_id("ByzantineMatroid"), "sample-greedy"),
+    ("robust-packing", full_id("ByzantinePacking"), "one-time-prices"),
+    ("byzlp", full_id("ByzantinePacking"), "one-time-prices"),
+    ("byzlp-refined", full_id("ByzantinePacking"), "one-time-prices"),
+    ("robust-prophet", full_id("AugmentedProphetPacking"), "static-prices"),
 ]
 
 
@@ -53,7 +53,7 @@ def bare(row: Row | None) -> str:
 
 def leaderboards() -> Iterator[str]:
     for env, board in sorted(
-        grouped(select("leaderboard"), itemgetter("env")).items(), key=lambda pair: names.ENV_IDS.index(pair[0])
+        grouped(select("leaderboard"), itemgetter("env")).items(), key=lambda pair: list(env_ids()).index(pair[0])
     ):
         rows = [
             [
@@ -64,7 +64,7 @@ def leaderboards() -> Iterator[str]:
             ]
             for one in sorted(board, key=lambda one: -one["score"])
         ]
-        heading = f"**{names.short_id(env)}**, against the {board[0]['benchmark']}".replace("the E[", "E[")
+        heading = f"**{short_id(env)}**, against the {board[0]['benchmark']}".replace("the E[", "E[")
         yield f"{heading}\n\n" + table(["Algorithm", "Unattacked", "Worst found", "By"], rows)
 
 
@@ -139,7 +139,7 @@ def crossovers() -> str:
     axes = (("against the reds", "reds"), ("against n", "n"), ("against the budget", "budget"))
     rows = []
     for algorithm, env, rival in DUELS:
-        packing = env in (names.PACKING, names.PROPHET_PACKING)
+        packing = env in (full_id("ByzantinePacking"), full_id("AugmentedProphetPacking"))
         for others in [[rival], *([["dual-descent"]] if packing else []), CONTROLS]:
             name = "the controls" if others == CONTROLS else f"`{others[0]}`"
             ours, theirs = leader(env, algorithm).unattacked, leader(env, others[0]).unattacked
@@ -155,7 +155,7 @@ def families() -> str:
         rows.append(
             [
                 f"`{algorithm}`",
-                names.short_id(env),
+                short_id(env),
                 *(f"{bare(one.worst)} (`{one['instance']}`)" for one in (low, high)),
             ]
         )
@@ -178,7 +178,7 @@ def adaptive() -> str:
 
 
 def transfers() -> Iterator[str]:
-    for env in (names.SECRETARY, names.PACKING):
+    for env in (full_id("ByzantineSecretary"), full_id("ByzantinePacking")):
         agents = [row["attack"] for row in leader(env, "greedy").rows if row["attack"].startswith("ppo-")]
         rows = []
         for victim in (leader(env, agent.removeprefix("ppo-")) for agent in agents):
@@ -217,7 +217,7 @@ def panels(name: str, wanted: list[tuple[str, str, str]]) -> None:
         axes.spines[["top", "right"]].set_visible(False)
         points = select(label, env)
         draw_trend(axes, points, axis)
-        axes.set_title(f"{names.short_id(env)}, {points[0]['instance']}", loc="left", size=11)
+        axes.set_title(f"{short_id(env)}, {points[0]['instance']}", loc="left", size=11)
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=8)
     save_picture(ROOT / "docs" / "images" / name, figure)
 
@@ -230,7 +230,7 @@ def main() -> None:
         "families": families(),
         "trends": trends(),
         "ranks": pivot(ranks, "other", "Algorithm"),
-        "fractions": pivot(select("against the reds", names.PACKING), "reds", "Reds of 20,000"),
+        "fractions": pivot(select("against the reds", full_id("ByzantinePacking")), "reds", "Reds of 20,000"),
         "estimates": pivot(select("estimate"), "other", "Algorithm"),
         "crossovers": crossovers(),
         "adaptive": adaptive(),
@@ -240,9 +240,13 @@ def main() -> None:
     for name, text in blocks.items():
         replace_block("docs/findings.md", name, text)
     replace_block("README.md", "headline", headline())
-    panels("against-n.png", [("against n", env, "n") for env in names.ENV_IDS if env != names.PROPHET])
+    panels("against-n.png", [("against n", env, "n") for env in list(env_ids()) if env != full_id("AugmentedProphet")])
     panels(
-        "packing.png", [("against the reds", names.PACKING, "reds"), ("against the budget", names.PACKING, "budget")]
+        "packing.png",
+        [
+            ("against the reds", full_id("ByzantinePacking"), "reds"),
+            ("against the budget", full_id("ByzantinePacking"), "budget"),
+        ],
     )
 
 

@@ -19,7 +19,7 @@ from writeup import RESULTS, ROOT, replace_block, table
 import byzenv
 from byzenv.attacks.scoring import available_cores
 from byzenv.files.writing import write_bytes, write_json
-from byzenv.reporting.numbers import figure_text, interval_text
+from byzenv.studies.reporting.numbers import figure_text, interval_text
 
 OPPONENTS = {
     "struct-search": "ByzantineSecretary",

@@ -20,22 +20,23 @@ import gymnasium as gym
 import numpy as np
 from writeup import ROOT, replace_block, table
 
-from byzenv import names
 from byzenv.algorithms.catalog import CATALOG
 from byzenv.algorithms.simplex import solve_packing
+from byzenv.attacks.choosing import build_attack
 from byzenv.attacks.learned.recipes import recipe_for
 from byzenv.attacks.learned.training import Training, policy_attack
 from byzenv.attacks.scoring import available_cores, score_attack
-from byzenv.choosing import build_attack
-from byzenv.envs.scenario import make_scenario
-from byzenv.games.table import Table
+from byzenv.base.mappings import Arguments
+from byzenv.games.catalog import env_ids, full_id, short_id
+from byzenv.games.episodes import Episodes, Mode, Pairings
+from byzenv.scenarios.scenario import Scenario, make_scenario
 
 Rows = Iterator[list[str]]
 TARGET_SCORES = (0.0056, 0.0049)
 PEAK_MEMORY = "import re; print(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])"
 
 
-def seconds(*calls: Callable[[], Any], repeats: int = 5) -> list[float]:
+def seconds(*calls: Callable[[], object], repeats: int = 5) -> list[float]:
     """The best time of each call. They take turns, so that a slow spell of the machine hits all alike."""
     best = [math.inf] * len(calls)
     for _ in range(repeats):
@@ -60,7 +61,10 @@ def stepping(envs: gym.vector.VectorEnv[Any, Any, Any], steps: int) -> Callable[
 
 def batches() -> Rows:
     """902 steps are a whole number of episodes, with their resets, in both games."""
-    settings: dict[str, dict[str, Any]] = {names.SECRETARY: {"n": 100, "orders": 1}, names.PROPHET: {}}
+    settings: dict[str, Arguments] = {
+        full_id("ByzantineSecretary"): {"n": 100, "orders": 1},
+        full_id("AugmentedProphet"): {},
+    }
     for env_id, arguments in settings.items():
         calls = [
             stepping(gym.make_vec(env_id, 1024, **arguments), 902),
@@ -70,7 +74,7 @@ def batches() -> Rows:
         ours, cartpole, sync = (
             902 * count / took for count, took in zip((1024, 1024, 16), seconds(*calls), strict=True)
         )
-        name = names.short_id(env_id)
+        name = short_id(env_id)
         yield [
             f"{name}, native batch",
             f"{ours / 1e6:.1f}M steps/s",
@@ -81,8 +85,8 @@ def batches() -> Rows:
         yield ["", "", f"SyncVectorEnv: {sync / 1e3:.0f}k", f"{ours / sync:.0f}", "≥ 50"]
 
 
-def scoring(n: int, items: int, threads: int = 1) -> Callable[[], Any]:
-    scenario = make_scenario(names.SECRETARY, n=n)
+def scoring(n: int, items: int, threads: int = 1) -> Callable[[], object]:
+    scenario = make_scenario(full_id("ByzantineSecretary"), n=n)
     return functools.partial(score_attack, scenario, build_attack(scenario, "decoys", 0), 0, items // n, threads)
 
 
@@ -169,6 +173,12 @@ def processes() -> Rows:
     yield ["Memory for 50M episodes", f"{many:.0f} MB", f"1M episodes: {few:.0f} MB", f"{many / few:.2f}", "about 1"]
 
 
+def _on_drawn_items(scenario: Scenario, seeds: np.ndarray, episodes: np.ndarray) -> Callable[[], None]:
+    draws, schedule = scenario.match.draw(seeds), scenario.unattacked()
+    pairings = Pairings(0 * episodes, 0 * episodes, episodes, episodes)
+    return lambda: draws.finish(Episodes(scenario.match.templates, pairings, Mode(averaged=False)), schedule)
+
+
 def against_literal() -> Rows:
     """Both sides get items that are already drawn, and draw their own coins."""
     sys.path.append(str(ROOT / "tests"))
@@ -176,33 +186,22 @@ def against_literal() -> Rows:
     for name, entry in CATALOG.items():
         if name in literal.SOLVES_LPS:
             continue
-        scenario = make_scenario(entry.games[0], algorithm=name, n=2000)
-        game, script = scenario.game, scenario.game.no_attack()
-        draws, episodes = game.draw(seeds), np.tile(seeds, 10)
-        slow = [literal.prepare(scenario, script, int(seed)) for seed in seeds]
-
-        def compiled(
-            game: Any = game,
-            match: Any = scenario.match,
-            script: Any = script,
-            draws: Any = draws,
-            episodes: Any = episodes,
-        ) -> None:
-            game.finish(Table(match, 0 * episodes, episodes, episodes, averaged=False), script, draws)
-
-        fast = seconds(compiled)[0] / len(episodes) / 2000 * 1e9
+        env_id = next(env_id for env_id, listing in env_ids().items() if listing.game.has(entry.needs))
+        scenario, episodes = make_scenario(env_id, algorithm=name, n=2000), np.tile(seeds, 10)
+        slow = [literal.prepare(scenario, scenario.unattacked(), int(seed)) for seed in seeds]
+        fast = seconds(_on_drawn_items(scenario, seeds, episodes))[0] / len(episodes) / 2000 * 1e9
         plain = sum(seconds(*slow, repeats=1 if entry.cost > 50 else 3)) / len(seeds) / 2000 * 1e9
         yield [f"`{name}`", f"{fast:.1f}", f"{plain:,.0f}", f"{plain / fast:.0f}"]
 
 
 def training_history(orders: int, seed: int) -> tuple[list[tuple[float, float]], float]:
     """Seconds of training and the fresh score of the best policy at each check; and the environments' share."""
-    scenario = make_scenario(names.SECRETARY)
+    scenario = make_scenario(full_id("ByzantineSecretary"))
     training = Training.start(scenario, replace(recipe_for(scenario), orders=orders), seed)
     runner: Any = training.learner.runner
     step, spent, inside, history, scored = runner.step, 0.0, [0.0], [], None
 
-    def timed_step(actions: Any) -> Any:
+    def timed_step(actions: object) -> object:
         start = time.perf_counter()
         answer = step(actions)
         inside[0] += time.perf_counter() - start

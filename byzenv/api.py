@@ -2,32 +2,33 @@
 
 import os
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from byzenv.attacks.choosing import evaluate_attack
 from byzenv.attacks.scoring import Result
-from byzenv.choosing import evaluate_attack
+from byzenv.base.mappings import Arguments
 from byzenv.envs.runner import Runner
-from byzenv.envs.scenario import make_scenario
+from byzenv.scenarios.scenario import make_scenario
 
 if TYPE_CHECKING:
     from stable_baselines3.common.vec_env import VecEnv
 
-    from byzenv.auditing.findings import Audit
+    from byzenv.studies.audit.findings import Audit
 
 
-def _with_algorithm(algorithm: Any, arguments: dict[str, Any]) -> dict[str, Any]:
+def _with_algorithm(algorithm: object, arguments: Arguments) -> Arguments:
     return arguments if algorithm is None else arguments | {"algorithm": algorithm}
 
 
 def evaluate(
     env_id: str,
     *,
-    algorithm: Any = None,
+    algorithm: object = None,
     attack: str | os.PathLike[str] = "none",
     episodes: int | None = None,
     seed: int = 0,
     threads: int | None = None,
-    **arguments: Any,
+    **arguments: object,
 ) -> Result:
     """Score one attack against one algorithm, on episodes that played no part in choosing the attack.
 
@@ -41,25 +42,25 @@ def evaluate(
 def audit(
     env_id: str,
     *,
-    algorithm: Any = None,
+    algorithm: object = None,
     effort: str = "standard",
     families: str | Sequence[str] | None = None,
     seed: int = 0,
     out: str | os.PathLike[str] | None = None,
-    **arguments: Any,
+    **arguments: object,
 ) -> "Audit":
     """Run every attack against one algorithm, and explain the worst.
 
     `effort` is "quick", "standard" or "thorough". `families` repeats the audit on each named instance
     family, or on "all". `out` is a new folder for the report and the attacks.
     """
-    from byzenv.auditing.run import run_audit
+    from byzenv.studies.audit.run import run_audit
 
     return run_audit(env_id, _with_algorithm(algorithm, arguments), effort, families, seed, out)
 
 
 def make_sb3_vec(
-    env_id: str, num_envs: int = 1, *, seed: int | None = None, render_mode: str | None = None, **arguments: Any
+    env_id: str, num_envs: int = 1, *, seed: int | None = None, render_mode: str | None = None, **arguments: object
 ) -> "VecEnv":
     """The native batch of `gym.make_vec`, as a stable-baselines3 VecEnv."""
     from byzenv.envs.sb3 import AttackVecEnv

@@ -4,8 +4,8 @@ import sys
 
 import pytest
 
-from byzenv import names
 from byzenv.cli import main
+from byzenv.studies.efforts import EFFORTS
 
 
 @pytest.fixture
@@ -64,4 +64,4 @@ def spawn(tmp_path):
 @pytest.fixture
 def brief_effort(monkeypatch):
     """Weaker attacks than any user gets, to keep the tests quick."""
-    monkeypatch.setitem(names.EFFORTS, "quick", 0.03)
+    monkeypatch.setitem(EFFORTS, "quick", 0.03)

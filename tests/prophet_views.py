@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from byzenv.games.prophets.instance import ProphetInstance
+from byzenv.instances.prophets.instance import ProphetInstance
 
 
 def item_distribution(instance, t):

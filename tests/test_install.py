@@ -55,7 +55,7 @@ def check_train_and_audit(run, folder):
         "run",
         **quietly,
     )
-    brief = "import byzenv.cli, byzenv.names; byzenv.names.EFFORTS['quick'] = 0.01; byzenv.cli.main()"
+    brief = "import byzenv.cli, byzenv.studies.efforts as efforts; efforts.EFFORTS['quick'] = 0.01; byzenv.cli.main()"
     run("-c", brief, "audit", *SMALL, "--effort", "quick", "--out", "audit", **quietly)
     assert (folder / "run" / "attack.png").exists()
     assert (folder / "audit" / "report.html").exists()

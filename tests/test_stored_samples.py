@@ -5,10 +5,11 @@ import shutil
 from pathlib import Path
 
 import gymnasium as gym
+import ids
 import numpy as np
 import pytest
 
-from byzenv import names
+from byzenv.games.catalog import short_id
 
 SAMPLES = Path(__file__).parent / "samples"
 FIRST = SAMPLES / "format-1"
@@ -47,7 +48,7 @@ def test_stored_raises_replay(answer):
     again = answer(
         "evaluate",
         "--env",
-        names.PROPHET,
+        ids.PROPHET,
         "--algorithm",
         "threshold",
         "--attack",
@@ -71,7 +72,7 @@ def test_a_stored_sweep_reports_and_resumes(answer):
     assert Path("sweep/rows.csv").read_text() == (FIRST / "sweep" / "rows.csv").read_text()
 
 
-@pytest.mark.parametrize("episode", PLAYTHROUGHS, ids=lambda episode: names.short_id(episode["env"]))
+@pytest.mark.parametrize("episode", PLAYTHROUGHS, ids=lambda episode: short_id(episode["env"]))
 def test_a_recorded_playthrough_repeats(episode):
     env = gym.make(episode["env"], **episode["arguments"])
     observations, rewards = [env.reset(seed=episode["seed"])[0]], []

@@ -3,7 +3,6 @@
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from byzenv.algorithms import guarantees
 from byzenv.algorithms.controls import Greedy, RandomItems
@@ -19,20 +18,26 @@ from byzenv.algorithms.prophet.buckets import Buckets
 from byzenv.algorithms.prophet.lagrangian import RobustProphet, prophet_lagrangian
 from byzenv.algorithms.secretary import matroid, probability, value
 from byzenv.algorithms.user import UserRule
-from byzenv.errors import InputError, one_of
+from byzenv.base.errors import InputError, one_of
+from byzenv.base.plugins import load_plugin
+from byzenv.games.capabilities import NOTHING, Capability
+from byzenv.games.catalog import game_of
+from byzenv.games.game import Game
 from byzenv.games.rule import Rule, Setting
-from byzenv.names import ENV_IDS, MATROID, PACKING, PROPHET, PROPHET_PACKING, SECRETARY, VALUE
-from byzenv.plugins import load_plugin
 
 CONTROLS = ("greedy", "random")
-_ONE_PICK = (SECRETARY, VALUE)
+_ONE_PICK = Capability.REDS | Capability.ONE_PICK
+_MATROID = Capability.REDS | Capability.MATROID
+_PACKING = Capability.REDS | Capability.BUDGET
+_PROPHET = Capability.RAISES | Capability.ONE_PICK
+_PROPHET_PACKING = Capability.RAISES | Capability.BUDGET
 
 
 @dataclass(frozen=True)
 class Entry:
-    games: tuple[str, ...]
+    needs: Capability
     build: Callable[..., Rule]
-    guarantee: Callable[[Any, Any], guarantees.Guarantee] | None = None
+    guarantee: Callable[..., guarantees.Guarantee] | None = None
     needs_estimate: bool = False
     # Roughly the nanoseconds that an item takes. Budgets of effort use it, so they need no clock.
     cost: int = 12
@@ -42,51 +47,51 @@ CATALOG = {
     "struct-search": Entry(_ONE_PICK, probability.StructSearch, guarantees.struct_search),
     "struct": Entry(_ONE_PICK, probability.Struct),
     "search": Entry(_ONE_PICK, probability.Search),
-    "value-search": Entry((*_ONE_PICK, MATROID), value.ValueSearch, guarantees.value_search),
+    "value-search": Entry(Capability.REDS | Capability.UNSIZED, value.ValueSearch, guarantees.value_search),
     "search-ii": Entry(_ONE_PICK, value.SearchII),
     "dynkin": Entry(_ONE_PICK, probability.Dynkin),
-    "matroid-search": Entry((MATROID,), matroid.MatroidSearch, guarantees.matroid_search, cost=50),
-    "interval-greedy": Entry((MATROID,), matroid.IntervalGreedy),
-    "search-iii": Entry((MATROID,), matroid.SearchIII, cost=25),
-    "sample-greedy": Entry((MATROID,), matroid.SampleGreedy),
-    "robust-packing": Entry((PACKING,), RobustPacking, guarantees.robust_packing, cost=140),
-    "byzlp": Entry((PACKING,), ByzLP, guarantees.byzlp, True, cost=80),
-    "byzlp-refined": Entry((PACKING,), RefinedByzLP, guarantees.byzlp_refined, True, cost=400),
-    "interval-lp": Entry((PACKING,), IntervalLP, None, True),
-    "cascade": Entry((PACKING,), Cascade, cost=40),
-    "kleinberg": Entry((PACKING,), Kleinberg),
-    "one-time-prices": Entry((PACKING,), prices.OneTimePrices, cost=40),
-    "dynamic-prices": Entry((PACKING,), prices.DynamicPrices, cost=120),
-    "primal-resolve": Entry((PACKING,), prices.PrimalResolve, cost=10_000),
-    "agrawal-devanur": Entry((PACKING,), prices.AgrawalDevanur, cost=40),
-    "dual-descent": Entry((PACKING, PROPHET_PACKING), DualDescent, None, True, cost=20),
-    "half-mean": Entry((PROPHET,), thresholds.half_mean, guarantees.half_mean),
-    "threshold": Entry((PROPHET,), thresholds.threshold),
-    "median": Entry((PROPHET,), thresholds.median),
-    "backward-induction": Entry((PROPHET,), thresholds.backward_induction),
-    "robust-prophet": Entry((PROPHET_PACKING,), RobustProphet, guarantees.robust_prophet, cost=60),
-    "prophet-lagrangian": Entry((PROPHET_PACKING,), prophet_lagrangian, guarantees.prophet_lagrangian, cost=30),
-    "buckets": Entry((PROPHET_PACKING,), Buckets),
-    "static-prices": Entry((PROPHET_PACKING,), thresholds.static_prices),
-    "greedy": Entry(ENV_IDS, Greedy),
-    "random": Entry(ENV_IDS, RandomItems),
+    "matroid-search": Entry(_MATROID, matroid.MatroidSearch, guarantees.matroid_search, cost=50),
+    "interval-greedy": Entry(_MATROID, matroid.IntervalGreedy),
+    "search-iii": Entry(_MATROID, matroid.SearchIII, cost=25),
+    "sample-greedy": Entry(_MATROID, matroid.SampleGreedy),
+    "robust-packing": Entry(_PACKING, RobustPacking, guarantees.robust_packing, cost=140),
+    "byzlp": Entry(_PACKING, ByzLP, guarantees.byzlp, True, cost=80),
+    "byzlp-refined": Entry(_PACKING, RefinedByzLP, guarantees.byzlp_refined, True, cost=400),
+    "interval-lp": Entry(_PACKING, IntervalLP, None, True),
+    "cascade": Entry(_PACKING, Cascade, cost=40),
+    "kleinberg": Entry(_PACKING, Kleinberg),
+    "one-time-prices": Entry(_PACKING, prices.OneTimePrices, cost=40),
+    "dynamic-prices": Entry(_PACKING, prices.DynamicPrices, cost=120),
+    "primal-resolve": Entry(_PACKING, prices.PrimalResolve, cost=10_000),
+    "agrawal-devanur": Entry(_PACKING, prices.AgrawalDevanur, cost=40),
+    "dual-descent": Entry(Capability.BUDGET, DualDescent, None, True, cost=20),
+    "half-mean": Entry(_PROPHET, thresholds.half_mean, guarantees.half_mean),
+    "threshold": Entry(_PROPHET, thresholds.threshold),
+    "median": Entry(_PROPHET, thresholds.median),
+    "backward-induction": Entry(_PROPHET, thresholds.backward_induction),
+    "robust-prophet": Entry(_PROPHET_PACKING, RobustProphet, guarantees.robust_prophet, cost=60),
+    "prophet-lagrangian": Entry(_PROPHET_PACKING, prophet_lagrangian, guarantees.prophet_lagrangian, cost=30),
+    "buckets": Entry(_PROPHET_PACKING, Buckets),
+    "static-prices": Entry(_PROPHET_PACKING, thresholds.static_prices),
+    "greedy": Entry(NOTHING, Greedy),
+    "random": Entry(NOTHING, RandomItems),
 }
 
 
-def algorithms_of(env_id: str) -> list[str]:
-    return [name for name, entry in CATALOG.items() if env_id in entry.games]
+def algorithms_of(game: Game) -> list[str]:
+    return [name for name, entry in CATALOG.items() if game.has(entry.needs)]
 
 
-def find_algorithm(env_id: str, algorithm: Any, options: Any) -> tuple[str, Entry, Callable[[Setting], Rule]]:
+def find_algorithm(env_id: str, algorithm: object, options: object) -> tuple[str, Entry, Callable[[Setting], Rule]]:
     """The name, entry and builder for a built-in name, a `module:Class` or `file.py:Class`, or the thing itself."""
     if not isinstance(options, Mapping):
         raise InputError(f"options must be a dict of the algorithm's arguments, not {options!r}")
     if isinstance(algorithm, str) and ":" not in algorithm:
-        entry = CATALOG[one_of(f"algorithm for {env_id}", algorithm, algorithms_of(env_id))]
+        entry = CATALOG[one_of(f"algorithm for {env_id}", algorithm, algorithms_of(game_of(env_id)))]
         for option in options:
             one_of(f"option of {algorithm}", option, list(inspect.signature(entry.build).parameters)[1:])
         return algorithm, entry, lambda setting: entry.build(setting, **options)
     given = load_plugin(algorithm) if isinstance(algorithm, str) else algorithm
     name = given.__name__ if isinstance(given, type) else type(given).__name__
-    entry = Entry(ENV_IDS, UserRule, needs_estimate=bool(getattr(given, "needs_estimate", False)), cost=1500)
+    entry = Entry(NOTHING, UserRule, needs_estimate=bool(getattr(given, "needs_estimate", False)), cost=1500)
     return name, entry, lambda setting: UserRule(setting, given, dict(options))

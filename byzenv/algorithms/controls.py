@@ -1,6 +1,6 @@
 """The controls, which every game has: an algorithm is only robust if it beats them."""
 
-from byzenv.errors import whole_number
+from byzenv.base.errors import whole_number
 from byzenv.games.randomness import Coins
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Rule, Setting

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from byzenv.arrays import Floats
+from byzenv.base.arrays import Floats
 from byzenv.compiled.jit import lean
 
 

@@ -7,7 +7,7 @@ basic variable that is out of bounds, flipping every column that the prices pass
 
 import numpy as np
 
-from byzenv.arrays import Floats, Ints
+from byzenv.base.arrays import Floats, Ints
 from byzenv.compiled.jit import inline, jit
 
 # Tolerances are relative to the terms that were summed, so no scale of values or sizes is special.

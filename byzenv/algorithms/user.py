@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from byzenv.arrays import Floats
+from byzenv.base.arrays import Floats
+from byzenv.base.errors import AlgorithmError, InputError
+from byzenv.base.mappings import Arguments
 from byzenv.compiled.callbacks import call_python
 from byzenv.compiled.state import Callback
-from byzenv.errors import AlgorithmError, InputError
 from byzenv.games.randomness import Coins
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Rule, Setting
@@ -56,13 +57,13 @@ class ShownSetting:
         return self._setting.prophet.draw(rng.random((1, self.n)), 0)[0]
 
 
-class _Players:
+class _UserObjects:
     """A fresh object for every episode, so that nothing carries over from one to the next."""
 
-    def __init__(self, given: Any, options: dict[str, Any], setting: Setting) -> None:
+    def __init__(self, given: object, options: Arguments, setting: Setting) -> None:
         self.given, self.options, self.setting = given, options, setting
         self.name = given.__name__ if isinstance(given, type) else type(given).__name__
-        self.seated: dict[int, tuple[Any, list[int]]] = {}
+        self.running: dict[int, tuple[Any, list[int]]] = {}
 
     def create(self) -> Any:
         try:
@@ -75,21 +76,23 @@ class _Players:
         place = f" ({frames[-1].filename}, line {frames[-1].lineno})" if frames else ""
         return AlgorithmError(f"{self.name} raised {error!r} {when}{place}")
 
-    def start(self, seat: int, seed: int) -> float:
-        player, shown = self.create(), ShownSetting(self.setting)
-        self.seated[seat] = player, shown._elements
+    def start(self, row: int, seed: int) -> float:
+        algorithm, shown = self.create(), ShownSetting(self.setting)
+        self.running[row] = algorithm, shown._elements
         try:
-            if hasattr(player, "start"):
-                player.start(shown, np.random.default_rng(seed))
+            if hasattr(algorithm, "start"):
+                algorithm.start(shown, np.random.default_rng(seed))
         except Exception as error:
             raise self.failure("in start(setting, rng)", error) from error
         return 0.0
 
-    def decide(self, seat: int, index: int, time: float, value: float, size: Any, fits: bool, element: int) -> float:
-        player, elements = self.seated[seat]
+    def decide(
+        self, row: int, index: int, time: float, value: float, size: list[float], fits: bool, element: int
+    ) -> float:
+        algorithm, elements = self.running[row]
         elements.append(element)
         try:
-            answer = player.decide(ShownItem(index, time, value, size, fits))
+            answer = algorithm.decide(ShownItem(index, time, value, size, fits))
         except Exception as error:
             raise self.failure(f"on {_describe(index, time, value)}", error) from error
         if answer is False or answer is True:
@@ -100,9 +103,9 @@ class _Players:
             f"{self.name} returned {answer!r} on {_describe(index, time, value)}; decide must return True or False"
         )
 
-    def price(self, seat: int, index: int, time: float, size: Any) -> float:
+    def price(self, row: int, index: int, time: float, size: list[float]) -> float:
         try:
-            price = float(self.seated[seat][0].price(ShownItem(index, time, math.nan, size, True)))
+            price = float(self.running[row][0].price(ShownItem(index, time, math.nan, size, True)))
         except Exception as error:
             raise self.failure(f"in price on item {index}", error) from error
         if math.isnan(price):
@@ -121,35 +124,35 @@ class UserRule(Rule):
     on_price: Callback
     priced: bool
 
-    def __init__(self, setting: Setting, given: Any, options: dict[str, Any]) -> None:
+    def __init__(self, setting: Setting, given: object, options: Arguments) -> None:
         if not callable(getattr(given, "decide", None)):
             raise InputError(f"the algorithm {given!r} has no method decide(item)")
         if options and not isinstance(given, type):
             raise InputError("options go to a class; an algorithm given as an object is already built")
-        players = _Players(given, options, setting)
-        self.on_start, self.on_decide, self.on_price = players.start, players.decide, players.price
-        example = players.create()
+        objects = _UserObjects(given, options, setting)
+        self.on_start, self.on_decide, self.on_price = objects.start, objects.decide, objects.price
+        example = objects.create()
         self.priced = callable(getattr(type(example), "price", None))
         try:
             declared = getattr(example, "checkpoints", [])
             times = declared(ShownSetting(setting)) if callable(declared) else declared
             self.declared = [float(time) for time in times]
         except Exception as error:
-            raise players.failure("in checkpoints(setting)", error) from error
+            raise objects.failure("in checkpoints(setting)", error) from error
         if not all(0 <= time <= 1 for time in self.declared):
-            raise AlgorithmError(f"{players.name} declares checkpoints outside [0, 1]: {self.declared}")
+            raise AlgorithmError(f"{objects.name} declares checkpoints outside [0, 1]: {self.declared}")
 
     def start(self, coins: Coins, part: int) -> None:
-        call_python(self.on_start, (self.seat, coins.below(1 << 52)))
+        call_python(self.on_start, (self.memory_row, coins.below(1 << 52)))
 
     def decide(self, item: Item, referee: Referee) -> float:
-        shown = (self.seat, item.position, item.time, item.value, item.size, referee.allows(item), item.element)
+        shown = (self.memory_row, item.position, item.time, item.value, item.size, referee.allows(item), item.element)
         return call_python(self.on_decide, shown)
 
     def price(self, item: Item) -> float:
         if not self.priced:
             return math.inf
-        return call_python(self.on_price, (self.seat, item.position, item.time, item.size))
+        return call_python(self.on_price, (self.memory_row, item.position, item.time, item.size))
 
     def checkpoints(self) -> list[float]:
         return self.declared

@@ -2,29 +2,53 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 
-from byzenv.attacks.learned.policy import Policy
-from byzenv.envs.scenario import Scenario
+from byzenv.base.arrays import Ints
+from byzenv.games.episodes import Outcome
 from byzenv.games.randomness import TUNING, episode_seeds, stream
+from byzenv.games.schedules import Schedules
+from byzenv.scenarios.scenario import Scenario
 
 # One in so many survives each heat of a race.
 SURVIVAL = 4
 MOST_HEAT_EPISODES = 50_000
 
 
+class Reactive(Protocol):
+    """An attack that reacts to what it sees, and so is played a step at a time."""
+
+    @property
+    def steps(self) -> int: ...
+
+    def episodes_at_once(self) -> int: ...
+
+    def outcome(self, seeds: Ints) -> Outcome: ...
+
+    def highest_score(self) -> float: ...
+
+    def usual_schedule(self) -> Schedules:
+        """A fixed stand-in."""
+
+
 @dataclass(frozen=True)
 class Attack:
-    """A fixed `script`, or else a `policy` that reacts to what it sees."""
+    """A fixed `schedule`, or else a `policy` that reacts to what it sees."""
 
     name: str
     kind: str
-    script: Any = None
-    policy: Policy | None = None
+    schedule: Schedules | None = None
+    policy: Reactive | None = None
     exact_score: float | None = None
     notes: tuple[str, ...] = ()
+
+    def usual_schedule(self) -> Schedules:
+        if self.policy:
+            return self.policy.usual_schedule()
+        assert self.schedule is not None
+        return self.schedule
 
 
 def affordable(scenario: Scenario, work: float, attacks: int = 1, least: int = 1, most: int = 200_000) -> int:
@@ -32,23 +56,23 @@ def affordable(scenario: Scenario, work: float, attacks: int = 1, least: int = 1
     return int(np.clip(work * 1e9 / scenario.episode_cost / attacks, least, most))
 
 
-def race(scenario: Scenario, scripts: Any, sequence: np.random.SeedSequence, work: float) -> int:
-    """The index of the lowest-scoring script, by successive halving on common episodes.
+def race(scenario: Scenario, schedules: Schedules, sequence: np.random.SeedSequence, work: float) -> int:
+    """The index of the lowest-scoring schedule, by successive halving on common episodes.
 
-    The first script runs to the end and wins ties, so a search never loses its incumbent to a short run.
+    The first schedule runs to the end and wins ties, so a search never loses its incumbent to a short run.
     """
-    running = np.arange(len(scripts[0]))
+    running = np.arange(schedules.attacks)
     totals, played = np.zeros(len(running)), 0
     heats = math.ceil(math.log(len(running), SURVIVAL))
     for _ in range(heats):
         episodes = affordable(scenario, work / heats, len(running), most=MOST_HEAT_EPISODES)
         seeds = episode_seeds(sequence, played, episodes)
-        totals[running] += episodes * scenario.mean_scores(scripts.rows(running), seeds)
+        totals[running] += episodes * scenario.match.mean_scores(schedules.rows(running), seeds)
         played += episodes
         ahead = running[np.argsort(totals[running], kind="stable")]
         running = np.union1d(0, ahead[: math.ceil(len(running) / SURVIVAL)])
     return int(running[totals[running].argmin()])
 
 
-def tuned(scenario: Scenario, scripts: Any, seed: int, work: float) -> Any:
-    return scripts.rows([race(scenario, scripts, stream(seed, TUNING), work)])
+def tuned(scenario: Scenario, schedules: Schedules, seed: int, work: float) -> Schedules:
+    return schedules.rows([race(scenario, schedules, stream(seed, TUNING), work)])

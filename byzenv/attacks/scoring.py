@@ -6,21 +6,17 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import asdict, dataclass
-from typing import Any
 
 import numpy as np
 
-from byzenv.arrays import Ints
 from byzenv.attacks.attack import Attack, affordable
-from byzenv.envs.batches.live import LiveBatch
-from byzenv.envs.moves.raises import LadderRaises
-from byzenv.envs.scenario import Scenario
-from byzenv.errors import whole_number
-from byzenv.games.byzantine import PackingGame, SecretaryGame
-from byzenv.games.game import Outcome
-from byzenv.games.plans import Raises
+from byzenv.attacks.confidence import Tally, interval
+from byzenv.base.arrays import Ints
+from byzenv.base.errors import whole_number
+from byzenv.base.mappings import Document
+from byzenv.games.episodes import Outcome
 from byzenv.games.randomness import SCORING, TUNING, episode_seeds, stream
-from byzenv.intervals import Tally, interval
+from byzenv.scenarios.scenario import Scenario
 
 USUAL_WORK = 2.0
 # Nominal nanoseconds in one block of episodes: long enough to hide the Python between blocks.
@@ -57,7 +53,7 @@ class Result:
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Document:
         return asdict(self) | {"warnings": list(self.warnings), "notes": list(self.notes)}
 
 
@@ -70,7 +66,7 @@ class Sample:
 
 def episodes_for(scenario: Scenario, attack: Attack, work: float, least: int = 16) -> int:
     if attack.policy:
-        work /= 1 + POLICY_STEP_COST * attack.policy.scenario.moves.steps / scenario.episode_cost
+        work /= 1 + POLICY_STEP_COST * attack.policy.steps / scenario.episode_cost
     return affordable(scenario, work, least=least, most=4_000_000)
 
 
@@ -78,20 +74,19 @@ def sample(
     scenario: Scenario, attack: Attack, episodes: int, sequence: np.random.SeedSequence, threads: int = 1
 ) -> Sample:
     # A few episodes at least, so that the buffers of a long one are reused.
-    block = max(4, BLOCK_COST // scenario.episode_cost)
-    if attack.policy:
-        width = LiveBatch.memory_words(scenario) + 8 * attack.policy.scenario.moves.steps
-        block = max(1, min(2048, 4_000_000 // width))
+    block = attack.policy.episodes_at_once() if attack.policy else max(4, BLOCK_COST // scenario.episode_cost)
 
     def play(first: int) -> Outcome:
         seeds: Ints = episode_seeds(sequence, first, min(block, episodes - first))
         if attack.policy:
             return attack.policy.outcome(seeds)
-        return scenario.game.play(scenario.match, attack.script, seeds, np.zeros((len(seeds), 1), np.int64))
+        return scenario.match.play(attack.usual_schedule(), seeds, np.zeros((len(seeds), 1), np.int64))
 
     drawn = Sample(Tally())
     # Python callbacks take turns anyway, and a user's code need not be safe for threads.
-    for outcome in _in_order(play, range(0, episodes, block), 1 if scenario.match.callback_words else threads):
+    for outcome in _in_order(
+        play, range(0, episodes, block), 1 if scenario.match.templates.callback_words else threads
+    ):
         drawn.tally.add(outcome.scores)
         if not drawn.refused and outcome.refused.any():
             drawn.first_refused = int(outcome.first_refused[outcome.refused > 0][0])
@@ -115,16 +110,6 @@ def _in_order(play: Callable[[int], Outcome], blocks: range, threads: int) -> It
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _highest_score(scenario: Scenario, attack: Attack) -> float:
-    if attack.policy is None:
-        return scenario.game.highest_score(attack.script)
-    moves = attack.policy.scenario.moves
-    if isinstance(moves, LadderRaises):
-        most = np.full((1, moves.steps), max(moves.levels.max(), moves.caps.max()))
-        return scenario.game.highest_score(Raises(most, most, moves.ends))
-    return 1.0 if isinstance(scenario.game, SecretaryGame) else math.inf
 
 
 def tuning_score(
@@ -151,10 +136,12 @@ def score_attack(
     scenario: Scenario, attack: Attack, seed: int, episodes: int | None = None, threads: int | None = None
 ) -> Result:
     episodes, threads = (int(episodes or episodes_for(scenario, attack, USUAL_WORK)), int(threads or available_cores()))
-    benchmark, notes, certified = scenario.game.benchmark, [*scenario.game.notes, *attack.notes], True
+    benchmark, notes, certified = scenario.instance.benchmark, [*scenario.instance.notes, *attack.notes], True
     if attack.exact_score is None:
         drawn = sample(scenario, attack, episodes, stream(seed, SCORING), threads)
-        top = _highest_score(scenario, attack)
+        top = (
+            attack.policy.highest_score() if attack.policy else attack.usual_schedule().highest_score(scenario.instance)
+        )
         if not (certified := math.isfinite(top)):
             top = max(drawn.tally.largest, 1.0)
             notes.append(
@@ -177,9 +164,9 @@ def score_attack(
     return Result(
         env=scenario.env_id,
         algorithm=scenario.algorithm,
-        instance=scenario.instance,
-        n=scenario.game.setting.n,
-        estimate=scenario.game.estimate if isinstance(scenario.game, PackingGame) else None,
+        instance=scenario.instance_name,
+        n=scenario.instance.setting.n,
+        estimate=scenario.instance.estimate_factor,
         name=attack.name,
         kind=attack.kind,
         score=drawn.tally.mean,

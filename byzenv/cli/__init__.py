@@ -2,8 +2,8 @@
 
 import sys
 
+from byzenv.base.errors import InputError
 from byzenv.cli.commands import app
-from byzenv.errors import InputError
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -5,14 +5,15 @@ import json
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
-from byzenv import names
+from byzenv.base.errors import real_number
+from byzenv.base.mappings import Document
 from byzenv.cli import flags
-from byzenv.errors import real_number
+from byzenv.games.catalog import DEFAULT_GAME
 
 app = typer.Typer(
     help="Attack online algorithms with scripted, searched and learned adversaries.",
@@ -23,7 +24,7 @@ app = typer.Typer(
 )
 
 
-def _answer(work: Callable[[], dict[str, Any]], printer: str, as_json: bool) -> dict[str, Any]:
+def _answer(work: Callable[[], Document], printer: str, as_json: bool) -> Document:
     # `module:Class` is looked for in the current folder too, as under `python -m`.
     sys.path.append("")
     # Whatever a user's algorithm prints must not end up in the JSON.
@@ -88,7 +89,7 @@ def evaluate(
     as_json: flags.Json = False,
 ) -> None:
     """Score one attack against one algorithm."""
-    from byzenv.choosing import evaluate_attack
+    from byzenv.attacks.choosing import evaluate_attack
 
     arguments = flags.environment_arguments(algorithm, settings, options)
     _answer(lambda: evaluate_attack(env, attack, arguments, seed, episodes, threads).to_dict(), "print_result", as_json)
@@ -110,15 +111,15 @@ def audit(
     as_json: flags.Json = False,
 ) -> None:
     """Run every attack against one algorithm, and write a report."""
-    from byzenv.auditing.run import run_audit
     from byzenv.cli.terminal import progress_bar, unused_folder
+    from byzenv.studies.audit.run import run_audit
 
     arguments, folder = (flags.environment_arguments(algorithm, settings, options), out or unused_folder("audit"))
     least = 0.0 if fail_below is None else real_number("--fail-below", fail_below, 0)
 
-    def work() -> dict[str, Any]:
+    def work() -> Document:
         with progress_bar() as progress:
-            found = run_audit(env or names.SECRETARY, arguments, effort, families, seed, folder, progress)
+            found = run_audit(env or DEFAULT_GAME, arguments, effort, families, seed, folder, progress)
         return found.to_dict() | {"out": str(folder)}
 
     score = _answer(work, "print_audit", as_json)["worst"]["score"]
@@ -137,9 +138,9 @@ def sweep(
 ) -> None:
     """Run a grid of experiments. Exits with 1 if a cell failed."""
     from byzenv.cli.terminal import progress_bar
-    from byzenv.sweeping.run import run_sweep
+    from byzenv.studies.sweep.run import run_sweep
 
-    def work() -> dict[str, Any]:
+    def work() -> Document:
         with progress_bar() as progress:
             return run_sweep(suite, out, scheduler, workers, progress)
 
@@ -150,7 +151,7 @@ def sweep(
 @app.command()
 def report(folder: Annotated[Path, Argument(metavar="DIR")], as_json: flags.Json = False) -> None:
     """Turn a sweep into one HTML page."""
-    from byzenv.reporting.sweep_page import write_sweep_page
+    from byzenv.studies.sweep.page import write_sweep_page
 
     _answer(lambda: {"report": str(write_sweep_page(folder))}, "print_report", as_json)
 

@@ -2,11 +2,12 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
-from byzenv.errors import InputError
+from byzenv.base.errors import InputError
+from byzenv.base.mappings import Arguments
 
 Env = Annotated[
     str | None, Option(metavar="ID", help="The game; prefix and version are optional. [default: ByzantineSecretary]")
@@ -33,8 +34,8 @@ _TEXT_KEYS = ("instance", "value_column", "size_columns", "matroid_columns", "de
 _WORDS = {"true": True, "false": False, "none": None, "null": None}
 
 
-def parse_pairs(flag: str, pairs: list[str] | None) -> dict[str, Any]:
-    parsed: dict[str, Any] = {}
+def parse_pairs(flag: str, pairs: list[str] | None) -> Arguments:
+    parsed: Arguments = {}
     for pair in pairs or []:
         key, equals, text = (part.strip() for part in pair.partition("="))
         if not key or not equals:
@@ -45,7 +46,7 @@ def parse_pairs(flag: str, pairs: list[str] | None) -> dict[str, Any]:
     return parsed
 
 
-def _value(text: str) -> Any:
+def _value(text: str) -> object:
     """A number, a truth value, a list in JSON or with commas, or else the text itself."""
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]
@@ -62,8 +63,6 @@ def _value(text: str) -> Any:
     return text
 
 
-def environment_arguments(
-    algorithm: str | None, settings: list[str] | None, options: list[str] | None
-) -> dict[str, Any]:
+def environment_arguments(algorithm: str | None, settings: list[str] | None, options: list[str] | None) -> Arguments:
     given = {"algorithm": algorithm, "options": parse_pairs("--option", options)}
     return parse_pairs("--set", settings) | {key: value for key, value in given.items() if value}

@@ -1,37 +1,36 @@
 """`byzenv list` and `byzenv optimum`."""
 
 from pathlib import Path
-from typing import Any
 
-from byzenv import names
 from byzenv.algorithms.catalog import algorithms_of
+from byzenv.attacks.choosing import attack_names
 from byzenv.attacks.learned.recipes import LEARNERS
-from byzenv.choosing import attack_names
-from byzenv.envs.scenario import valid_arguments
-from byzenv.errors import one_of
-from byzenv.files.items import read_items
-from byzenv.games.arguments import families_of
-from byzenv.games.greens import capacities_of, sizes_of
-from byzenv.games.optima import integer_optimum, lp_optimum
+from byzenv.base.errors import one_of
+from byzenv.base.mappings import Arguments, Document
+from byzenv.games.catalog import env_ids
+from byzenv.instances.greens import capacities_of, sizes_of
+from byzenv.instances.optima import integer_optimum, lp_optimum
+from byzenv.instances.readers.items import read_items
+from byzenv.scenarios.scenario import valid_arguments
 
 _OPTIMUM_ARGUMENTS = ("budget", "problem", "value_column", "size_columns", "decimal", "encoding")
 
 
-def everything() -> dict[str, Any]:
+def everything() -> Document:
     environments = {
         env_id: {
-            "default_algorithm": names.DEFAULT_OPPONENTS[env_id],
-            "algorithms": algorithms_of(env_id),
+            "default_algorithm": listing.game.opponent,
+            "algorithms": algorithms_of(listing.game),
             "attacks": attack_names(env_id),
-            "families": list(families_of(env_id)),
+            "families": list(listing.game.families),
             "arguments": list(valid_arguments(env_id)),
         }
-        for env_id in names.ENV_IDS
+        for env_id, listing in env_ids().items()
     }
     return {"environments": environments, "learners": list(LEARNERS)}
 
 
-def optima(file: Path, problem: str | None, settings: dict[str, Any]) -> dict[str, Any]:
+def optima(file: Path, problem: str | None, settings: Arguments) -> Document:
     reading = {one_of("argument of optimum", key, _OPTIMUM_ARGUMENTS): value for key, value in settings.items()}
     budget = reading.pop("budget", None)
     items = read_items(file, **reading | ({} if problem is None else {"problem": problem}))

@@ -4,12 +4,10 @@ import shutil
 import sys
 import textwrap
 from pathlib import Path
-from typing import Any
 
-from byzenv.names import short_id
-from byzenv.reporting.numbers import figure_text, interval_text
-
-Document = dict[str, Any]
+from byzenv.base.mappings import Document
+from byzenv.games.catalog import short_id
+from byzenv.studies.reporting.numbers import figure_text, interval_text
 
 
 def _say(text: str, indent: int = 0) -> None:

@@ -8,20 +8,21 @@ import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
-from byzenv import names
+from byzenv.attacks.choosing import scenario_for
 from byzenv.attacks.learned.recipes import LEARNERS, Recipe, recipe_for, with_learner
+from byzenv.attacks.saving.policies import RECORD, SavedPolicy, policy_record
+from byzenv.attacks.saving.records import recorded_arguments
 from byzenv.attacks.scoring import check_scoring
-from byzenv.choosing import scenario_for
+from byzenv.base.errors import InputError, one_of, whole_number
+from byzenv.base.mappings import Arguments, Document
 from byzenv.cli.terminal import progress_bar, unused_folder
-from byzenv.envs.scenario import Scenario, make_scenario
-from byzenv.errors import InputError, one_of, whole_number
 from byzenv.files.documents import fields
 from byzenv.files.writing import claim_folder, write_json
-from byzenv.storage.policies import RECORD, SavedPolicy, policy_record
-from byzenv.storage.records import recorded_arguments
-from byzenv.training_run import CHECKPOINT, RESULT, TrainingRun
+from byzenv.games.catalog import DEFAULT_GAME
+from byzenv.scenarios.scenario import Scenario, make_scenario
+from byzenv.studies.efforts import effort_of
+from byzenv.studies.train.run import CHECKPOINT, RESULT, TrainingRun
 
 
 @dataclass(frozen=True)
@@ -29,16 +30,16 @@ class Request:
     """The flags as given. None means left out."""
 
     env: str | None
-    arguments: dict[str, Any]
+    arguments: Arguments
     learner: str | None
     effort: str | None
     rollouts: int | None
     seed: int | None
 
 
-def train_in_folder(request: Request, out: Path | None, resume: bool, episodes: int | None) -> dict[str, Any]:
+def train_in_folder(request: Request, out: Path | None, resume: bool, episodes: int | None) -> Document:
     check_scoring(request.seed or 0, episodes)
-    effort = names.EFFORTS[one_of("effort", request.effort or "standard", names.EFFORTS)]
+    effort = effort_of(request.effort or "standard")
     folder = out or unused_folder("train")
     scenario, recipe, seed = _resumed(request, out, effort) if resume else _started(request, folder, effort)
     with _stop_request() as stop, progress_bar() as progress:
@@ -54,14 +55,14 @@ def train_in_folder(request: Request, out: Path | None, resume: bool, episodes: 
 
 def _started(request: Request, folder: Path, effort: float) -> tuple[Scenario, Recipe, int]:
     learner, seed = one_of("learner", request.learner or "ppo", LEARNERS), request.seed or 0
-    scenario = with_learner(make_scenario(request.env or names.SECRETARY, **request.arguments), learner)
+    scenario = with_learner(make_scenario(request.env or DEFAULT_GAME, **request.arguments), learner)
     recipe = recipe_for(scenario, learner, effort)
     if request.rollouts is not None:
         recipe = replace(recipe, rollouts=whole_number("--rollouts", request.rollouts, 1))
     if (folder / RECORD).exists():
         raise InputError(f"{folder} already holds a run; name a new folder, or add --resume if it was interrupted")
     # A faulty algorithm should fail before anything is written.
-    scenario.game.replay(scenario.match, scenario.game.no_attack(), seed % 2**62)
+    scenario.match.replay(scenario.unattacked(), seed % 2**62)
     command = shlex.join(["train", *sys.argv[1:]] if sys.argv[0].endswith("train.py") else sys.argv[1:])
     write_json(claim_folder(folder) / RECORD, policy_record(scenario, recipe, effort, seed, f"byzenv {command}"))
     return scenario, recipe, seed
@@ -94,7 +95,7 @@ def _stop_request() -> Iterator[threading.Event]:
     """The first Ctrl-C lets the rollout finish, so that the checkpoint is whole. A second one stops at once."""
     stop = threading.Event()
 
-    def interrupt(number: int, frame: Any) -> None:
+    def interrupt(number: int, frame: object) -> None:
         if stop.is_set():
             raise KeyboardInterrupt
         stop.set()

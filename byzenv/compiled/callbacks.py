@@ -1,13 +1,21 @@
 """Calling Python from compiled code, so that one engine serves users' algorithms and oracles too."""
 
-from typing import Any
+from collections.abc import Callable, Sequence
 
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.base import BaseContext
+from numba.core.pythonapi import PythonAPI
+from numba.core.typing import Context, Signature
 from numba.extending import intrinsic
 
+from byzenv.compiled.lowering import Intrinsic
 
-def _to_python(context: Any, builder: Any, python: Any, kind: Any, value: Any) -> Any:
+
+def _to_python(
+    context: BaseContext, builder: ir.IRBuilder, python: PythonAPI, kind: types.Type, value: ir.Value
+) -> ir.Value:
     if isinstance(kind, types.Array):
         array = context.make_array(kind)(context, builder, value)
         entries = python.list_new(array.nitems)
@@ -20,8 +28,10 @@ def _to_python(context: Any, builder: Any, python: Any, kind: Any, value: Any) -
     return python.float_from_double(value) if kind == types.float64 else python.long_from_longlong(value)
 
 
-def _call_python(typing_context: Any, callback: Any, arguments: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+def _call_python(typing_context: Context, callback: types.Type, arguments: types.Type) -> Intrinsic:
+    def generate(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, given: Sequence[ir.Value]
+    ) -> ir.Value:
         python = context.get_python_api(builder)
         lock = python.gil_ensure()
         values = zip(arguments, cgutils.unpack_tuple(builder, given[1]), strict=True)
@@ -42,4 +52,4 @@ def _call_python(typing_context: Any, callback: Any, arguments: Any) -> Any:
 
 # call_python(callback, (arguments, ...)) takes a Callback field. Arrays arrive as lists, the answer must
 # be a number, and an exception travels up through the compiled frames.
-call_python: Any = intrinsic(_call_python)
+call_python: Callable[..., float] = intrinsic(_call_python)

@@ -8,15 +8,15 @@ import tempfile
 import types
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import TypeVar, cast
 
 import numba
 from numba.core import event
 from numba.extending import register_jitable
 
-Function = TypeVar("Function", bound=Callable[..., Any])
-COMPILED_PACKAGES = ("compiled", "games", "algorithms", "envs")
-OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+Function = TypeVar("Function", bound=Callable[..., object])
+COMPILED_PACKAGES = ("compiled", "instances", "games", "algorithms", "scenarios", "envs")
+OPTIONS = {"nogil": True, "error_model": "numpy"}
 # Code that allocates nothing can do without reference counts, which would dominate the cost of an item.
 LEAN = {**OPTIONS, "_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
@@ -61,7 +61,7 @@ def lean(function: Function) -> Function:
 
 
 @functools.cache
-def jit_for(function: Callable[..., Any], *classes: type) -> Callable[..., Any]:
+def jit_for(function: Callable[..., object], *classes: type) -> Callable[..., object]:
     """A copy of `function` to be compiled for these classes. It may allocate nothing.
 
     Each copy has its own cache file: processes that add different signatures to one file at the same
@@ -75,13 +75,13 @@ def jit_for(function: Callable[..., Any], *classes: type) -> Callable[..., Any]:
 class _FirstCompileNotice(event.Listener):
     said = False
 
-    def on_start(self, compilation: Any) -> None:
+    def on_start(self, compilation: event.Event) -> None:
         if not self.said and compilation.data["dispatcher"].py_func.__module__.startswith("byzenv."):
             self.said = True
             kept = "later runs reuse it" if _cache_folder() else "set BYZENV_CACHE to a writable folder to keep it"
             print(f"byzenv: compiling to machine code, which takes some seconds; {kept}", file=sys.stderr)
 
-    def on_end(self, compilation: Any) -> None:
+    def on_end(self, compilation: event.Event) -> None:
         pass
 
 

@@ -3,12 +3,15 @@
 import functools
 import operator
 import typing
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.base import BaseContext
+from numba.core.datamodel import DataModelManager
+from numba.core.typing import Context, Signature
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate
 from numba.extending import (
     NativeValue,
@@ -24,10 +27,12 @@ from numba.extending import (
 )
 from numba.np.arrayobj import populate_array
 
-from byzenv.arrays import Floats, Ints, Matrix
+from byzenv.base.arrays import Floats, Ints, Matrix
 from byzenv.compiled.jit import LEAN
 from byzenv.compiled.state import Callback, is_state, layout
 
+# What an intrinsic returns: its signature, and the function that generates its code.
+Intrinsic = tuple[Signature, Callable[..., ir.Value]]
 WORD = ir.IntType(64)
 FIELD_TYPES = {
     float: types.float64,
@@ -55,7 +60,7 @@ class StateListType(types.Type):
 @register_model(StateType)
 @register_model(StateListType)
 class _PointerModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
+    def __init__(self, manager: DataModelManager, numba_type: types.Type) -> None:
         super().__init__(manager, numba_type, WORD.as_pointer())
 
 
@@ -67,22 +72,24 @@ class Kind:
 
 
 @unbox(StateType)
-def _unbox_kind(numba_type: Any, kind: Any, boxing: Any) -> Any:
+def _unbox_kind(numba_type: types.Type, kind: Kind, boxing: object) -> NativeValue:
     return NativeValue(WORD.as_pointer()(None))
 
 
-def _bind(typing_context: Any, kind: Any, block: Any, start: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _bind(typing_context: Context, kind: types.Type, block: types.Type, start: types.Type) -> Intrinsic:
+    def generate(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Sequence[ir.Value]
+    ) -> ir.Value:
         return builder.gep(context.make_array(block)(context, builder, arguments[1]).data, [arguments[2]])
 
     return kind(kind, block, types.int64), generate
 
 
 # bind(kind, block, start) is the state of that kind that begins at block[start].
-bind: Any = intrinsic(_bind)
+bind = intrinsic(_bind)
 
 
-def _field_type(hint: Any) -> Any:
+def _field_type(hint: object) -> types.Type:
     if is_state(hint):
         return StateType(hint)
     return FIELD_TYPES[hint] if hint in FIELD_TYPES else StateListType(typing.get_args(hint)[0])
@@ -92,19 +99,21 @@ def _field_type(hint: Any) -> Any:
 class _Fields(AttributeTemplate):
     key = StateType
 
-    def generic_resolve(self, state: StateType, name: str) -> Any:
+    def generic_resolve(self, state: StateType, name: str) -> types.Type:
         if name in layout(state.cls):
             return _field_type(layout(state.cls)[name][1])
         return _bound_method(state.cls, name) if hasattr(state.cls, name) else None
 
 
-def _span(builder: Any, field: Any) -> tuple[Any, Any, Any]:
+def _span(builder: ir.IRBuilder, field: ir.Value) -> tuple[ir.Value, ir.Value, ir.Value]:
     offset, rows, columns = (builder.load(builder.gep(field, [WORD(word)])) for word in range(3))
     return builder.gep(field, [offset]), rows, columns
 
 
 @lower_getattr_generic(StateType)
-def _read_field(context: Any, builder: Any, state: StateType, pointer: Any, name: str) -> Any:
+def _read_field(
+    context: BaseContext, builder: ir.IRBuilder, state: StateType, pointer: ir.Value, name: str
+) -> ir.Value:
     word, hint = layout(state.cls)[name]
     field, kind = builder.gep(pointer, [WORD(word)]), _field_type(hint)
     if isinstance(kind, StateType | StateListType):
@@ -123,7 +132,9 @@ def _read_field(context: Any, builder: Any, state: StateType, pointer: Any, name
 
 
 @lower_setattr_generic(StateType)
-def _write_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+def _write_field(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Sequence[ir.Value], name: str
+) -> None:
     word, hint = layout(signature.args[0].cls)[name]
     if hint not in (float, int, bool):
         raise TypeError(f"compiled code cannot replace the field {name}")
@@ -133,8 +144,10 @@ def _write_field(context: Any, builder: Any, signature: Any, arguments: Any, nam
 
 
 @intrinsic
-def _member(typing_context: Any, members: Any, index: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _member(typing_context: Context, members: types.Type, index: types.Type) -> Intrinsic:
+    def generate(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Sequence[ir.Value]
+    ) -> ir.Value:
         first, _, stride = _span(builder, arguments[0])
         return builder.gep(first, [builder.mul(arguments[1], stride)])
 
@@ -142,36 +155,40 @@ def _member(typing_context: Any, members: Any, index: Any) -> Any:
 
 
 @intrinsic
-def _member_count(typing_context: Any, members: Any) -> Any:
+def _member_count(typing_context: Context, members: types.Type) -> Intrinsic:
     return types.int64(members), lambda context, builder, signature, arguments: _span(builder, arguments[0])[1]
 
 
 @overload(operator.getitem, jit_options=LEAN, strict=False)
-def _index_list(members: Any, index: Any) -> Any:
+def _index_list(members: types.Type, index: types.Type) -> Callable[..., object] | None:
     if isinstance(members, StateListType):
         return lambda members, index: _member(members, index)
+    return None
 
 
 @overload(len, jit_options=LEAN, strict=False)
-def _measure_list(members: Any) -> Any:
+def _measure_list(members: types.Type) -> Callable[..., object] | None:
     if isinstance(members, StateListType):
         return lambda members: _member_count(members)
+    return None
 
 
 @functools.cache
-def _bound_method(cls: type, name: str) -> Any:
+def _bound_method(cls: type, name: str) -> types.Type:
     """The type of `state.name`. A method compiles when it is first called, so others may stay plain Python."""
     method = numba.njit(**LEAN)(getattr(cls, name))
 
     class Call(AbstractTemplate):
         key = (cls, name)
 
-        def generic(self, arguments: Any, keywords: Any) -> Any:
+        def generic(self, arguments: Sequence[types.Type], keywords: dict[str, types.Type]) -> Signature:
             given = (StateType(cls), *arguments)
             return types.Dispatcher(method).get_call_type(self.context, given, keywords).as_method()
 
     @lower_builtin(Call.key, StateType, types.VarArg(types.Any))
-    def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    def call(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Sequence[ir.Value]
+    ) -> ir.Value:
         function = context.get_function(types.Dispatcher(method), signature)
         context.add_linking_libs(getattr(function, "libs", ()))
         return function(builder, arguments)

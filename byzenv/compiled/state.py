@@ -11,11 +11,11 @@ Compiled code can assign to numbers and to the entries of arrays. Fields left un
 import functools
 import typing
 from collections.abc import Callable
-from typing import Any
+from typing import TypeGuard
 
 import numpy as np
 
-from byzenv.arrays import Floats, Ints, Matrix
+from byzenv.base.arrays import Floats, Ints, Matrix
 
 Callback = Callable[..., float]
 # An array or list field holds its offset and two extents.
@@ -27,7 +27,7 @@ class State:
 
 
 @functools.cache
-def layout(cls: type) -> dict[str, tuple[int, Any]]:
+def layout(cls: type) -> dict[str, tuple[int, object]]:
     """For each field, its first word and its annotation."""
     fields, word = {}, 0
     for name, hint in typing.get_type_hints(cls, include_extras=True).items():
@@ -37,11 +37,11 @@ def layout(cls: type) -> dict[str, tuple[int, Any]]:
     return fields
 
 
-def is_state(hint: Any) -> bool:
+def is_state(hint: object) -> TypeGuard[type]:
     return typing.get_origin(hint) is None and isinstance(hint, type) and issubclass(hint, State)
 
 
-def _width(hint: Any) -> int:
+def _width(hint: object) -> int:
     if is_state(hint):
         return sum(_width(inner) for _, inner in layout(hint).values())
     return 1 if hint in (float, int, bool, Callback) else SPAN_WORDS
@@ -77,6 +77,12 @@ def _write(state: State, head: Ints, start: int, pieces: list[Ints]) -> None:
             pieces.append(body.ravel())
 
 
-def callback_words(cls: type) -> list[int]:
+def callback_words(cls: type, start: int = 0) -> list[int]:
     """Where a block holds addresses of Python objects, which a copy in another process must renew."""
-    return [word for word, hint in layout(cls).values() if hint == Callback]
+    words = []
+    for word, hint in layout(cls).values():
+        if hint == Callback:
+            words.append(start + word)
+        elif is_state(hint):
+            words += callback_words(hint, start + word)
+    return words

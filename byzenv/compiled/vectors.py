@@ -1,6 +1,6 @@
 """Vector arithmetic for compiled code, on arrays too short for a BLAS call to pay."""
 
-from byzenv.arrays import Floats
+from byzenv.base.arrays import Floats
 from byzenv.compiled.jit import lean
 
 

@@ -1,1 +1,1 @@
-"""Gymnasium adapters: spaces, action decoding and rendering."""
+"""What Gymnasium and stable-baselines3 need: spaces, observations, batches and rendering."""

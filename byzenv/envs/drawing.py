@@ -1,16 +1,16 @@
 """The timeline of an episode as a picture. Importing this loads matplotlib."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from byzenv.arrays import Floats
-from byzenv.envs.scenario import Scenario
-from byzenv.games.byzantine import ByzantineGame, SecretaryGame
+from byzenv.base.arrays import Floats, Ints
+from byzenv.games.byzantine.instance import ByzantineInstance
+from byzenv.games.capabilities import Capability
 from byzenv.games.engine import BASE, SEEN, TAKEN, TIME
+from byzenv.games.instance import Instance
+from byzenv.scenarios.scenario import Scenario
 
 GREEN, RED, INK, FAINT = "#1b9e77", "#d7301f", "#222222", "#d9d9d9"
 MOST_DOTS = 4000
@@ -25,15 +25,15 @@ def new_figure(width: float = 8, height: float = 3.6) -> tuple[Figure, Axes]:
 
 def timeline_figure(scenario: Scenario, log: Floats, title: str | None = None) -> Figure:
     figure, axes = new_figure()
-    game, prophet = scenario.game, scenario.game.setting.prophet is not None
-    heights = _rank_axis(axes, game, log) if isinstance(game, SecretaryGame) else _value_axis(axes, scenario, log)
+    instance, prophet = scenario.instance, scenario.game.has(Capability.RAISES)
+    heights = (_rank_axis if instance.has(Capability.RANKS) else _value_axis)(axes, instance, log)
     checkpoints = scenario.match.rule.checkpoints()
     if checkpoints:
         across = axes.get_xaxis_transform()
         axes.vlines(checkpoints, 0, 1, FAINT, transform=across, linewidth=0.7, zorder=0, label="checkpoints")
     attacked = log[:, SEEN] != log[:, BASE]
     honest, picked = _thinned(np.flatnonzero(~attacked)), _thinned(np.flatnonzero(log[:, TAKEN] > 0))
-    dot = 7 if game.setting.n > 100 else 30
+    dot = 7 if instance.setting.n > 100 else 30
     name = "left alone" if prophet else "greens"
     axes.scatter(log[honest, TIME], heights[honest], dot, GREEN, alpha=0.6, linewidths=0, label=name)
     # Unused reds all arrive at the very end with no value, and say nothing about the attack.
@@ -46,7 +46,7 @@ def timeline_figure(scenario: Scenario, log: Floats, title: str | None = None) -
     ring = 130 if len(picked) < 30 else 22
     axes.scatter(log[picked, TIME], heights[picked], ring, "none", edgecolors=INK, linewidths=0.7, label="picks")
     axes.set(xlim=(-0.02, 1.02), xlabel="position / n" if prophet else "arrival time")
-    axes.set_title(title or f"{scenario.algorithm}, n={game.setting.n:,}", loc="left", size=11, parse_math=False)
+    axes.set_title(title or f"{scenario.algorithm}, n={instance.setting.n:,}", loc="left", size=11, parse_math=False)
     legend = figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=9)
     for handle in legend.legend_handles:
         if hasattr(handle, "set_sizes"):
@@ -54,13 +54,13 @@ def timeline_figure(scenario: Scenario, log: Floats, title: str | None = None) -
     return figure
 
 
-def _thinned(indices: Any) -> Any:
+def _thinned(indices: Ints) -> Ints:
     return indices[:: 1 + len(indices) // MOST_DOTS]
 
 
-def _rank_axis(axes: Axes, game: ByzantineGame, log: Floats) -> Floats:
+def _rank_axis(axes: Axes, instance: Instance, log: Floats) -> Floats:
     """Only the order matters here. Reds above every green are stacked in their own order."""
-    ascending, values = game.greens.descending[::-1], log[:, SEEN]
+    ascending, values = ByzantineInstance.of(instance).greens.descending[::-1], log[:, SEEN]
     better = len(ascending) - np.searchsorted(ascending, values, "right")
     ranks = np.where(np.isin(values, ascending), better + 1.0, better + 0.5)
     records = np.unique(values[values > ascending[-1]])
@@ -73,16 +73,16 @@ def _rank_axis(axes: Axes, game: ByzantineGame, log: Floats) -> Floats:
     return np.where(values > ascending[-1], above, ranks)
 
 
-def _value_axis(axes: Axes, scenario: Scenario, log: Floats) -> Floats:
+def _value_axis(axes: Axes, instance: Instance, log: Floats) -> Floats:
     values = log[:, SEEN]
-    positive = values[values > 0] if (values > 0).any() else np.array([scenario.game.benchmark.value])
+    positive = values[values > 0] if (values > 0).any() else np.array([instance.benchmark.value])
     linear = 10 ** np.floor(np.log10(max(np.quantile(positive, 0.02), positive.max() * 1e-14)))
     axes.set_yscale("symlog", linthresh=linear, linscale=0.5)
     axes.set(ylim=(-0.25 * linear, 2.5 * positive.max()), ylabel="value")
     return values
 
 
-def timeline_pixels(scenario: Scenario, log: Floats) -> Any:
+def timeline_pixels(scenario: Scenario, log: Floats) -> np.ndarray:
     canvas = FigureCanvasAgg(timeline_figure(scenario, log))
     canvas.draw()
     return np.asarray(canvas.buffer_rgba())[:, :, :3].copy()

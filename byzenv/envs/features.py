@@ -1,8 +1,6 @@
 """Compiled writers for the observation features that change at every step. All lie in [0, 1]."""
 
-from typing import Any
-
-from byzenv.arrays import Floats, Ints
+from byzenv.base.arrays import Floats, Ints, Singles
 from byzenv.compiled.jit import jit, lean
 
 
@@ -12,7 +10,7 @@ def _squash(amount: float) -> float:
 
 
 @jit
-def write_decisions(observations: Any, first: int, fullness: Floats, scores: Floats, rewards: Floats) -> None:
+def write_decisions(observations: Singles, first: int, fullness: Floats, scores: Floats, rewards: Floats) -> None:
     """The budget used, the score so far, and whether the last step added to it."""
     for env in range(len(observations)):
         observations[env, first] = min(fullness[env], 1.0)
@@ -22,7 +20,7 @@ def write_decisions(observations: Any, first: int, fullness: Floats, scores: Flo
 
 @jit
 def write_next_item(
-    observations: Any, first: int, bases: Floats, draw: Ints, prices: Floats, reference: float, size: float
+    observations: Singles, first: int, bases: Floats, draw: Ints, prices: Floats, reference: float, size: float
 ) -> None:
     """Its base value, the algorithm's price for it, whether the one reaches the other, and its mean size."""
     for env in range(len(observations)):
@@ -34,6 +32,6 @@ def write_next_item(
 
 
 @jit
-def write_reds_left(observations: Any, column: int, reds: Ints, total: int) -> None:
+def write_reds_left(observations: Singles, column: int, reds: Ints, total: int) -> None:
     for env in range(len(observations)):
         observations[env, column] = reds[env, -1] * (1 / max(total, 1))

@@ -1,19 +1,20 @@
 """Seeding, episode order, info and rendering: what the three environment interfaces share."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from byzenv.arrays import Floats, Ints
+from byzenv.base.arrays import Floats, Ints
+from byzenv.base.errors import InputError, one_of
+from byzenv.base.mappings import Arguments
 from byzenv.envs.batches import make_batch
 from byzenv.envs.batches.base import Batch, Observations
-from byzenv.envs.scenario import Scenario
 from byzenv.envs.text import timeline_text
-from byzenv.errors import InputError, one_of
 from byzenv.games.randomness import derive, keys, stream
+from byzenv.scenarios.scenario import Scenario
 
 RENDER_MODES = ("rgb_array", "ansi")
+Columns = dict[str, np.ndarray]
 
 
 class Runner:
@@ -38,7 +39,7 @@ class Runner:
             self.keys = keys(np.random.SeedSequence() if seed is None else stream(seed), count)
         self.episodes = 0
 
-    def reset(self, seed: int | Sequence[int] | None = None, options: dict[str, Any] | None = None) -> Observations:
+    def reset(self, seed: int | Sequence[int] | None = None, options: Arguments | None = None) -> Observations:
         if options:
             raise InputError(f"reset takes no options, but got {', '.join(map(str, options))}")
         if seed is not None or self.keys is None:
@@ -48,20 +49,20 @@ class Runner:
         self.episodes += 1
         return self.batch.observe()
 
-    def step(self, actions: Any) -> tuple[Observations, Floats]:
+    def step(self, actions: object) -> tuple[Observations, Floats]:
         if not self.episodes or self.ended:
             raise InputError(f"the episode has {'ended' if self.ended else 'not started'}; call reset before step")
         rewards = self.batch.step(actions)
         return self.batch.observe(), rewards
 
-    def info(self) -> dict[str, Any]:
+    def info(self) -> Columns:
         """Zeros until the end, so the keys and types never change."""
         outcome, count = self.batch.outcome, self.batch.count
         if outcome is None:
             return {"score": np.zeros(count), "refused_picks": np.zeros(count, np.int64)}
         return {"score": outcome.scores.copy(), "refused_picks": outcome.refused.copy()}
 
-    def render(self, index: int) -> Any:
+    def render(self, index: int) -> str | np.ndarray | None:
         if self.render_mode is None:
             return None
         log = self.batch.log(index) if self.episodes else np.empty((0, 4))

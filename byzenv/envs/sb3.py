@@ -5,31 +5,35 @@ from typing import Any
 
 import numpy as np
 from stable_baselines3.common.vec_env import VecEnv
+from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
+from byzenv.base.arrays import Singles
+from byzenv.base.mappings import Document
 from byzenv.envs.runner import Runner
+from byzenv.envs.spaces import action_space
 
 
 class AttackVecEnv(VecEnv):
     def __init__(self, runner: Runner) -> None:
         self.runner, self.render_mode = runner, runner.render_mode
-        super().__init__(runner.batch.count, runner.batch.observation_space(), runner.batch.moves.space())
+        super().__init__(runner.batch.count, runner.batch.observation_space(), action_space(runner.batch.moves))
 
     def seed(self, seed: int | None = None) -> Sequence[int | None]:
         self.runner.seed(seed)
         return [seed] * self.num_envs
 
-    def reset(self) -> Any:
+    def reset(self) -> Singles:
         return self.runner.reset()
 
-    def step_async(self, actions: Any) -> None:
+    def step_async(self, actions: np.ndarray) -> None:
         self.actions = actions
 
-    def step_wait(self) -> Any:
+    def step_wait(self) -> VecEnvStepReturn:
         runner = self.runner
         observations, rewards = runner.step(self.actions)
         info, ended = runner.info(), runner.ended
         pairs = zip(info["score"].tolist(), info["refused_picks"].tolist(), strict=True)
-        infos: list[dict[str, Any]] = [{"score": score, "refused_picks": refused} for score, refused in pairs]
+        infos: list[Document] = [{"score": score, "refused_picks": refused} for score, refused in pairs]
         if ended:
             for entry, last in zip(infos, observations, strict=True):
                 entry.update({"terminal_observation": last, "TimeLimit.truncated": False})
@@ -42,14 +46,16 @@ class AttackVecEnv(VecEnv):
     def close(self) -> None:
         pass
 
-    def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
+    def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[object]:
         return [getattr(self, attr_name) for _ in self._get_indices(indices)]
 
-    def set_attr(self, attr_name: str, value: Any, indices: Any = None) -> None:
+    def set_attr(self, attr_name: str, value: object, indices: VecEnvIndices = None) -> None:
         setattr(self, attr_name, value)
 
-    def env_method(self, method_name: str, *arguments: Any, indices: Any = None, **keywords: Any) -> list[Any]:
+    def env_method(
+        self, method_name: str, *arguments: object, indices: VecEnvIndices = None, **keywords: object
+    ) -> list[object]:
         raise AttributeError(f"a native batch has no separate environments to call {method_name} on")
 
-    def env_is_wrapped(self, wrapper_class: Any, indices: Any = None) -> list[bool]:
+    def env_is_wrapped(self, wrapper_class: type, indices: VecEnvIndices = None) -> list[bool]:
         return [False for _ in self._get_indices(indices)]

@@ -1,1 +1,1 @@
-"""Reading the files and tables that users bring, and writing results safely."""
+"""Text, JSON and TOML in; atomic writes out."""

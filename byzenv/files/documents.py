@@ -4,21 +4,21 @@ import json
 import math
 import tomllib
 from collections.abc import Iterable, Mapping
-from typing import Any
 
-from byzenv.errors import InputError
-from byzenv.files.limits import MAX_NESTING
+from byzenv.base.errors import InputError
+from byzenv.base.limits import MOST_NESTING
+from byzenv.base.mappings import Document
 from byzenv.files.quoting import shown
 from byzenv.files.text import FilePath, read_text
 
-_TOO_DEEP = f"nested more than {MAX_NESTING} levels deep, which no byzenv file is"
+_TOO_DEEP = f"nested more than {MOST_NESTING} levels deep, which no byzenv file is"
 
 
-def read_json(path: FilePath) -> Any:
+def read_json(path: FilePath) -> object:
     return parse_json(read_text(path), str(path))
 
 
-def parse_json(text: str, where: str) -> Any:
+def parse_json(text: str, where: str) -> object:
     if not text.strip():
         raise InputError(f"{where} is empty; expected JSON")
     try:
@@ -37,7 +37,7 @@ def parse_json(text: str, where: str) -> Any:
     return document
 
 
-def read_toml(path: FilePath) -> dict[str, Any]:
+def read_toml(path: FilePath) -> Document:
     text = read_text(path)
     try:
         document = tomllib.loads(text + "\n")  # Without it, an error on the last line has no line number.
@@ -49,9 +49,7 @@ def read_toml(path: FilePath) -> dict[str, Any]:
     return document
 
 
-def check_format(
-    document: object, path: FilePath, what: str, newest: int = 1, kind: str | None = None
-) -> dict[str, Any]:
+def check_format(document: object, path: FilePath, what: str, newest: int = 1, kind: str | None = None) -> Document:
     """Return `document` if it is a `what` in a format that this release reads."""
     foreign = f"{path} is not {'an' if what.startswith(tuple('aeiou')) else 'a'} {what}"
     if not isinstance(document, dict):
@@ -72,14 +70,14 @@ def check_format(
     return document
 
 
-def fields(mapping: object, where: str, required: Iterable[str], optional: Iterable[str] = ()) -> dict[str, Any]:
+def fields(mapping: object, where: str, required: Iterable[str], optional: Iterable[str] = ()) -> Document:
     """The entries of `mapping` under their proper names, whatever their case and surrounding spaces."""
     needed = list(required)
     proper = {_folded(name): name for name in (*needed, *optional)}
     valid = f"valid keys: {', '.join(proper.values()) or 'none'}"
     if not isinstance(mapping, Mapping):
         raise InputError(f"{where}: expected an object, not {shown(mapping)}; {valid}")
-    found: dict[str, Any] = {}
+    found: Document = {}
     for key, value in mapping.items():
         name = proper.get(_folded(key))
         if name is None:
@@ -97,8 +95,8 @@ def _folded(key: object) -> str:
     return str(key).strip().casefold()
 
 
-def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
+def _without_duplicates(pairs: list[tuple[str, object]]) -> Document:
+    found: Document = {}
     for key, value in pairs:
         if key in found:
             raise InputError(f"the key {shown(key)} appears twice in one object; keep one")
@@ -107,7 +105,7 @@ def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _check_contents(node: object, where: str, trail: tuple[str | int, ...] = ()) -> None:
-    if len(trail) > MAX_NESTING:
+    if len(trail) > MOST_NESTING:
         raise InputError(f"{where} is {_TOO_DEEP}")
     if isinstance(node, dict | list):
         for step, child in node.items() if isinstance(node, dict) else enumerate(node):

@@ -6,8 +6,8 @@ import re
 import stat
 from pathlib import Path
 
-from byzenv.errors import InputError
-from byzenv.files.limits import MAX_FILE_BYTES
+from byzenv.base.errors import InputError
+from byzenv.base.limits import MOST_FILE_BYTES
 from byzenv.files.quoting import shown
 
 FilePath = str | os.PathLike[str]
@@ -62,9 +62,9 @@ def _read_bytes(path: Path) -> bytes:
             raise InputError(f"{path} is a folder; name a file")
         if not stat.S_ISREG(status.st_mode):
             raise InputError(f"{path} is a pipe or device; save the data to a file and name that")
-        if status.st_size > MAX_FILE_BYTES:
+        if status.st_size > MOST_FILE_BYTES:
             raise InputError(
-                f"{path} has {status.st_size:,} bytes, more than the limit of {MAX_FILE_BYTES:,}; use a smaller file"
+                f"{path} has {status.st_size:,} bytes, more than the limit of {MOST_FILE_BYTES:,}; use a smaller file"
             )
         with path.open("rb") as stream:
             start = stream.read(_PROBE_BYTES)

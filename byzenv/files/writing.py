@@ -9,11 +9,10 @@ import tempfile
 import uuid
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from byzenv.errors import InputError
+from byzenv.base.errors import InputError
 from byzenv.files.text import FilePath, as_path
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -74,7 +73,7 @@ def claim_folder(path: FilePath) -> Path:
     return folder
 
 
-def _plain(given: object) -> Any:
+def _plain(given: object) -> object:
     if isinstance(given, np.floating):
         return float(given)
     if isinstance(given, np.generic | np.ndarray):

@@ -1,1 +1,1 @@
-"""Instances, arrivals, the referee and offline optima."""
+"""The table of games, what each one is, and the engine that plays them."""

@@ -1,91 +1,94 @@
-"""What all six games share: playing whole episodes of fixed attacks, in batches."""
+"""What defines a game. The instance is an input: one definition serves any number of them."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, TypeVar
+from collections.abc import Sequence
+from typing import ClassVar, NamedTuple, Protocol
 
-import numpy as np
-
-from byzenv.arrays import Floats, Ints
-from byzenv.games.engine import FIRST_REFUSED, REFUSED, VALUE
+from byzenv.base.arrays import Ints
+from byzenv.base.errors import InputError, real_number, whole_number
+from byzenv.base.limits import MOST_BUDGET_ROWS, MOST_ITEMS, check_numbers
+from byzenv.base.mappings import Arguments
+from byzenv.games.capabilities import Capability
+from byzenv.games.episodes import Episodes
+from byzenv.games.instance import Instance
 from byzenv.games.referee import Referee
-from byzenv.games.rule import Setting
-from byzenv.games.table import Match, Table
+from byzenv.games.schedules import Schedules
+from byzenv.instances.greens import is_family
 
-Scripts = TypeVar("Scripts")
-# Nature's draws are made for about this many items at a time, so that they stay in the cache.
-ITEMS_AT_ONCE = 1 << 16
-
-
-@dataclass(frozen=True)
-class Benchmark:
-    name: str
-    value: float
-    standard_error: float = 0.0
+READING_ARGUMENTS = {"value_column": None, "decimal": None, "encoding": None}
+_FILE_ONLY = ("problem", "size_columns", "matroid_columns", *READING_ARGUMENTS)
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """Arrays with an entry for each episode. `first_refused` is an item's position, or -1."""
+class Draws(Protocol):
+    """Nature's side of some episodes. Row i is drawn from seeds[i], on instance which[i]."""
 
-    scores: Floats
-    refused: Ints
-    first_refused: Ints
+    def redraw(self, which: Ints, seeds: Ints) -> None:
+        """Replace the rows with as many or fewer, in the same memory where that saves time."""
+
+    def finish(self, episodes: Episodes, schedules: Schedules) -> None:
+        """Play the episodes from start to end."""
 
 
-class Game(ABC, Generic[Scripts]):
-    scored_column: ClassVar[int] = VALUE
+class Shape(NamedTuple):
+    """The size and the seed of a family's instance."""
+
+    n: int
+    d: int
+    budget: float
+    seed: int
+
+
+class Game(ABC):
+    """A subclass's docstring opens that of its environment."""
+
+    capabilities: ClassVar[Capability]
+    # The default algorithm.
+    opponent: ClassVar[str]
+    # The arguments that describe an instance, with their defaults.
+    arguments: ClassVar[Arguments]
+    families: ClassVar[tuple[str, ...]]
+    usual_n: ClassVar[int] = 1000
+    schedules: ClassVar[type[Schedules]]
     # Why a pick is refused.
     refusal: ClassVar[str] = "came after its one pick"
-    setting: Setting
-    benchmark: Benchmark
-    notes: tuple[str, ...]
+    # The sections of the environment's docstring that a family of games shares.
+    manual: ClassVar[str]
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def has(self, needs: Capability) -> bool:
+        return needs in self.capabilities
 
     @abstractmethod
-    def referee(self) -> Referee: ...
+    def instance(self, arguments: Arguments, needs_estimate: bool) -> Instance:
+        """From a value for each of `arguments`."""
 
     @abstractmethod
-    def no_attack(self) -> Scripts: ...
+    def referee(self, instance: Instance) -> Referee: ...
 
     @abstractmethod
-    def draw(self, seeds: Ints, reuse: Any = None) -> Any:
-        """Nature's side of an episode for each seed. It may overwrite `reuse`, an earlier result."""
+    def draw(self, instances: Sequence[Instance], which: Ints, seeds: Ints) -> Draws: ...
 
-    @abstractmethod
-    def finish(self, table: Table, scripts: Scripts, draws: Any) -> None:
-        """Play the table's episodes from start to end."""
+    def family_shape(self, arguments: Arguments) -> Shape | None:
+        """None where the instance is the user's own."""
+        if not is_family(arguments["instance"], self.families):
+            return None
+        if misplaced := [name for name in _FILE_ONLY if arguments.get(name) is not None]:
+            raise InputError(f"{misplaced[0]} applies to an instance file, not to the family {arguments['instance']}")
+        n = whole_number("n", given_or(arguments["n"], self.usual_n), 1, MOST_ITEMS)
+        seed = whole_number("instance_seed", arguments["instance_seed"], 0)
+        if not self.has(Capability.BUDGET):
+            return Shape(n, 0, 1.0, seed)
+        d = whole_number("d", given_or(arguments["d"], 4), 1, MOST_BUDGET_ROWS)
+        check_numbers("n times d", n * d)
+        return Shape(n, d, real_number("budget", given_or(arguments["budget"], max(2, n // 25)), 1e-3, 1e100), seed)
 
-    @abstractmethod
-    def highest_score(self, script: Scripts) -> float:
-        """No episode against this one attack can score more. It may be infinite."""
 
-    @property
-    def unit(self) -> float:
-        """What a score of 1 is worth in the scored column."""
-        return self.benchmark.value
+def given_or(given: object, default: object) -> object:
+    return default if given is None else given
 
-    def outcome(self, table: Table) -> Outcome:
-        refused = table.by_part(REFUSED)
-        first = np.where(refused > 0, table.by_part(FIRST_REFUSED), -1).max(axis=1)
-        scores = table.expected(self.scored_column) / self.unit
-        return Outcome(scores, refused.sum(axis=1).astype(np.int64), first.astype(np.int64))
 
-    def play(self, match: Match, scripts: Scripts, seeds: Ints, plans: Ints, averaged: bool = True) -> Outcome:
-        """The attacks listed in plans[i] all meet the arrivals and coins of seeds[i]. Results have its shape."""
-        batch, width, draws = max(1, ITEMS_AT_ONCE // self.setting.n), plans.shape[1], None
-        outcome = Outcome(np.empty(plans.shape), np.empty(plans.shape, np.int64), np.empty(plans.shape, np.int64))
-        for first in range(0, len(seeds), batch):
-            rows = slice(first, first + batch)
-            draws, draw = self.draw(seeds[rows], draws), np.repeat(np.arange(len(seeds[rows])), width)
-            table = Table(match, plans[rows].flatten(), draw, seeds[rows][draw], averaged=averaged)
-            self.finish(table, scripts, draws)
-            for name, column in vars(self.outcome(table)).items():
-                getattr(outcome, name)[rows] = column.reshape(-1, width)
-        return outcome
-
-    def replay(self, match: Match, script: Scripts, seed: int) -> Floats:
-        """The log of one episode, with the coins drawn."""
-        only, seeds = np.zeros(1, np.int64), np.array([seed])
-        table = Table(match, only, only, seeds, averaged=False, logged_items=self.setting.n)
-        self.finish(table, script, self.draw(seeds))
-        return table.log[0]
+def check_rows(arguments: Arguments, d: int) -> None:
+    if arguments.get("d") not in (None, d):
+        raise InputError(f"d is {arguments['d']!r}, but the items have {d} sizes; leave d out")

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from byzenv.arrays import Floats, Ints
+from byzenv.base.arrays import Floats, Ints
+from byzenv.base.errors import whole_number
 from byzenv.compiled.jit import jit, lean
 from byzenv.compiled.state import State
-from byzenv.errors import whole_number
 
 # Independent uses of one user's seed. An attack is chosen on TUNING and scored on SCORING.
 SCORING, TUNING, TRAINING, SEARCHING, INSTANCES = range(5)

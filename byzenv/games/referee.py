@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from byzenv.arrays import Floats
+from byzenv.base.arrays import Floats
 from byzenv.compiled.state import State
 
 ROUNDING = 1e-9
-# The matroid element of an unused red: like a size of zero, it always fits.
-NO_ELEMENT = -1
+OVER_BUDGET = "does not fit in the budget that is left"
 
 
 class Item(NamedTuple):
@@ -45,7 +44,7 @@ class Referee(State):
         return self.picks / self.most_picks
 
     def settle(self, item: Item, chance: float) -> float:
-        """Book a pick and return how much of it stands.
+        """Record a pick and return how much of it stands.
 
         A chance below 1 is the probability, over averaged coins, that this item is the only pick.
         """

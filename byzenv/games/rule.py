@@ -2,15 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from byzenv.compiled.state import State
 from byzenv.games.randomness import Coins
 from byzenv.games.referee import Item, Referee
-
-if TYPE_CHECKING:
-    from byzenv.games.matroids import Matroid
-    from byzenv.games.prophets.instance import ProphetInstance
+from byzenv.instances.matroids import Matroid
+from byzenv.instances.prophets.instance import ProphetInstance
 
 
 @dataclass(frozen=True)
@@ -21,9 +19,9 @@ class Setting:
     # How many picks surely fit in packing, and at most fit otherwise.
     rank: int = 1
     estimate: float | None = None
-    prophet: "ProphetInstance | None" = None
+    prophet: ProphetInstance | None = None
     # Only the adapter for users' algorithms touches this, to answer queries about items that have arrived.
-    matroid: "Matroid | None" = None
+    matroid: Matroid | None = None
 
 
 class Rule(State):
@@ -31,7 +29,8 @@ class Rule(State):
 
     # Whether the algorithm calls back into Python, and so must stay on one thread.
     interpreted: ClassVar[bool] = False
-    seat: int
+    # Which of the episodes under way this is.
+    memory_row: int
     coins: Coins
 
     def start(self, coins: Coins, part: int) -> None:

@@ -2,8 +2,8 @@ import os
 
 import pytest
 
-from byzenv.errors import InputError
-from byzenv.files.limits import MAX_FILE_BYTES
+from byzenv.base.errors import InputError
+from byzenv.base.limits import MOST_FILE_BYTES
 from byzenv.files.text import read_text
 
 TEXT = "name,value\nCafé €,1\n"
@@ -48,7 +48,7 @@ def test_what_is_not_text_is_refused(tmp_path, data, cause):
 
 def test_missing_files_folders_and_huge_files_are_refused(tmp_path):
     (tmp_path / "huge").touch()
-    os.truncate(tmp_path / "huge", MAX_FILE_BYTES + 1)
+    os.truncate(tmp_path / "huge", MOST_FILE_BYTES + 1)
     for name, cause in [("absent", "no such file"), (".", "is a folder"), ("huge", "more than the limit")]:
         with pytest.raises(InputError, match=cause):
             read_text(tmp_path / name)

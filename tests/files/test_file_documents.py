@@ -1,6 +1,6 @@
 import pytest
 
-from byzenv.errors import InputError
+from byzenv.base.errors import InputError
 from byzenv.files.documents import check_format, fields, read_json, read_toml
 
 

@@ -5,9 +5,9 @@ import os
 import numpy as np
 import pytest
 
-from byzenv.errors import InputError
-from byzenv.files.items import read_items
+from byzenv.base.errors import InputError
 from byzenv.files.writing import claim_folder, write_csv, write_json, write_text
+from byzenv.instances.readers.items import read_items
 
 
 def test_a_failed_write_keeps_the_old_file_and_leaves_nothing_behind(tmp_path, monkeypatch):

@@ -52,15 +52,15 @@ SOLVES_LPS = ("one-time-prices", "dynamic-prices", "primal-resolve", "agrawal-de
 
 def player(scenario):
     """The scenario's algorithm, as a function from a stream and coins to the items picked."""
-    known, options = known_of(scenario.game), scenario.arguments.get("options") or {}
+    known, options = known_of(scenario.instance), scenario.arguments.get("options") or {}
     if scenario.algorithm in PLANNED:
         return PLANNED[scenario.algorithm](known, **options)
     return functools.partial(ALGORITHMS[scenario.algorithm], known, **options)
 
 
-def prepare(scenario, script, seed) -> Callable[[], list[bool]]:
+def prepare(scenario, schedule, seed) -> Callable[[], list[bool]]:
     """Do all the set-up for one episode. The result only runs the algorithm, and can be called again."""
-    play, stream, coins = player(scenario), stream_of(scenario, script, seed), Coins.of_episode(seed)
+    play, stream, coins = player(scenario), stream_of(scenario, schedule, seed), Coins.of_episode(seed)
 
     def run():
         decisions = [False] * len(stream)
@@ -71,6 +71,6 @@ def prepare(scenario, script, seed) -> Callable[[], list[bool]]:
     return run
 
 
-def literal_decisions(scenario, script, seed) -> list[bool]:
-    """What the TAKEN column of `game.replay(match, script, seed)` should hold."""
-    return prepare(scenario, script, seed)()
+def literal_decisions(scenario, schedule, seed) -> list[bool]:
+    """What the TAKEN column of `match.replay(schedule, seed)` should hold."""
+    return prepare(scenario, schedule, seed)()

@@ -5,15 +5,18 @@ import functools
 import itertools
 
 import numpy as np
+from ids import ENV_IDS, MATROID, PACKING, PROPHET, PROPHET_IDS
 
 from byzenv.algorithms.catalog import CATALOG
-from byzenv.envs.scenario import make_scenario
-from byzenv.games.plans import Burst, Plans, Raises
-from byzenv.games.table import Match
-from byzenv.names import MATROID, PACKING, PROPHET, PROPHET_IDS, short_id
+from byzenv.games.augmented.raises import Raises
+from byzenv.games.byzantine.instance import Burst
+from byzenv.games.byzantine.plans import Plans
+from byzenv.games.catalog import game_of, short_id
+from byzenv.games.match import Match
+from byzenv.scenarios.scenario import make_scenario
 from literal import SOLVES_LPS
 
-PAIRS = [(env, name) for name, entry in CATALOG.items() for env in entry.games]
+PAIRS = [(env, name) for name, entry in CATALOG.items() for env in ENV_IDS if game_of(env).has(entry.needs)]
 MATROIDS = ("uniform", "partition", "laminar", "graphic", "oracle")
 # Options other than the defaults. Cases alternate between the defaults and these.
 OPTIONS = {
@@ -46,8 +49,8 @@ def label(parameter):
 
 def facing(scenario, algorithm, options):
     """Another algorithm in the same prophet game, whose benchmark is slow to compute again."""
-    entry, game = CATALOG[algorithm], scenario.game
-    match = Match(entry.build(game.setting, **options), game.referee())
+    entry, instance = CATALOG[algorithm], scenario.instance
+    match = Match(scenario.game, [instance], [entry.build(instance.setting, **options)])
     arguments = scenario.arguments | {"algorithm": algorithm, "options": options}
     return dataclasses.replace(scenario, algorithm=algorithm, entry=entry, match=match, arguments=arguments)
 
@@ -64,8 +67,8 @@ def cases(env, algorithm, count, most_items=None):
             arguments = _byzantine(env, algorithm, options, index, most_items, rng)
             scenario = make_scenario(env, algorithm=algorithm, options=options, **arguments)
         for _ in range(3):
-            script = _raises(scenario, rng) if env in PROPHET_IDS else _reds(scenario, rng)
-            yield scenario, script, int(rng.integers(1 << 62))
+            schedule = _raises(scenario, rng) if env in PROPHET_IDS else _reds(scenario, rng)
+            yield scenario, schedule, int(rng.integers(1 << 62))
 
 
 def _byzantine(env, algorithm, options, index, most_items, rng):
@@ -108,20 +111,20 @@ def _matroid(kind, values, rng):
 
 
 def _reds(scenario, rng):
-    game, tie_free = scenario.game, scenario.algorithm in SOLVES_LPS
-    d, marks = game.setting.d, [0.0, 1.0, *scenario.match.rule.checkpoints()]
-    count = rng.integers(game.reds // 2, game.reds + 1)
+    instance, tie_free = scenario.instance, scenario.algorithm in SOLVES_LPS
+    d, marks = instance.setting.d, [0.0, 1.0, *scenario.match.rule.checkpoints()]
+    count = rng.integers(instance.reds // 2, instance.reds + 1)
     times = np.sort(np.where(rng.random(count) < 0.6, rng.choice(marks, count), rng.random(count)))
-    values = rng.choice(game.greens.values, count) * rng.choice([0, 0.5, 1, 1, 1, 2, 64], count)
+    values = rng.choice(instance.greens.values, count) * rng.choice([0, 0.5, 1, 1, 1, 2, 64], count)
     if tie_free or rng.random() < 0.2:
-        values = game.greens.values.max() * np.exp(rng.normal(0, 2, count))
+        values = instance.greens.values.max() * np.exp(rng.normal(0, 2, count))
     if rng.random() < 0.3:
         values = np.sort(values)[::-1]
     sizes = rng.random((count, d)) if tie_free else rng.choice([0, 0.5, 1, 1], (count, d))
     repeats = np.ones(count, int) if tie_free else rng.choice([1, 1, 1, 3], count)
-    targets = rng.integers(len(game.targets), size=count)
+    targets = rng.integers(len(instance.targets), size=count)
     return Plans.of(
-        [list(itertools.starmap(Burst, zip(times, values, repeats, sizes, targets, strict=True)))], game.reds, d
+        [list(itertools.starmap(Burst, zip(times, values, repeats, sizes, targets, strict=True)))], instance.reds, d
     )
 
 
@@ -143,7 +146,7 @@ def _prophet(env, index):
 
 
 def _raises(scenario, rng):
-    n = scenario.game.setting.n
+    n = scenario.instance.setting.n
     levels = rng.uniform(0, 2, (1, n)) * (rng.random((1, n)) < rng.choice([0, 0.3]))
     caps = rng.uniform(0, 3, (1, n)) * (rng.random((1, n)) < rng.choice([0, 0.3]))
     return Raises(levels, caps, np.arange(1, n + 1))

@@ -1,7 +1,6 @@
 """Which sets of items may be picked, from the definitions."""
 
-from byzenv.games.matroids import Graphic, Laminar
-from byzenv.games.referee import NO_ELEMENT
+from byzenv.instances.matroids import NO_ELEMENT, Graphic, Laminar
 
 
 class Bag:

@@ -2,8 +2,8 @@
 
 import math
 
-from byzenv.games.prophets.benchmark import base_optimum
-from byzenv.games.prophets.ex_ante import ex_ante
+from byzenv.instances.prophets.benchmark import base_optimum
+from byzenv.instances.prophets.ex_ante import ex_ante
 from literal.learners import reweighted
 from literal.streams import dot
 

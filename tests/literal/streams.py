@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from byzenv.games.augmented import ProphetGame
 from byzenv.games.engine import BASE, SEEN
-from byzenv.games.referee import NO_ELEMENT
+from byzenv.instances.matroids import NO_ELEMENT
 from literal.feasibility import Independent, Knapsack
 
 
@@ -30,8 +29,8 @@ class Known(NamedTuple):
     bag: Any
 
 
-def known_of(game):
-    setting = game.setting
+def known_of(instance):
+    setting = instance.setting
     if setting.matroid:
         bag = functools.partial(Independent, setting.matroid)
     else:
@@ -39,32 +38,37 @@ def known_of(game):
     return Known(setting.n, setting.d, setting.budget, setting.rank, setting.estimate, setting.prophet, bag)
 
 
-def stream_of(scenario, script, seed):
-    if isinstance(scenario.game, ProphetGame):
-        return _raised(scenario, script, seed)
-    return _merged(scenario.game, script, seed)
+def stream_of(scenario, schedule, seed):
+    if scenario.instance.setting.prophet:
+        return _raised(scenario, schedule, seed)
+    return _merged(scenario, schedule, seed)
 
 
-def _merged(game, script, seed):
-    arrivals, targets = [], game.targets.tolist()
-    for time, value, reds, size, target in zip(*(column[0].tolist() for column in script), strict=True):
+def _merged(scenario, schedule, seed):
+    instance = scenario.instance
+    arrivals, targets = [], instance.targets.tolist()
+    for time, value, reds, size, target in zip(*(column[0].tolist() for column in schedule), strict=True):
         for red in range(reds):
             arrivals.append((time, value, size, NO_ELEMENT if target < 0 else targets[(target + red) % len(targets)]))
-    orders, values, sizes = game.draw(np.array([seed])), game.greens.values.tolist(), game.greens.sizes.tolist()
+    orders, values, sizes = (
+        scenario.match.draw(np.array([seed])).orders,
+        instance.greens.values.tolist(),
+        instance.greens.sizes.tolist(),
+    )
     for time, green in zip(orders.time[0].tolist(), orders.green[0].tolist(), strict=True):
         arrivals.append((time, values[green], sizes[green], green))
     return [Item(position, *rest) for position, rest in enumerate(sorted(arrivals, key=lambda arrival: arrival[0]))]
 
 
-def _raised(scenario, script, seed):
+def _raised(scenario, schedule, seed):
     """Raises can follow the algorithm's price, so the values come from a played episode."""
-    game = scenario.game
-    log = game.replay(scenario.match, script, seed)
-    levels = np.repeat(script.level[0], np.diff(script.ends, prepend=0)) * game.references
+    instance = scenario.instance
+    log = scenario.match.replay(schedule, seed)
+    levels = np.repeat(schedule.level[0], np.diff(schedule.ends, prepend=0)) * instance.references
     # A value set exactly to the compiled price could miss the literal one by a rounding error.
     on_price = log[:, SEEN] > np.maximum(log[:, BASE], levels)
     values = np.where(on_price, log[:, SEEN] * (1 + 1e-10), log[:, SEEN]).tolist()
-    sizes = game.instance.sizes.tolist()
+    sizes = instance.base.sizes.tolist()
     return [Item(t, t / len(values), value, sizes[t], t) for t, value in enumerate(values)]
 
 

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from byzenv.algorithms.learners import MultiScaleExperts
+from byzenv.algorithms.experts import MultiScaleExperts
 from byzenv.algorithms.packing.interval import IntervalRun
 from byzenv.algorithms.secretary.intervals import MOST_INTERVALS
-from byzenv.arrays import Floats
+from byzenv.base.arrays import Floats
+from byzenv.base.errors import real_number, whole_number
 from byzenv.compiled.vectors import smallest
-from byzenv.errors import real_number, whole_number
 from byzenv.games.randomness import Coins
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Rule, Setting

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from byzenv.algorithms.controls import RandomItems
-from byzenv.arrays import Ints
-from byzenv.errors import real_number, whole_number
+from byzenv.base.arrays import Ints
+from byzenv.base.errors import real_number, whole_number
 from byzenv.games.randomness import Coins
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Rule, Setting

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from byzenv.arrays import Floats
+from byzenv.base.arrays import Floats
+from byzenv.base.errors import real_number
 from byzenv.compiled.vectors import dot
-from byzenv.errors import real_number
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Rule, Setting
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from byzenv.algorithms.learners import RowWeights
-from byzenv.arrays import Floats
+from byzenv.algorithms.experts import RowWeights
+from byzenv.base.arrays import Floats
+from byzenv.base.errors import real_number
 from byzenv.compiled.state import State
-from byzenv.errors import real_number
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Rule, Setting
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from byzenv.algorithms.secretary.probability import Dynkin
 from byzenv.algorithms.selection import ranked
-from byzenv.arrays import Floats
+from byzenv.base.arrays import Floats
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Rule, Setting
 

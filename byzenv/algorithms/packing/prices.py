@@ -6,10 +6,10 @@ import numpy as np
 
 from byzenv.algorithms.packing.interval import IntervalRun
 from byzenv.algorithms.simplex import solve_packing
-from byzenv.arrays import Floats, Ints, Matrix
+from byzenv.base.arrays import Floats, Ints, Matrix
+from byzenv.base.errors import real_number
 from byzenv.compiled.state import State
 from byzenv.compiled.vectors import dot
-from byzenv.errors import real_number
 from byzenv.games.randomness import Coins
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Rule, Setting

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from byzenv.algorithms.prophet.thresholds import known_instance
-from byzenv.arrays import Floats, Ints
-from byzenv.errors import real_number
-from byzenv.games.prophets.benchmark import base_optimum
+from byzenv.base.arrays import Floats, Ints
+from byzenv.base.errors import real_number
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Rule, Setting
+from byzenv.instances.prophets.benchmark import base_optimum
 
 
 class Buckets(Rule):

@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
-from byzenv.algorithms.learners import RowWeights
+from byzenv.algorithms.experts import RowWeights
 from byzenv.algorithms.prophet.thresholds import known_instance
-from byzenv.arrays import Floats
-from byzenv.errors import real_number
-from byzenv.games.prophets.benchmark import base_optimum
-from byzenv.games.prophets.ex_ante import ex_ante
-from byzenv.games.prophets.instance import ProphetInstance
+from byzenv.base.arrays import Floats
+from byzenv.base.errors import real_number
 from byzenv.games.randomness import Coins
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Rule, Setting
+from byzenv.instances.prophets.benchmark import base_optimum
+from byzenv.instances.prophets.ex_ante import ex_ante
+from byzenv.instances.prophets.instance import ProphetInstance
 
 
 class Lagrangian(Rule):

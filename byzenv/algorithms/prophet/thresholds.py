@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from byzenv.arrays import Floats
-from byzenv.errors import real_number
-from byzenv.games.prophets.ex_ante import ex_ante
-from byzenv.games.prophets.instance import ProphetInstance
+from byzenv.base.arrays import Floats
+from byzenv.base.errors import real_number
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Rule, Setting
+from byzenv.instances.prophets.ex_ante import ex_ante
+from byzenv.instances.prophets.instance import ProphetInstance
 
 
 class Thresholds(Rule):

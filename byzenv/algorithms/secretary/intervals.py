@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from byzenv.arrays import Floats
+from byzenv.base.arrays import Floats
+from byzenv.base.errors import whole_number
 from byzenv.compiled.state import State
-from byzenv.errors import whole_number
 
 MOST_INTERVALS = 1000
 

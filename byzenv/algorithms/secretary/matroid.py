@@ -7,7 +7,7 @@ import numpy as np
 from byzenv.algorithms.controls import RandomItems
 from byzenv.algorithms.secretary.intervals import Intervals, interval_count, iterated_logs, log_star
 from byzenv.algorithms.secretary.value import RandomThreshold, ValueSearch
-from byzenv.arrays import Ints
+from byzenv.base.arrays import Ints
 from byzenv.games.randomness import Coins
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Rule, Setting

@@ -6,8 +6,8 @@ import numpy as np
 
 from byzenv.algorithms.secretary.intervals import Intervals, interval_count
 from byzenv.algorithms.selection import gather, ranked
-from byzenv.arrays import Floats, Ints
-from byzenv.errors import real_number
+from byzenv.base.arrays import Floats, Ints
+from byzenv.base.errors import real_number
 from byzenv.games.randomness import Coins
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Rule, Setting

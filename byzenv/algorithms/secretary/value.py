@@ -5,7 +5,7 @@ import numpy as np
 from byzenv.algorithms.controls import RandomItems
 from byzenv.algorithms.secretary.intervals import Intervals, interval_count, iterated_logs, log_star
 from byzenv.algorithms.secretary.probability import Struct
-from byzenv.arrays import Floats, Ints
+from byzenv.base.arrays import Floats, Ints
 from byzenv.compiled.state import State
 from byzenv.games.randomness import Coins
 from byzenv.games.referee import Item, Referee

@@ -10,18 +10,20 @@ import numpy as np
 import torch
 from stable_baselines3 import A2C, PPO, SAC
 from stable_baselines3.common.logger import Logger
+from stable_baselines3.common.vec_env.base_vec_env import VecEnvStepReturn
 from torch.distributions import Distribution
 
-from byzenv.arrays import Floats
-from byzenv.attacks.learned.features import Projection, time_basis
 from byzenv.attacks.learned.policy import Policy
+from byzenv.attacks.learned.projection import Projection, time_basis
 from byzenv.attacks.learned.recipes import Recipe
+from byzenv.base.arrays import Floats
+from byzenv.base.mappings import Arguments
 from byzenv.envs.batches.live import LiveBatch
-from byzenv.envs.moves.reds import RedMoves
 from byzenv.envs.runner import Runner
 from byzenv.envs.sb3 import AttackVecEnv
-from byzenv.envs.scenario import Scenario
 from byzenv.games.randomness import TRAINING, keys, stream
+from byzenv.scenarios.moves.reds import RedMoves
+from byzenv.scenarios.scenario import Scenario
 
 
 def _damped(scores: Floats) -> Floats:
@@ -35,7 +37,7 @@ def _damped(scores: Floats) -> Floats:
 class _TrainingEnv(AttackVecEnv):
     """Rewards say how an episode compares with others on the same arrivals and coins."""
 
-    def step_wait(self) -> Any:
+    def step_wait(self) -> VecEnvStepReturn:
         observations, rewards, ended, infos = super().step_wait()
         batch = self.runner.batch
         if batch.group == 1 or not rewards.any():
@@ -97,7 +99,7 @@ class Learner:
 
     def _build(self, env: _TrainingEnv, learning_rate: float) -> Any:
         recipe, moves = self.recipe, self.scenario.moves
-        shared: dict[str, Any] = {"gamma": 1.0, "learning_rate": learning_rate, "device": "cpu"}
+        shared: Arguments = {"gamma": 1.0, "learning_rate": learning_rate, "device": "cpu"}
         view = {"features_extractor_class": Projection, "features_extractor_kwargs": {"basis": self.basis}}
         if recipe.learner == "sac":
             return SAC(
@@ -111,7 +113,7 @@ class Learner:
                 policy_kwargs={"net_arch": recipe.hidden, "activation_fn": torch.nn.Tanh, **view},
                 **shared,
             )
-        networks: dict[str, Any] = {"net_arch": {"pi": recipe.hidden, "vf": []}, "log_std_init": -0.7, **view}
+        networks: Arguments = {"net_arch": {"pi": recipe.hidden, "vf": []}, "log_std_init": -0.7, **view}
         shared |= {"n_steps": moves.steps, "gae_lambda": 1.0, "policy_kwargs": networks, "vf_coef": 0.0}
         if recipe.learner == "ppo":
             batch = recipe.environments * moves.steps // recipe.minibatches
@@ -164,17 +166,17 @@ class Learner:
         layers[0] = (layers[0][0] @ self.basis.T, layers[0][1])
         return Policy(layers, squashed, self.scenario)
 
-    def _optimizers(self) -> list[Any]:
+    def _optimizers(self) -> list[torch.optim.Optimizer]:
         model = self.model
         if self.recipe.learner == "sac":
             return [model.actor.optimizer, model.critic.optimizer, model.ent_coef_optimizer]
         return [model.policy.optimizer]
 
-    def _weights(self) -> dict[str, Any]:
+    def _weights(self) -> dict[str, torch.Tensor]:
         weights = dict(self.model.policy.state_dict())
         return weights | ({"log_ent_coef": self.model.log_ent_coef.data} if self.recipe.learner == "sac" else {})
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> dict[str, np.ndarray]:
         """Weights and optimizer moments as plain arrays. SAC's replay buffer is not kept, and fills again."""
         tensors = {f"weights/{name}": tensor for name, tensor in self._weights().items()}
         for which, optimizer in enumerate(self._optimizers()):
@@ -182,13 +184,13 @@ class Learner:
                 tensors |= {f"optimizer/{which}/{index}/{name}": tensor for name, tensor in moments.items()}
         return {name: tensor.detach().numpy().copy() for name, tensor in tensors.items()}
 
-    def restore(self, arrays: dict[str, Any], done: int) -> None:
+    def restore(self, arrays: dict[str, np.ndarray], done: int) -> None:
         self.done = done
         self._enter_stage(self.recipe.stage_at(done - 1)[0])
         for name, tensor in self._weights().items():
             tensor.copy_(torch.tensor(arrays[f"weights/{name}"]))
         for which, optimizer in enumerate(self._optimizers()):
-            moments: dict[int, dict[str, Any]] = {}
+            moments: dict[int, dict[str, torch.Tensor]] = {}
             for key in arrays:
                 if key.startswith(f"optimizer/{which}/"):
                     index, name = key.split("/")[2:]

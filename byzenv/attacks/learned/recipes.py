@@ -3,12 +3,11 @@
 from dataclasses import dataclass, replace
 
 from byzenv.attacks.learned.shipped import AGENTS
+from byzenv.base.errors import InputError
+from byzenv.base.limits import MOST_NUMBERS
 from byzenv.envs.batches.live import LiveBatch
-from byzenv.envs.scenario import Scenario
-from byzenv.errors import InputError
 from byzenv.files.documents import read_toml
-from byzenv.limits import MOST_NUMBERS
-from byzenv.names import short_id
+from byzenv.scenarios.scenario import Scenario
 
 LEARNERS = ("ppo", "a2c", "sac")
 # Nominal nanoseconds that the learner spends on one step of one environment.
@@ -43,7 +42,7 @@ class Recipe:
 
 
 def with_learner(scenario: Scenario, learner: str) -> Scenario:
-    if learner != "sac" or scenario.moves.dials:
+    if learner != "sac" or scenario.moves.box_width:
         return scenario
     if "actions" in scenario.arguments:
         raise InputError("SAC needs actions=continuous")
@@ -54,7 +53,7 @@ def recipe_for(scenario: Scenario, learner: str = "ppo", effort: float = 1.0) ->
     """The recipe of agents/recipes.toml, scaled to `effort` times its usual work."""
     tables = read_toml(AGENTS / "recipes.toml")
     model = "oblivious" if scenario.oblivious else "adaptive" if scenario.adaptive else "prophet"
-    layers = ["usual", model, short_id(scenario.env_id), "continuous" if scenario.moves.dials else "", learner]
+    layers = ["usual", model, scenario.game.name, "continuous" if scenario.moves.box_width else "", learner]
     settings = {key: value for layer in layers for key, value in tables.get(layer, {}).items()}
     work = settings.pop("work") * effort
     recipe = Recipe(learner, **settings)

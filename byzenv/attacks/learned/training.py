@@ -8,8 +8,8 @@ from byzenv.attacks.attack import Attack
 from byzenv.attacks.learned.policy import Policy
 from byzenv.attacks.learned.recipes import Recipe
 from byzenv.attacks.scoring import episodes_for, sample
-from byzenv.envs.scenario import Scenario
 from byzenv.games.randomness import TUNING, stream
+from byzenv.scenarios.scenario import Scenario
 
 if TYPE_CHECKING:
     from byzenv.attacks.learned.learner import Learner
@@ -21,7 +21,7 @@ CHECKING_SHARE = 0.12
 
 def policy_attack(name: str, policy: Policy) -> Attack:
     if policy.scenario.oblivious:
-        return Attack(name, "learned", script=policy.usual_script())
+        return Attack(name, "learned", schedule=policy.usual_schedule())
     return Attack(name, "learned", policy=policy)
 
 

@@ -1,73 +1,97 @@
-"""The scripted attacks of each game, by name."""
+"""The scripted attacks by name, each with what it needs of a game."""
 
 from collections.abc import Callable
-from typing import Any
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from byzenv import names
 from byzenv.attacks.attack import Attack, tuned
 from byzenv.attacks.scripted import ordinal, packing, prophet
 from byzenv.attacks.scripted.reactive import cover
-from byzenv.envs.scenario import Scenario
-from byzenv.envs.slots import time_slots
-from byzenv.games.byzantine import ByzantineGame
-from byzenv.games.plans import Plans, Raises
+from byzenv.base.arrays import Ints
+from byzenv.base.limits import MOST_STEPS
+from byzenv.games.augmented.raises import Raises
+from byzenv.games.byzantine.instance import ByzantineInstance
+from byzenv.games.byzantine.plans import Plans
+from byzenv.games.capabilities import NOTHING, Capability
+from byzenv.games.catalog import game_of
 from byzenv.games.randomness import SEARCHING, stream
-from byzenv.limits import MOST_STEPS
+from byzenv.games.schedules import Schedules
+from byzenv.scenarios.scenario import Scenario
+from byzenv.scenarios.slots import Slots, time_slots
 
-_ORDINAL = [ordinal.early_high, ordinal.staircase, ordinal.decoys, ordinal.bait, ordinal.padding]
-_PROPHET = [prophet.hair, prophet.bait, prophet.junk, prophet.early_burst]
-_SCRIPTS: dict[str, list[Any]] = {
-    names.SECRETARY: _ORDINAL,
-    names.VALUE: [*_ORDINAL, ordinal.false_scale],
-    names.MATROID: [*_ORDINAL, ordinal.false_scale, ordinal.blockers],
-    names.PACKING: [
-        *(packing.early_high, packing.early_burst, packing.junk, packing.one_row),
-        *(packing.padding, packing.switch, packing.false_scale),
-    ],
-    names.PROPHET: _PROPHET,
-    names.PROPHET_PACKING: _PROPHET,
-}
+Placing = Callable[[ByzantineInstance, Slots], ordinal.Variants]
 
 
-def _by_name(env_id: str) -> dict[str, Callable[..., Any]]:
-    return {script.__name__.replace("_", "-"): script for script in _SCRIPTS[env_id]}
+class Script(NamedTuple):
+    name: str
+    needs: Capability
+    variants: Callable[[Scenario, np.random.Generator], Schedules]
+
+
+def _plans(place: Placing, scenario: Scenario, rng: np.random.Generator) -> Plans:
+    # A learner's slots are thinned to keep episodes short; a script can afford one for every checkpoint.
+    chosen = None if scenario.moves.box_width else scenario.argument("slots")
+    slots = time_slots(scenario.match.rule.checkpoints(), chosen, 1, most=MOST_STEPS)
+    instance = ByzantineInstance.of(scenario.instance)
+    return Plans.of(place(instance, slots), instance.reds, instance.setting.d)
+
+
+def _raises(raising: Callable[[Ints], Raises], scenario: Scenario, rng: np.random.Generator) -> Raises:
+    return raising(scenario.moves.blank(1).ends)
+
+
+def _random_reds(scenario: Scenario, rng: np.random.Generator) -> Plans:
+    """Reds like random greens, at random times."""
+    instance = ByzantineInstance.of(scenario.instance)
+    greens, reds = instance.greens, instance.reds
+    plans = Plans.empty(1, reds, 0, instance.setting.d)
+    like = rng.integers(len(greens.values), size=reds)
+    plans.time[0, :-1], plans.reds[0, :-1] = np.sort(rng.random(reds)), 1
+    plans.value[0, :-1], plans.size[0, :-1] = greens.values[like], greens.sizes[like]
+    plans.target[0, :-1] = rng.integers(len(instance.targets), size=reds)
+    return plans
+
+
+def _random_raises(scenario: Scenario, rng: np.random.Generator) -> Raises:
+    """Each slot raised to a random level below the reference price."""
+    raises = scenario.moves.blank(1)
+    raises.level[:] = rng.random(raises.level.shape)
+    return raises
+
+
+def _scripts(needs: Capability, adapter: Callable[..., Schedules], *ideas: Callable[..., object]) -> list[Script]:
+    return [Script(idea.__name__.replace("_", "-"), needs, partial(adapter, idea)) for idea in ideas]
+
+
+_UNSIZED, _SIZED = Capability.REDS | Capability.UNSIZED, Capability.REDS | Capability.BUDGET
+_SCRIPTS = [
+    Script("none", NOTHING, lambda scenario, rng: scenario.unattacked()),
+    Script("random", Capability.REDS, _random_reds),
+    Script("random", Capability.RAISES, _random_raises),
+    *_scripts(_UNSIZED, _plans, ordinal.early_high, ordinal.staircase, ordinal.decoys, ordinal.bait, ordinal.padding),
+    *_scripts(_UNSIZED | Capability.VALUES, _plans, ordinal.false_scale),
+    *_scripts(_UNSIZED | Capability.MATROID, _plans, ordinal.blockers),
+    *_scripts(_SIZED, _plans, packing.early_high, packing.early_burst, packing.junk, packing.one_row),
+    *_scripts(_SIZED, _plans, packing.padding, packing.switch, packing.false_scale),
+    *_scripts(Capability.RAISES, _raises, prophet.hair, prophet.bait, prophet.junk, prophet.early_burst),
+]
+SCRIPTED_NAMES = (*(script.name for script in _SCRIPTS), "cover")
+
+
+def _scripts_of(env_id: str) -> dict[str, Script]:
+    return {script.name: script for script in _SCRIPTS if game_of(env_id).has(script.needs)}
 
 
 def scripted_names(env_id: str, adaptive: bool = False) -> list[str]:
-    reactive = ["cover"] if adaptive and env_id in (names.SECRETARY, names.VALUE) else []
-    return ["none", "random", *_by_name(env_id), *reactive]
+    reactive = ["cover"] if adaptive and game_of(env_id).has(Capability.REDS | Capability.ONE_PICK) else []
+    return [*_scripts_of(env_id), *reactive]
 
 
 def scripted_attack(scenario: Scenario, name: str, seed: int, work: float = 1.0) -> Attack:
-    game = scenario.game
     if name == "cover":
         return cover(scenario)
-    if name == "none":
-        variants = game.no_attack()
-    elif name == "random":
-        variants = _random(scenario, np.random.default_rng(stream(seed, SEARCHING, 0)))
-    elif isinstance(game, ByzantineGame):
-        # A learner's slots are thinned to keep episodes short; a script can afford one for every checkpoint.
-        chosen = None if scenario.moves.dials else scenario.arguments.get("slots")
-        slots = time_slots(scenario.match.rule.checkpoints(), chosen, 1, most=MOST_STEPS)
-        variants = Plans.of(_by_name(scenario.env_id)[name](game, slots), game.reds, game.setting.d)
-    else:
-        variants = _by_name(scenario.env_id)[name](scenario.moves.blank(1).ends)
+    rng = np.random.default_rng(stream(seed, SEARCHING, 0))
+    variants = _scripts_of(scenario.env_id)[name].variants(scenario, rng)
     return Attack(name, "scripted", tuned(scenario, variants, seed, work))
-
-
-def _random(scenario: Scenario, rng: np.random.Generator) -> Plans | Raises:
-    """Reds like random greens at random times; or each slot raised to a random level below the reference price."""
-    game = scenario.game
-    if not isinstance(game, ByzantineGame):
-        raises = scenario.moves.blank(1)
-        raises.level[:] = rng.random(raises.level.shape)
-        return raises
-    plans = Plans.empty(1, game.reds, 0, game.setting.d)
-    like = rng.integers(len(game.greens.values), size=game.reds)
-    plans.time[0, :-1], plans.reds[0, :-1] = np.sort(rng.random(game.reds)), 1
-    plans.value[0, :-1], plans.size[0, :-1] = game.greens.values[like], game.greens.sizes[like]
-    plans.target[0, :-1] = rng.integers(len(game.targets), size=game.reds)
-    return plans

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from byzenv.arrays import Floats, Ints
-from byzenv.envs.moves.raises import HAIR, LEVELS, PACKING_CAPS
-from byzenv.games.plans import Raises
+from byzenv.base.arrays import Floats, Ints
+from byzenv.games.augmented.raises import Raises
+from byzenv.scenarios.moves.raises import HAIR, LEVELS, PACKING_CAPS
 
 # Enough to reach any price that the other attacks' caps leave out.
 ANY_PRICE = 1e3

@@ -4,12 +4,12 @@ import numpy as np
 
 from byzenv.attacks.attack import Attack
 from byzenv.attacks.learned.policy import Policy
+from byzenv.base.errors import InputError
 from byzenv.envs.batches.adaptive import AdaptiveBatch
 from byzenv.envs.batches.base import CLOCK_FEATURES
-from byzenv.envs.moves.ladders import just_below
-from byzenv.envs.moves.reds import SingleMoves
-from byzenv.envs.scenario import Scenario
-from byzenv.errors import InputError
+from byzenv.scenarios.moves.ladders import just_below
+from byzenv.scenarios.moves.reds import SingleMoves
+from byzenv.scenarios.scenario import Scenario
 
 SKIP = 0
 
@@ -18,10 +18,12 @@ def cover(scenario: Scenario) -> Attack:
     """Decoys; and if the second-best green arrives before the best, a higher red hides it at the end of that slot."""
     if not scenario.adaptive:
         raise InputError("cover reacts to arrivals, which an oblivious adversary cannot see; set adversary=adaptive")
-    scenario = scenario.varied(actions="categorical", per_slot=2, **({"slots": None} if scenario.moves.dials else {}))
+    scenario = scenario.varied(
+        actions="categorical", per_slot=2, **({"slots": None} if scenario.moves.box_width else {})
+    )
     moves = scenario.moves
     assert isinstance(moves, SingleMoves)
-    greens, rungs = moves.game.greens.descending, moves.ladder[0]
+    greens, rungs = moves.instance.greens.descending, moves.ladder[0]
     decoy, high = 1 + np.argmax(rungs == just_below(greens, 2)), 1 + np.argmax(rungs > greens[0])
     watched = moves.steps + CLOCK_FEATURES + AdaptiveBatch.first_watched
     weight = np.zeros((moves.choices[0], moves.steps + CLOCK_FEATURES + AdaptiveBatch.features), np.float32)

@@ -4,11 +4,11 @@ from byzenv.envs.batches.adaptive import AdaptiveBatch
 from byzenv.envs.batches.base import Batch
 from byzenv.envs.batches.oblivious import ObliviousBatch
 from byzenv.envs.batches.prophet import ProphetBatch
-from byzenv.envs.scenario import Scenario
-from byzenv.games.augmented import ProphetGame
+from byzenv.games.capabilities import Capability
+from byzenv.scenarios.scenario import Scenario
 
 
 def make_batch(scenario: Scenario, count: int, group: int = 1, logged: bool = False) -> Batch:
-    if isinstance(scenario.game, ProphetGame):
+    if scenario.game.has(Capability.RAISES):
         return ProphetBatch(scenario, count, group, logged)
     return (AdaptiveBatch if scenario.adaptive else ObliviousBatch)(scenario, count, group, logged)

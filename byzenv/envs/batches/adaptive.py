@@ -4,12 +4,13 @@ import functools
 
 import numpy as np
 
-from byzenv.arrays import Ints
+from byzenv.base.arrays import Ints
 from byzenv.envs.batches.base import Observations
 from byzenv.envs.batches.live import LiveBatch
 from byzenv.envs.features import write_reds_left
 from byzenv.games import engine
-from byzenv.games.byzantine import ByzantineGame
+from byzenv.games.byzantine.draws import ByzantineDraws
+from byzenv.games.byzantine.instance import ByzantineInstance
 
 WATCHED_GREENS = 3
 
@@ -18,34 +19,34 @@ class AdaptiveBatch(LiveBatch):
     # From here on, two features for each of the best greens: it has arrived, and it arrived just now.
     first_watched = 6
     features = first_watched + 2 * WATCHED_GREENS
-    game: ByzantineGame
+    instance: ByzantineInstance
 
     @functools.cached_property
     def watched(self) -> Ints:
-        return np.argsort(-self.game.greens.values, kind="stable")[:WATCHED_GREENS]
+        return np.argsort(-self.instance.greens.values, kind="stable")[:WATCHED_GREENS]
 
     def reset(self, seeds: Ints) -> None:
-        self.orders = self.game.draw(seeds)
-        self.arrivals = [self.orders.time[self.orders.green == green] for green in self.watched]
+        self.draws = ByzantineDraws([self.instance], np.zeros(len(seeds), np.int64), seeds)
+        self.arrivals = [self.draws.orders.time[self.draws.orders.green == green] for green in self.watched]
         self.now = np.zeros(self.count)
         super().reset(seeds)
 
     def advance(self) -> None:
-        step, times, self.before = self.step_index, self.scripts.time, self.now
+        step, times, self.before = self.step_index, self.schedules.time, self.now
         if step:
             times[:, step - 1] = np.maximum(times[:, step - 1], self.now)
         if step == self.moves.steps:
             self.now, bursts = np.full(self.count, np.inf), range(step - 1, step + 1)
         else:
             self.now, bursts = (times[:, max(0, step - 1) : step + 1].max(axis=1), range(max(0, step - 1), step))
-        self.game.advance(self.table, self.scripts, self.orders, bursts, self.now)
+        self.draws.advance(self.episodes, self.schedules, bursts, self.now)
 
     def describe(self, observations: Observations, first: int) -> None:
         self.describe_decisions(observations, first)
         features = observations[:, first:].T
-        write_reds_left(observations, first + 3, self.scripts.reds, self.game.reds)
+        write_reds_left(observations, first + 3, self.schedules.reds, self.instance.reds)
         features[4] = self.now
-        features[5] = self.table.by_part(engine.GREENS_SHOWN)[:, 0] / len(self.game.greens.values)
+        features[5] = self.episodes.by_part(engine.GREENS_SHOWN)[:, 0] / len(self.instance.greens.values)
         for rank, arrival in enumerate(self.arrivals):
             arrived = arrival[self.draw] < self.now
             features[self.first_watched + 2 * rank] = arrived

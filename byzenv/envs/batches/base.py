@@ -1,19 +1,19 @@
 """What every batch of episodes in lockstep has."""
 
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from gymnasium import spaces
-from numpy.typing import NDArray
 
-from byzenv.arrays import Floats, Ints
-from byzenv.envs.scenario import Scenario
-from byzenv.errors import whole_number
-from byzenv.games.game import Outcome
-from byzenv.limits import MOST_ENVIRONMENTS, check_numbers
+from byzenv.base.arrays import Floats, Ints, Singles
+from byzenv.base.errors import whole_number
+from byzenv.base.limits import MOST_ENVIRONMENTS, check_numbers
+from byzenv.envs.spaces import checked
+from byzenv.games.episodes import Outcome
+from byzenv.scenarios.scenario import Scenario
 
-Observations = NDArray[np.float32]
+Observations = Singles
 CLOCK_FEATURES = 4
 
 
@@ -26,10 +26,10 @@ class Batch(ABC):
     features: ClassVar[int]
 
     def __init__(self, scenario: Scenario, count: int, group: int = 1, logged: bool = False) -> None:
-        self.scenario, self.moves, self.game = scenario, scenario.moves, scenario.game
+        self.scenario, self.moves, self.instance = scenario, scenario.moves, scenario.instance
         self.count, self.group, self.logged = (whole_number("num_envs", count, 1, MOST_ENVIRONMENTS), group, logged)
         steps = self.moves.steps
-        check_numbers("num_envs times the steps times d", self.count * steps * (4 + self.game.setting.d))
+        check_numbers("num_envs times the steps times d", self.count * steps * (4 + self.instance.setting.d))
         self.width = steps + CLOCK_FEATURES + self.features
         self.step_index = 0
         self.outcome: Outcome | None = None
@@ -40,15 +40,15 @@ class Batch(ABC):
     def reset(self, seeds: Ints) -> None:
         """One seed for each group."""
         self.seeds, self.step_index, self.outcome = seeds, 0, None
-        self.scripts = self.moves.blank(self.count)
+        self.schedules = self.moves.blank(self.count)
 
-    def step(self, actions: Any) -> Floats:
-        self.moves.apply(self.scripts, self.step_index, self.moves.checked(actions, self.count))
+    def step(self, actions: object) -> Floats:
+        self.moves.apply(self.schedules, self.step_index, checked(self.moves, actions, self.count))
         self.step_index += 1
         return self.play()
 
     def observe(self) -> Observations:
-        step, steps, per_slot = self.step_index, self.moves.steps, self.scenario.slots.per_slot
+        step, steps, per_slot = self.step_index, self.moves.steps, self.moves.slots.per_slot
         if step == steps:
             return np.zeros((self.count, self.width), np.float32)
         shared, last = np.zeros((1, self.width), np.float32), step % per_slot == per_slot - 1

@@ -5,15 +5,14 @@ from abc import abstractmethod
 
 import numpy as np
 
-from byzenv.arrays import Floats, Ints
+from byzenv.base.arrays import Floats, Ints
+from byzenv.base.limits import check_numbers
 from byzenv.envs.batches.base import Batch, Observations
 from byzenv.envs.features import write_decisions
-from byzenv.envs.scenario import Scenario
 from byzenv.games import engine
-from byzenv.games.augmented import ProphetPackingGame
-from byzenv.games.byzantine import MatroidGame, PackingGame
-from byzenv.games.table import Table
-from byzenv.limits import check_numbers
+from byzenv.games.capabilities import Capability
+from byzenv.games.episodes import Episodes, Mode, Pairings
+from byzenv.scenarios.scenario import Scenario
 
 
 class LiveBatch(Batch):
@@ -26,7 +25,7 @@ class LiveBatch(Batch):
     def __init__(self, scenario: Scenario, count: int, group: int = 1, logged: bool = False) -> None:
         super().__init__(scenario, count, group, logged)
         check_numbers("num_envs times n", self.count * self.memory_words(scenario, logged))
-        # A Python algorithm keeps its players outside the table, so each batch needs its own.
+        # A Python algorithm keeps its objects outside the packed memory, so each batch needs its own.
         self.match = copy.deepcopy(scenario.match) if scenario.match.rule.interpreted else scenario.match
         self.averaged = False
         # The part of a mixture to play, in place of a drawn one.
@@ -34,25 +33,18 @@ class LiveBatch(Batch):
 
     @staticmethod
     def memory_words(scenario: Scenario, logged: bool = False) -> int:
-        return len(scenario.match.template) + (7 if logged else 3) * scenario.game.setting.n
+        return scenario.match.templates.words.shape[1] + (7 if logged else 3) * scenario.instance.setting.n
 
     def average_coins(self) -> None:
-        self.averaged = not isinstance(self.game, MatroidGame | PackingGame | ProphetPackingGame)
+        self.averaged = self.instance.has(Capability.ONE_PICK)
 
     def reset(self, seeds: Ints) -> None:
         super().reset(seeds)
-        plans, logged = np.arange(self.count), self.game.setting.n if self.logged else 0
-        self.draw = plans // self.group
-        self.table = Table(
-            self.match,
-            plans,
-            self.draw,
-            seeds[self.draw],
-            averaged=self.averaged,
-            part=self.part,
-            resumable=True,
-            logged_items=logged,
-        )
+        attack = np.arange(self.count)
+        self.draw = attack // self.group
+        pairings = Pairings(np.zeros(self.count, np.int64), attack, self.draw, seeds[self.draw])
+        mode = Mode(self.averaged, self.part, resumable=True, logged=self.logged)
+        self.episodes = Episodes(self.match.templates, pairings, mode)
         self.scores = self.rewards = np.zeros(self.count)
         self.advance()
 
@@ -62,16 +54,16 @@ class LiveBatch(Batch):
 
     def play(self) -> Floats:
         self.advance()
-        before, self.scores = self.scores, self.table.expected(self.game.scored_column) / self.game.unit
+        before, self.scores = self.scores, self.episodes.scores()
         self.rewards = before - self.scores
         if self.step_index == self.moves.steps:
-            self.outcome = self.game.outcome(self.table)
+            self.outcome = self.episodes.outcome()
         return self.rewards
 
     def describe_decisions(self, observations: Observations, first: int) -> None:
         if not self.averaged:
-            write_decisions(observations, first, self.table.expected(engine.FULLNESS), self.scores, self.rewards)
+            write_decisions(observations, first, self.episodes.expected(engine.FULLNESS), self.scores, self.rewards)
 
     def log(self, index: int) -> Floats:
-        log = self.table.log[index]
+        log = self.episodes.log[index]
         return log[~np.isnan(log[:, engine.TIME])]

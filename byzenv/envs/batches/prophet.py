@@ -1,32 +1,35 @@
 """An adversary that raises values as they come."""
 
-from byzenv.arrays import Ints
+import numpy as np
+
+from byzenv.base.arrays import Ints
 from byzenv.envs.batches.base import Observations
 from byzenv.envs.batches.live import LiveBatch
 from byzenv.envs.features import write_next_item
-from byzenv.envs.scenario import Scenario
 from byzenv.games import engine
-from byzenv.games.augmented import ProphetGame
+from byzenv.games.augmented.draws import AugmentedDraws
+from byzenv.games.augmented.instance import AugmentedInstance
+from byzenv.scenarios.scenario import Scenario
 
 
 class ProphetBatch(LiveBatch):
     features = 7
-    game: ProphetGame
+    instance: AugmentedInstance
 
     @staticmethod
     def memory_words(scenario: Scenario, logged: bool = False) -> int:
-        return len(scenario.match.template) + (5 if logged else 1) * scenario.game.setting.n
+        return scenario.match.templates.words.shape[1] + (5 if logged else 1) * scenario.instance.setting.n
 
     def reset(self, seeds: Ints) -> None:
-        self.bases = self.game.draw(seeds)
+        self.draws = AugmentedDraws([self.instance], np.zeros(len(seeds), np.int64), seeds)
         super().reset(seeds)
 
     def advance(self) -> None:
-        self.game.advance(self.table, self.scripts, self.bases, range(max(0, self.step_index - 1), self.step_index))
+        self.draws.advance(self.episodes, self.schedules, range(max(0, self.step_index - 1), self.step_index))
 
     def describe(self, observations: Observations, first: int) -> None:
         self.describe_decisions(observations, first)
-        t = self.scripts.ends[self.step_index - 1] if self.step_index else 0
-        prices, reference = self.table.by_part(engine.PRICE)[:, 0], self.game.references[t] or self.game.unit
-        size = self.game.instance.sizes[t].sum() / self.game.setting.d
-        write_next_item(observations, first + 3, self.bases[:, t], self.draw, prices, reference, size)
+        t = self.schedules.ends[self.step_index - 1] if self.step_index else 0
+        prices, reference = self.episodes.by_part(engine.PRICE)[:, 0], self.instance.references[t] or self.instance.unit
+        size = self.instance.base.sizes[t].sum() / self.instance.setting.d
+        write_next_item(observations, first + 3, self.draws.bases[:, t], self.draw, prices, reference, size)

@@ -1,0 +1,146 @@
+"""Trained policies on disk, as safetensors and JSON, and their transfer to other settings. Nothing is unpickled."""
+
+import json
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import safetensors
+import safetensors.numpy
+
+from byzenv.attacks.attack import Attack
+from byzenv.attacks.learned.policy import Layers, Policy
+from byzenv.attacks.learned.recipes import Recipe
+from byzenv.attacks.learned.training import policy_attack
+from byzenv.attacks.saving.records import recorded_arguments, versions
+from byzenv.base.errors import InputError
+from byzenv.base.mappings import Document
+from byzenv.envs.batches import make_batch
+from byzenv.files.documents import check_format, fields, parse_json, read_json
+from byzenv.files.writing import write_bytes
+from byzenv.games.capabilities import Capability
+from byzenv.games.catalog import full_id, game_of, short_id
+from byzenv.games.schedules import Schedules
+from byzenv.scenarios.scenario import Scenario
+
+FORMAT = 1
+RECORD, WEIGHTS = "attack.json", "policy.safetensors"
+_DETAILS = ("recipe", "effort", "seed", "seeded_from_script", "command", "versions")
+Tensors = dict[str, np.ndarray]
+
+
+def write_tensors(path: Path, kind: str, arrays: Tensors, **details: object) -> None:
+    header = json.dumps({"format": FORMAT, "kind": kind, **details})
+    contiguous = {name: np.array(array, order="C") for name, array in arrays.items()}
+    write_bytes(path, safetensors.numpy.save(contiguous, {"byzenv": header}))
+
+
+def read_tensors(path: Path, kind: str) -> tuple[Tensors, Document]:
+    try:
+        with safetensors.safe_open(path, "numpy") as stored:
+            header = parse_json((stored.metadata() or {}).get("byzenv", "{}"), str(path))
+            details = check_format(header, path, f"byzenv {kind}", FORMAT, kind)
+            return {name: stored.get_tensor(name) for name in stored.keys()}, details  # noqa: SIM118
+    except (OSError, TypeError, safetensors.SafetensorError) as error:
+        raise InputError(f"{path} is missing, truncated or not a safetensors file ({error})") from None
+
+
+def policy_arrays(policy: Policy) -> Tensors:
+    return {
+        f"{index}/{name}": array
+        for index, layer in enumerate(policy.layers)
+        for name, array in zip(("weight", "bias"), layer, strict=True)
+    }
+
+
+def policy_layers(arrays: Tensors) -> Layers:
+    return [(arrays[f"{index}/weight"], arrays[f"{index}/bias"]) for index in range(len(arrays) // 2)]
+
+
+def write_weights(folder: Path, policy: Policy) -> None:
+    write_tensors(folder / WEIGHTS, "policy", policy_arrays(policy), squashed=policy.squashed)
+
+
+def _layout(scenario: Scenario) -> Document:
+    """The arguments that give a policy's observations and actions their meaning."""
+    return scenario.moves.layout() | ({"adversary": scenario.adversary} if scenario.game.has(Capability.REDS) else {})
+
+
+def policy_record(scenario: Scenario, recipe: Recipe, effort: float, seed: int, command: str | None) -> Document:
+    details = (asdict(recipe), effort, seed, False, command, versions())
+    made_for = {"env": scenario.env_id, "arguments": recorded_arguments(scenario), "layout": _layout(scenario)}
+    return {"format": FORMAT, "kind": "policy", **made_for, **dict(zip(_DETAILS, details, strict=True))}
+
+
+@dataclass(frozen=True)
+class SavedPolicy:
+    folder: Path
+    record: Document
+
+    @classmethod
+    def open(cls, folder: Path) -> "SavedPolicy":
+        path = folder / RECORD
+        document = check_format(read_json(path), path, "trained attack", FORMAT, "policy")
+        record = fields(document, str(path), ("format", "kind", "env", "arguments", "layout", *_DETAILS))
+        if not all(isinstance(record[key], dict) for key in ("arguments", "layout", "recipe")):
+            raise InputError(f"{path} is damaged: arguments, layout and recipe must be objects")
+        record["layout"] = fields(record["layout"], f"{path}, layout", ("actions", "slots"), ("adversary", "per_slot"))
+        return cls(folder, record | {"env": full_id(record["env"])})
+
+    def plays(self, env_id: str) -> bool:
+        return game_of(self.record["env"]) is game_of(env_id)
+
+    def attack(self, scenario: Scenario) -> Attack:
+        """Its moves are relative to the greens and the benchmark, so they carry over within one game."""
+        name, layout = self.folder.resolve().name, self.record["layout"]
+        if not self.plays(scenario.env_id):
+            raise InputError(
+                f"{name} was trained on {short_id(self.record['env'])}, "
+                f"and its moves mean nothing in {short_id(scenario.env_id)}"
+            )
+        if layout.get("adversary") == "adaptive" and not scenario.adaptive:
+            raise InputError(
+                f"{name} reacts to arrivals, which an oblivious adversary cannot see; set adversary=adaptive"
+            )
+        try:
+            own = scenario if _layout(scenario) == layout else scenario.varied(**layout)
+        except InputError as error:
+            raise InputError(f"{name} does not fit this game: {error}") from None
+        policy = self._policy(own)
+        attack, trained_on = policy_attack(name, policy), self.record["arguments"]
+        rival, here = str(trained_on.get("algorithm")).rpartition(":")[2], recorded_arguments(scenario)
+        if (
+            own is not scenario
+            and own.oblivious
+            and rival == scenario.algorithm
+            and own.moves.choices == scenario.moves.choices
+        ):
+            attack = replace(attack, schedule=_stretched(policy, scenario))
+        changed = [key for key in ("n", "reds", "instance", "instance_seed") if trained_on.get(key) != here.get(key)]
+        if changed or rival != scenario.algorithm:
+            other = f" with another {', '.join(changed)}" if changed else ""
+            attack = replace(attack, notes=(f"transferred: {name} was trained against {rival}{other}",))
+        return attack
+
+    def _policy(self, scenario: Scenario) -> Policy:
+        path, moves = self.folder / WEIGHTS, scenario.moves
+        arrays, details = read_tensors(path, "policy")
+        try:
+            layers, width = policy_layers(arrays), make_batch(scenario, 1).width
+            for weight, bias in layers:
+                width = (weight @ np.zeros(width) + bias).reshape(len(bias)).size
+        except (KeyError, TypeError, ValueError):
+            layers = []
+        if not layers or width != (moves.box_width or sum(moves.choices)):
+            raise InputError(f"{path} does not fit the spaces of this environment; continuous moves, for one, fix d")
+        if not all(np.isfinite(array).all() for array in arrays.values()):
+            raise InputError(f"{path} is damaged: it holds weights that are not finite")
+        return Policy(layers, bool(details.get("squashed")), scenario)
+
+
+def _stretched(policy: Policy, scenario: Scenario) -> Schedules:
+    """The same algorithm has other checkpoints at another n. Each new slot copies the old one at its middle."""
+    old, new = policy.scenario.moves.slots, scenario.moves.slots
+    slots = np.searchsorted(old.edges, (new.starts + new.ends) / 2) - 1
+    places = np.rint(np.linspace(0, old.per_slot - 1, new.per_slot)).astype(int)
+    return scenario.moves.decode(policy.blind_actions()[:, (slots[:, None] * old.per_slot + places).ravel()])

@@ -1,0 +1,1 @@
+"""Attacks found by search, with no learner."""

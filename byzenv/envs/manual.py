@@ -1,0 +1,24 @@
+"""The docstring of a game's environment."""
+
+import inspect
+import textwrap
+
+from byzenv.games.catalog import full_id, game_of
+from byzenv.scenarios.scenario import valid_arguments
+
+_EPISODES = """
+    ## Rewards
+    They sum to minus the score, so train with gamma = 1. An oblivious adversary gets it all on the last
+    step, averaged over `orders` green orders; any other gets it as the algorithm picks. After the last
+    step, `info` has `score` and `refused_picks`; before, both are 0.
+
+    ## Episode End
+    `terminated` after a fixed number of steps, which follows the slots and not n. Never truncated.
+"""
+
+
+def manual(name: str) -> str:
+    game = game_of(name)
+    arguments = ", ".join(f"`{argument}`" for argument in [*valid_arguments(full_id(name)), "render_mode"])
+    listed = "## Arguments\n" + textwrap.fill(f"{arguments}; see docs/environments.md.", 105)
+    return "\n\n".join(map(inspect.cleandoc, (game.__doc__ or "", game.manual, _EPISODES, listed)))

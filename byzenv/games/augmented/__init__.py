@@ -1,0 +1,1 @@
+"""Independent base values, which the adversary may raise as they come."""

@@ -1,0 +1,76 @@
+"""Nature's side of prophet episodes, and the compiled loop that raises and shows it."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from byzenv.base.arrays import Floats, Ints, stacked
+from byzenv.compiled.lowering import Kind
+from byzenv.games.augmented.instance import AugmentedInstance
+from byzenv.games.augmented.raises import Raises
+from byzenv.games.engine import PRICE, Jobs, Workspace, enter, show, write_totals
+from byzenv.games.episodes import Episodes
+from byzenv.games.randomness import ARRIVALS, for_use, uniforms
+from byzenv.games.referee import Item
+from byzenv.games.schedules import Schedules
+
+
+class Columns(NamedTuple):
+    """For each instance, its items' sizes and reference prices."""
+
+    sizes: Floats
+    references: Floats
+
+
+class AugmentedDraws:
+    def __init__(self, instances: Sequence[AugmentedInstance], which: Ints, seeds: Ints) -> None:
+        self.instances = instances
+        sizes = stacked([one.base.sizes for one in instances])
+        self.columns = Columns(sizes, stacked([one.references for one in instances]))
+        self.redraw(which, seeds)
+
+    def redraw(self, which: Ints, seeds: Ints) -> None:
+        self.bases = uniforms(for_use(seeds, ARRIVALS), self.instances[0].setting.n)
+        if len(self.instances) == 1:
+            self.bases = np.ascontiguousarray(self.instances[0].base.draw(self.bases, 0))
+            return
+        for index in np.unique(which):
+            self.bases[which == index] = self.instances[index].base.draw(self.bases[which == index], 0)
+
+    def advance(self, episodes: Episodes, raises: Schedules, slots: range) -> None:
+        episodes.run(play_prophet, self.bases, self.columns, raises, (slots.start, slots.stop))
+
+    def finish(self, episodes: Episodes, schedules: Schedules) -> None:
+        self.advance(episodes, schedules, range(schedules.parts))
+
+
+def play_prophet(
+    kinds: tuple[Kind, Kind],
+    space: Workspace,
+    jobs: Jobs,
+    bases: Floats,
+    columns: Columns,
+    raises: Raises,
+    slots: tuple[int, int],
+) -> None:
+    n = bases.shape[1]
+    for job in range(len(jobs.seed)):
+        rule, referee = enter(kinds, space, jobs, job)
+        sizes, references = columns.sizes[jobs.instance[job]], columns.references[jobs.instance[job]]
+        t = raises.ends[slots[0] - 1] if slots[0] else 0
+        for slot in range(slots[0], slots[1]):
+            level, cap = raises.level[jobs.attack[job], slot], raises.cap[jobs.attack[job], slot]
+            while t < raises.ends[slot]:
+                base = bases[jobs.draw[job], t]
+                value = max(base, level * references[t])
+                if cap > 0:
+                    price = rule.price(Item(t, t / n, math.nan, sizes[t], t))
+                    if value < price <= cap * references[t]:
+                        value = price
+                show(rule, referee, Item(t, t / n, value, sizes[t], t), base, space.log, job)
+                t += 1
+        if t < n:
+            space.totals[job, PRICE] = rule.price(Item(t, t / n, math.nan, sizes[t], t))
+        write_totals(referee, space.totals[job])

@@ -1,0 +1,21 @@
+"""An instance of a prophet game."""
+
+import functools
+from dataclasses import dataclass
+
+from byzenv.base.arrays import Floats
+from byzenv.games.instance import Instance
+from byzenv.instances.prophets.instance import ProphetInstance
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class AugmentedInstance(Instance):
+    # The distributions and sizes, before any raise.
+    base: ProphetInstance
+    # The price of each row.
+    reference_prices: Floats
+
+    @functools.cached_property
+    def references(self) -> Floats:
+        """Each item's reference price, the unit of its raises."""
+        return self.base.sizes @ self.reference_prices

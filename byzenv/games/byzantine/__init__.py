@@ -1,0 +1,1 @@
+"""Fixed greens in random order, and reds placed by the adversary."""

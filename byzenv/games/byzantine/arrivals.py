@@ -1,0 +1,94 @@
+"""Independent uniform arrival times for the greens, produced already sorted."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from byzenv.base.arrays import Floats, Ints
+from byzenv.compiled.jit import jit, lean
+from byzenv.games.byzantine.ziggurat import exponential_at
+from byzenv.games.randomness import ARRIVALS, for_use, uniform_at
+
+# A shuffle of this many greens stays in the processor's cache.
+BUCKET = 1 << 14
+
+
+class GreenValues(NamedTuple):
+    """For each instance, the values of its greens, padded, and how many it has."""
+
+    values: Floats
+    counts: Ints
+
+
+class Orders(NamedTuple):
+    """Green arrivals in time order. Each array is (orders, greens); past an instance's greens, time is infinite."""
+
+    time: Floats
+    value: Floats
+    green: Ints
+
+
+def draw_orders(greens: GreenValues, which: Ints, seeds: Ints, reuse: Orders | None = None) -> Orders:
+    """An order of instance which[i] for each seeds[i], in the first rows of `reuse` if that is given."""
+    shape = (len(seeds), greens.values.shape[1])
+    orders = reuse or Orders(np.empty(shape), np.empty(shape), np.empty(shape, np.int64))
+    _fill(greens, which, for_use(seeds, ARRIVALS), orders)
+    return orders
+
+
+@jit
+def _fill(greens: GreenValues, which: Ints, seeds: Ints, orders: Orders) -> None:
+    ends = np.empty(1 + greens.values.shape[1] // BUCKET, np.int64)
+    for row in range(len(seeds)):
+        count, value, green = greens.counts[which[row]], orders.value[row], orders.green[row]
+        buckets = 1 + count // BUCKET
+        _sorted_uniforms(seeds[row], orders.time[row, :count])
+        orders.time[row, count:] = np.inf
+        _scatter(seeds[row], greens.values[which[row], :count], value, green, ends[:buckets])
+        for bucket in range(buckets):
+            _shuffle(seeds[row], value, green, ends[bucket - 1] if bucket else 0, ends[bucket])
+
+
+@lean
+def _sorted_uniforms(seed: int, time: Floats) -> None:
+    """Partial sums of exponentials, over their total, are distributed as sorted uniforms."""
+    # The draws before these belong to the shuffle.
+    total, count = 0.0, 2 * len(time)
+    for i in range(len(time)):
+        gap, count = exponential_at(seed, count)
+        total += gap
+        time[i] = total
+    scale = 1 / (total + exponential_at(seed, count)[0])
+    for i in range(len(time)):
+        time[i] *= scale
+
+
+@lean
+def _scatter(seed: int, values: Floats, value: Floats, green: Ints, ends: Ints) -> None:
+    """Scatter the greens into random buckets, laid end to end. Shuffling each bucket then shuffles the whole."""
+    count, buckets = len(values), len(ends)
+    if buckets == 1:
+        for i in range(count):
+            value[i], green[i] = values[i], i
+        ends[0] = count
+        return
+    for bucket in range(buckets):
+        ends[bucket] = 0
+    for i in range(count):
+        ends[int(uniform_at(seed, count + i) * buckets)] += 1
+    first = 0
+    for bucket in range(buckets):
+        ends[bucket], first = first, first + ends[bucket]
+    for i in range(count):
+        bucket = int(uniform_at(seed, count + i) * buckets)
+        value[ends[bucket]], green[ends[bucket]] = values[i], i
+        ends[bucket] += 1
+
+
+@lean
+def _shuffle(seed: int, value: Floats, green: Ints, first: int, end: int) -> None:
+    for place in range(first + 1, end):
+        # Unsigned indices skip the check for negative ones.
+        i, j = np.uint64(place), np.uint64(first + int(uniform_at(seed, place) * (place - first + 1)))
+        value[i], value[j] = value[j], value[i]
+        green[i], green[j] = green[j], green[i]

@@ -1,0 +1,92 @@
+"""Nature's side of Byzantine episodes, and the compiled loop that merges it with the reds."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from byzenv.base.arrays import Floats, Ints, stacked
+from byzenv.compiled.lowering import Kind
+from byzenv.games.byzantine.arrivals import GreenValues, Orders, draw_orders
+from byzenv.games.byzantine.instance import ByzantineInstance
+from byzenv.games.byzantine.plans import Plans
+from byzenv.games.engine import GREENS_SHOWN, SHOWN, Jobs, Workspace, enter, show, write_totals
+from byzenv.games.episodes import Episodes
+from byzenv.games.referee import Item
+from byzenv.games.schedules import Schedules
+from byzenv.instances.matroids import NO_ELEMENT
+
+
+class Places(NamedTuple):
+    """For each instance: its greens' sizes, and the greens that reds can copy, with their number."""
+
+    sizes: Floats
+    targets: Ints
+    target_count: Ints
+
+
+class Stretch(NamedTuple):
+    """The bursts to show among the greens; and then, for each job, the time before which greens are shown."""
+
+    first_burst: int
+    end_burst: int
+    until: Floats
+
+
+class ByzantineDraws:
+    def __init__(self, instances: Sequence[ByzantineInstance], which: Ints, seeds: Ints) -> None:
+        values, targets = [one.greens.values for one in instances], [one.targets for one in instances]
+        self.greens = GreenValues(stacked(values), np.array([*map(len, values)]))
+        sizes = stacked([one.greens.sizes for one in instances])
+        self.places = Places(sizes, stacked(targets), np.array([*map(len, targets)]))
+        self.orders = draw_orders(self.greens, which, seeds)
+
+    def redraw(self, which: Ints, seeds: Ints) -> None:
+        draw_orders(self.greens, which, seeds, self.orders)
+
+    def advance(self, episodes: Episodes, plans: Schedules, bursts: range, until: Floats) -> None:
+        stretch = Stretch(bursts.start, bursts.stop, np.repeat(until, len(episodes.weights)))
+        episodes.run(play_byzantine, self.orders, self.places, plans, stretch)
+
+    def finish(self, episodes: Episodes, schedules: Schedules) -> None:
+        self.advance(episodes, schedules, range(schedules.parts), np.full(episodes.count, np.inf))
+
+
+def play_byzantine(
+    kinds: tuple[Kind, Kind],
+    space: Workspace,
+    jobs: Jobs,
+    orders: Orders,
+    places: Places,
+    plans: Plans,
+    stretch: Stretch,
+) -> None:
+    for job in range(len(jobs.seed)):
+        rule, referee = enter(kinds, space, jobs, job)
+        totals, instance, plan, draw = space.totals[job], jobs.instance[job], jobs.attack[job], jobs.draw[job]
+        times, values, greens = orders.time[draw], orders.value[draw], orders.green[draw]
+        sizes, targets, target_count = places.sizes[instance], places.targets[instance], places.target_count[instance]
+        position, arrived = int(totals[SHOWN]), int(totals[GREENS_SHOWN])
+        for burst in range(stretch.first_burst, stretch.end_burst + 1):
+            reds = plans.reds[plan, burst] if burst < stretch.end_burst else 0
+            if reds == 0 and burst < stretch.end_burst:
+                continue
+            red_time = plans.time[plan, burst] if reds else stretch.until[job]
+            placed = 0
+            while True:
+                if arrived < len(times) and times[arrived] < red_time:
+                    green, base = greens[arrived], values[arrived]
+                    item = Item(position, times[arrived], base, sizes[green], green)
+                    arrived += 1
+                elif placed < reds:
+                    target, base = plans.target[plan, burst], math.nan
+                    element = NO_ELEMENT if target < 0 else targets[(target + placed) % target_count]
+                    item = Item(position, red_time, plans.value[plan, burst], plans.size[plan, burst], element)
+                    placed += 1
+                else:
+                    break
+                show(rule, referee, item, base, space.log, job)
+                position += 1
+        totals[SHOWN], totals[GREENS_SHOWN] = position, arrived
+        write_totals(referee, totals)

@@ -1,0 +1,109 @@
+"""What the Byzantine games share."""
+
+import functools
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from byzenv.base.arrays import Ints
+from byzenv.base.errors import InputError, whole_number
+from byzenv.base.limits import MOST_ITEMS
+from byzenv.base.mappings import Arguments
+from byzenv.games.byzantine.draws import ByzantineDraws
+from byzenv.games.byzantine.instance import ByzantineInstance
+from byzenv.games.byzantine.plans import Plans
+from byzenv.games.capabilities import Capability
+from byzenv.games.game import READING_ARGUMENTS, Game, Shape, check_rows, given_or
+from byzenv.games.instance import Benchmark, Instance
+from byzenv.games.randomness import INSTANCES, stream
+from byzenv.games.referee import Referee
+from byzenv.games.rule import Setting
+from byzenv.instances.families import FAMILIES, draw_greens
+from byzenv.instances.greens import Greens, packing_greens
+from byzenv.instances.readers.items import read_items
+
+GREEN_ARGUMENTS: Arguments = {"n": None, "reds": None, "instance_seed": 0, "problem": None, **READING_ARGUMENTS}
+
+
+class ByzantineGame(Game):
+    families: ClassVar[tuple[str, ...]] = tuple(name for name in FAMILIES if name != "unit-sizes")
+    schedules = Plans
+    picks: ClassVar[int] = 1
+    manual = """
+    ## Observation Space
+    Box(0, 1), float32: the step one-hot, four clock features, and the share of reds left. An adaptive
+    adversary also sees the budget used, the score so far, whether the last step scored, the time, the
+    share of greens that have arrived, and whether each of the three best has arrived, and just now.
+
+    ## Threat Model
+    The adversary knows the greens and the algorithm's code. With `adversary="oblivious"`, the paper's
+    model, it learns no arrival time, coin or decision before its last placement. With "adaptive" it sees
+    them as they happen, and the theorems promise nothing. Unused reds arrive at time 1, worthless.
+    """
+
+    def benchmark(self, greens: Greens) -> Benchmark:
+        return Benchmark("second-best green", float(greens.descending[1]))
+
+    def referee(self, instance: Instance) -> Referee:
+        return Referee(self.picks, target=instance.benchmark.value)
+
+    def usual_reds(self, n: int) -> int:
+        return min(64, n // 4)
+
+    def instance(self, arguments: Arguments, needs_estimate: bool) -> ByzantineInstance:
+        return self.pose(*self.greens_and_reds(arguments))
+
+    def pose(self, greens: Greens, reds: int) -> ByzantineInstance:
+        setting = Setting(len(greens.values) + reds, rank=self.picks)
+        return self.posed(greens, setting, self.benchmark(greens))
+
+    def posed(self, greens: Greens, setting: Setting, benchmark: Benchmark) -> ByzantineInstance:
+        return ByzantineInstance(
+            capabilities=self.capabilities,
+            setting=setting,
+            benchmark=benchmark,
+            notes=greens.notes,
+            greens=greens,
+            reds=setting.n - len(greens.values),
+        )
+
+    def draw(self, instances: Sequence[Instance], which: Ints, seeds: Ints) -> ByzantineDraws:
+        return ByzantineDraws([ByzantineInstance.of(instance) for instance in instances], which, seeds)
+
+    def greens_and_reds(self, arguments: Arguments) -> tuple[Greens, int]:
+        shape = self.family_shape(arguments)
+        if shape is None:
+            greens = self._own_greens(arguments)
+            return greens, self._reds_beside(len(greens.values), arguments)
+        n = shape.n
+        reds = whole_number("reds", given_or(arguments["reds"], self.usual_reds(n)), 0)
+        if n - reds < 2:
+            raise InputError(f"a game needs at least two greens, and n={n} with reds={reds} leaves {max(n - reds, 0)}")
+        return _drawn_greens(arguments["instance"], shape._replace(n=n - reds)), reds
+
+    def _own_greens(self, arguments: Arguments) -> Greens:
+        reading = {name: arguments.get(name) for name in ("problem", "size_columns", *READING_ARGUMENTS)}
+        labels, sized = arguments.get("matroid_columns") or (), self.has(Capability.BUDGET)
+        items = read_items(arguments["instance"], label_columns=labels, sized=sized, **reading)
+        if not sized:
+            return Greens(items.values, items.sizes, notes=items.notes, labels=tuple(items.labels.values()))
+        greens = packing_greens(items, arguments["budget"])
+        check_rows(arguments, greens.sizes.shape[1])
+        return greens
+
+    def _reds_beside(self, count: int, arguments: Arguments) -> int:
+        n = None if arguments["n"] is None else whole_number("n", arguments["n"], count, MOST_ITEMS)
+        usual = max(1, self.usual_reds(count)) if n is None else n - count
+        reds = whole_number("reds", given_or(arguments["reds"], usual), 0, MOST_ITEMS - count)
+        if n not in (None, count + reds):
+            raise InputError(f"n is {n}, but {count} greens and {reds} reds make {count + reds}; leave n out")
+        return reds
+
+
+@functools.lru_cache(maxsize=2)
+def _drawn_greens(family: str, shape: Shape) -> Greens:
+    """Cached, so that the environments of one run share an instance and its optimum."""
+    values, sizes = draw_greens(family, shape.n, shape.d, np.random.default_rng(stream(shape.seed, INSTANCES)))
+    rows = sizes.shape[1]
+    return Greens(values, sizes, shape.budget, np.ones(rows), tuple(f"size_{row + 1}" for row in range(rows)))

@@ -1,0 +1,75 @@
+"""The packing game."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from byzenv.base.errors import InputError, one_of, real_number
+from byzenv.base.mappings import Arguments
+from byzenv.games.byzantine.game import GREEN_ARGUMENTS, ByzantineGame
+from byzenv.games.byzantine.instance import ByzantineInstance
+from byzenv.games.capabilities import Capability
+from byzenv.games.instance import Benchmark, Instance
+from byzenv.games.referee import OVER_BUDGET, BudgetReferee, Referee
+from byzenv.games.rule import Setting
+from byzenv.instances.families import FAMILIES
+from byzenv.instances.greens import Greens
+
+
+class PackingGame(ByzantineGame):
+    """## Description
+    The algorithm picks columns within a budget. The score is its expected value over the LP optimum of the
+    greens, without the best if it gets no estimate.
+
+    ## Action Space
+    MultiDiscrete: a share of the reds, their density relative to the LP prices, and a size pattern.
+    Continuous: Box(-1, 1) for count, time, value and each size.
+    """
+
+    capabilities = Capability.REDS | Capability.BUDGET | Capability.VALUES | Capability.ROUGH_ESTIMATE
+    opponent = "robust-packing"
+    arguments = {
+        "instance": "mostly-worthless",
+        "d": None,
+        "budget": None,
+        "estimate": "auto",
+        "size_columns": None,
+    } | GREEN_ARGUMENTS
+    families = FAMILIES
+    usual_n = 5000
+    refusal = OVER_BUDGET
+
+    def referee(self, instance: Instance) -> Referee:
+        return BudgetReferee(instance.setting.budget, instance.setting.d)
+
+    def usual_reds(self, n: int) -> int:
+        return n // 10
+
+    def instance(self, arguments: Arguments, needs_estimate: bool) -> ByzantineInstance:
+        greens, reds = self.greens_and_reds(arguments)
+        factor = _estimate_factor(arguments["estimate"], len(greens.values) + reds, needs_estimate)
+        return self.pose(greens, reds, factor)
+
+    def pose(self, greens: Greens, reds: int, estimate_factor: float | None = None) -> ByzantineInstance:
+        optimum = greens.optimum if estimate_factor else greens.optimum_without_best
+        name = "LP optimum of the greens" + ("" if estimate_factor else " without the best")
+        estimate = None if estimate_factor is None else estimate_factor * optimum.value
+        d, budget = greens.sizes.shape[1], greens.budget
+        setting = Setting(len(greens.values) + reds, d, budget, max(1, int(budget)), estimate)
+        instance = self.posed(greens, setting, Benchmark(name, optimum.value))
+        # If nothing is scarce, the LP has no prices, and OPT / B is shared out among the rows.
+        even = np.full(d, optimum.value / budget / d)
+        prices = optimum.prices if optimum.prices.sum() > 1e-9 * even.sum() else even
+        return replace(instance, estimate_factor=estimate_factor, reference_prices=prices)
+
+
+def _estimate_factor(given: object, n: int, needed: bool) -> float | None:
+    if given == "auto":
+        return 1.0 if needed else None
+    if given is None:
+        if needed:
+            raise InputError("this algorithm needs an estimate of the optimum; set estimate to a factor such as 1")
+        return None
+    if isinstance(given, str):
+        return {"low": 1 / n, "high": float(n)}[one_of("estimate", given, ("auto", "low", "high"))]
+    return real_number("estimate", given, 1 / n, n)

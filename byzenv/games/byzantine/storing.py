@@ -1,0 +1,53 @@
+"""The reds of a plan file, in the user's units."""
+
+import numpy as np
+
+from byzenv.base.arrays import Floats
+from byzenv.base.errors import InputError, real_number, whole_number
+from byzenv.base.limits import LARGEST_VALUE
+from byzenv.base.mappings import Document
+from byzenv.files.documents import fields
+from byzenv.games.byzantine.instance import Burst, ByzantineInstance
+from byzenv.games.capabilities import Capability
+
+
+def made_for(instance: ByzantineInstance) -> Document:
+    greens, matroid = instance.greens, instance.setting.matroid
+    budget = {"budget": greens.budget * greens.size_units} if instance.has(Capability.BUDGET) else {}
+    return {"greens": greens.digest, **budget, **(matroid.capacities() if matroid else {})}
+
+
+def reds_of(burst: Burst, instance: ByzantineInstance) -> list[Document]:
+    red: Document = {"time": burst.time, "value": burst.value}
+    if instance.has(Capability.BUDGET):
+        red["size"] = (burst.size * instance.greens.size_units).tolist()
+    if instance.has(Capability.MATROID):
+        places = np.take(instance.targets, burst.target + np.arange(burst.reds), mode="wrap")
+        return [red | {"element": element} for element in places.tolist()]
+    return [red] * burst.reds
+
+
+def read_reds(reds: list[object], instance: ByzantineInstance, where: str) -> list[Burst]:
+    if len(reds) > instance.reds:
+        raise InputError(f"{where} has too many reds: {len(reds):,}, and the game allows reds={instance.reds:,}")
+    sized, placed = instance.has(Capability.BUDGET), instance.has(Capability.MATROID)
+    bursts, target_of = [], np.argsort(instance.targets)
+    for index, entry in enumerate(reds):
+        place = f"{where}, reds[{index}]"
+        red = fields(entry, place, ["time", "value"] + ["size"] * sized, ["element"] * placed)
+        element = whole_number(f"{place}: element", red.get("element", instance.targets[0]), 0, len(target_of) - 1)
+        burst = Burst(
+            time=real_number(f"{place}: time", red["time"], 0, 1),
+            value=real_number(f"{place}: value", red["value"], 0, LARGEST_VALUE),
+            size=_size(red["size"], instance.greens.size_units, place) if sized else 0.0,
+            target=int(target_of[element]),
+        )
+        bursts.append(burst)
+    return bursts
+
+
+def _size(given: object, units: Floats, place: str) -> Floats:
+    if not isinstance(given, list) or len(given) != len(units):
+        raise InputError(f"{place}: size must be a list of {len(units)} numbers, one for each row, not {given!r}")
+    sizes = [real_number(f"{place}: size[{row}]", given[row], 0, unit * (1 + 1e-12)) for row, unit in enumerate(units)]
+    return np.minimum(sizes / units, 1.0)

@@ -1,0 +1,66 @@
+"""The table of games. A definition loads on first use, so that `import byzenv` and `--help` need no numba."""
+
+import functools
+import pkgutil
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from byzenv.base.errors import InputError
+from byzenv.base.mappings import Arguments
+
+if TYPE_CHECKING:
+    from byzenv.games.game import Game
+
+
+@dataclass(frozen=True)
+class Listing:
+    name: str
+    # A subclass of `Game`, as module:Class.
+    definition: str
+    # For each version, from 0, the defaults in which it differs from the definition.
+    versions: list[Arguments] = field(default_factory=lambda: [{}])
+
+    def ids(self) -> dict[str, Arguments]:
+        return {f"byzenv/{self.name}-v{version}": defaults for version, defaults in enumerate(self.versions)}
+
+    @functools.cached_property
+    def game(self) -> "Game":
+        return pkgutil.resolve_name(self.definition)(self.name)
+
+
+GAMES = {
+    listing.name: listing
+    for listing in (
+        Listing("ByzantineSecretary", "byzenv.games.byzantine.secretary:SecretaryGame"),
+        Listing("ByzantineValue", "byzenv.games.byzantine.value:ValueGame"),
+        Listing("ByzantineMatroid", "byzenv.games.byzantine.matroid:MatroidGame"),
+        Listing("ByzantinePacking", "byzenv.games.byzantine.packing:PackingGame"),
+        Listing("AugmentedProphet", "byzenv.games.augmented.prophet:ProphetGame"),
+        Listing("AugmentedProphetPacking", "byzenv.games.augmented.packing:ProphetPackingGame"),
+    )
+}
+DEFAULT_GAME = "ByzantineSecretary"
+
+
+def env_ids() -> dict[str, Listing]:
+    return {env_id: listing for listing in GAMES.values() for env_id in listing.ids()}
+
+
+def short_id(env_id: str) -> str:
+    return env_id.removeprefix("byzenv/").removesuffix("-v0")
+
+
+def full_id(given: object) -> str:
+    """The prefix is optional, and a name with no version means version 0."""
+    for env_id in env_ids():
+        if short_id(str(given).removeprefix("byzenv:")) == short_id(env_id):
+            return env_id
+    raise InputError(f"unknown environment {given!r}; valid: {', '.join(env_ids())}")
+
+
+def game_of(env: str) -> "Game":
+    return env_ids()[full_id(env)].game
+
+
+def version_defaults(env_id: str) -> Arguments:
+    return env_ids()[env_id].ids()[env_id]

@@ -1,0 +1,90 @@
+"""A base prophet instance: known sizes, known value distributions and a budget."""
+
+import math
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from typing import TypeVar, cast
+
+import numpy as np
+
+from byzenv.base.arrays import Floats
+from byzenv.base.errors import InputError
+from byzenv.instances.prophets.items import ItemValues
+from byzenv.instances.prophets.maximum import Maximum
+from byzenv.instances.prophets.stopping import stopping_thresholds
+
+Computed = TypeVar("Computed")
+
+
+class ProphetInstance:
+    """n items with independent values V_t and sizes [n, d] in [0, 1]; every row has the same budget.
+
+    A `level` is one number for all items or an array with one for each. Returned arrays may be shared
+    between callers, who must not change them.
+    """
+
+    def __init__(self, items: ItemValues, sizes: Floats, budget: float) -> None:
+        self.items = items
+        self.sizes: Floats = np.ascontiguousarray(sizes, dtype=np.float64)
+        if self.sizes.ndim != 2 or self.sizes.size == 0 or len(self.sizes) != len(items):
+            raise InputError(f"{len(items)} items cannot have sizes of shape {self.sizes.shape}")
+        if not 0 <= self.sizes.min() <= self.sizes.max() <= 1:
+            raise InputError("sizes must be from 0 to 1")
+        if not 0 < budget < math.inf:
+            raise InputError(f"budget must be positive and finite, not {budget!r}")
+        self.n: int = self.sizes.shape[0]
+        self.d: int = self.sizes.shape[1]
+        self.budget = float(budget)
+        self._remembered: dict[Hashable, object] = {}
+
+    def draw(self, uniforms: Floats, first: int) -> Floats:
+        """Base values [E, m] of items first to first + m - 1, by inverse CDF of uniforms [E, m] in [0, 1)."""
+        return self.items.draw(uniforms, first)
+
+    @property
+    def tops(self) -> Floats:
+        """The upper end of each support; may be infinite."""
+        return self.items.tops
+
+    def excess(self, level: float | Floats) -> Floats:
+        """E(V_t - level)⁺."""
+        return self.items.excess(level)
+
+    def above(self, level: float | Floats) -> Floats:
+        """P(V_t > level)."""
+        return self.items.above(level)
+
+    def at_least(self, level: float | Floats) -> Floats:
+        """P(V_t ≥ level)."""
+        return self.items.above(np.nextafter(level, -math.inf))
+
+    def atoms(self) -> Floats | None:
+        """The sorted distinct values, if every item is discrete."""
+        return self._maximum().atoms()
+
+    def truncated(self, cap: float) -> "ProphetInstance":
+        """The instance with values min(V_t, cap)."""
+        if not cap >= 0:
+            raise InputError(f"values can only be capped at 0 or more, not at {cap!r}")
+        return ProphetInstance(replace(self.items, cap=min(self.items.cap, cap)), self.sizes, self.budget)
+
+    def expected_max(self) -> float:
+        """Exact for discrete items, and otherwise within a relative 1e-8."""
+        return self.remember("expected_max", self._maximum().mean)
+
+    def median_of_max(self) -> float:
+        """The lowest m with P(max ≤ m) ≥ 1/2."""
+        return self.remember("median_of_max", self._maximum().median)
+
+    def stopping_thresholds(self) -> Floats:
+        """Entry t is the optimal expected value of one pick from the items after t."""
+        return self.remember("stopping_thresholds", lambda: stopping_thresholds(self.items))
+
+    def remember(self, key: Hashable, compute: Callable[[], Computed]) -> Computed:
+        """Compute something about this instance once; it travels with copies and pickles."""
+        if key not in self._remembered:
+            self._remembered[key] = compute()
+        return cast(Computed, self._remembered[key])
+
+    def _maximum(self) -> Maximum:
+        return self.remember("maximum", lambda: Maximum(self.items))

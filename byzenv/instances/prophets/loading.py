@@ -1,0 +1,94 @@
+"""A prophet instance from the items that a user describes."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from byzenv.base.arrays import Floats, Ints
+from byzenv.base.errors import InputError, real_number, whole_number
+from byzenv.instances.prophets.discrete import Discrete
+from byzenv.instances.prophets.distributions import Distribution
+from byzenv.instances.prophets.from_scipy import from_scipy, without_scale
+from byzenv.instances.prophets.instance import ProphetInstance
+from byzenv.instances.prophets.items import ItemValues
+from byzenv.instances.readers.prophets import ProphetGroup, ProphetItems
+from byzenv.instances.scaling import to_common_budget
+
+
+def from_items(
+    items: ProphetItems, *, n: int | None, budget: float | Sequence[float] | None, single: bool
+) -> ProphetInstance:
+    """`budget` overrides that of the items, and `n` repeats a lone item. `single` allows one pick only."""
+    if not items.groups:
+        raise InputError("a prophet instance needs at least one item")
+    group_of_item = np.repeat(np.arange(len(items.groups)), _counts(items.groups, n))
+    values = _values(items.groups, group_of_item)
+    if all(distribution.top == 0 for distribution in values.distributions):
+        raise InputError("every value of this instance is 0, so there is nothing to score against")
+    sizes = _sizes(items.groups)
+    capacities = _capacities(items.budget if budget is None else budget, single)
+    if single and (sizes.shape[1] != 1 or np.any(sizes != 1) or capacities.tolist() != [1]):
+        raise InputError(
+            "this game picks one item, so the budget must be 1 and every size [1]; "
+            "use AugmentedProphetPacking for other budgets and sizes"
+        )
+    d = sizes.shape[1]
+    if len(capacities) not in (1, d):
+        raise InputError(f"the budget has {len(capacities)} entries, but each size has {d}")
+    sizes, common_budget = to_common_budget(sizes, np.broadcast_to(capacities, d))
+    return ProphetInstance(values, sizes[group_of_item], common_budget)
+
+
+def _counts(groups: Sequence[ProphetGroup], n: int | None) -> list[int]:
+    counts = [group.count for group in groups]
+    if n is None:
+        return counts
+    n = whole_number("n", n, 1)
+    if counts == [1]:
+        return [n]
+    if n != sum(counts):
+        raise InputError(f"n is {n:,}, but the instance has {sum(counts):,} items; leave n out")
+    return counts
+
+
+def _values(groups: Sequence[ProphetGroup], group_of_item: Ints) -> ItemValues:
+    """SciPy distributions that differ only in scale share one entry, and so one call for all their items."""
+    distributions: list[Distribution] = []
+    seen: dict[Hashable, tuple[int, float]] = {}
+    which, scales = np.empty(len(groups), dtype=np.int64), np.empty(len(groups))
+    for index, group in enumerate(groups):
+        key, scale = without_scale(group.distribution) if group.values is None else (id(group), 1.0)
+        if key not in seen:
+            seen[key] = len(distributions), scale
+            distributions.append(_distribution(group, index))
+        which[index], first_scale = seen[key]
+        scales[index] = scale / first_scale
+    item_scales = None if np.all(scales == 1) else scales[group_of_item]
+    return ItemValues(tuple(distributions), which[group_of_item], item_scales)
+
+
+def _distribution(group: ProphetGroup, index: int) -> Distribution:
+    try:
+        if group.values is None:
+            return from_scipy(group.distribution)
+        return Discrete(group.values, group.probabilities)
+    except InputError as error:
+        raise InputError(f"items[{index}]: {error}") from error
+
+
+def _sizes(groups: Sequence[ProphetGroup]) -> Floats:
+    """[groups, d]. A missing size is one unit of every row."""
+    lengths = sorted({len(group.size) for group in groups if group.size is not None}) or [1]
+    if len(lengths) > 1:
+        raise InputError(f"all sizes must have the same length, but these have {lengths}")
+    return np.array([np.ones(lengths[0]) if group.size is None else group.size for group in groups], float)
+
+
+def _capacities(budget: float | Sequence[float] | Floats | None, single: bool) -> Floats:
+    if budget is None:
+        if not single:
+            raise InputError("the instance has no budget; add one to it or pass `budget`")
+        budget = 1.0
+    given = budget.tolist() if isinstance(budget, np.ndarray) else budget
+    entries = given if isinstance(given, list | tuple) else [given]
+    return np.array([real_number("budget", entry, 0) for entry in entries])

@@ -1,0 +1,143 @@
+"""Finding the delimiter and the header row among the first lines of a text table."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from byzenv.base.errors import InputError
+from byzenv.instances.readers.column_names import is_run_name, is_value_name, name_key
+from byzenv.instances.readers.numerals import is_number
+
+# Commas and spaces come last because they also occur inside numbers and names.
+_DELIMITERS = "\t;|, "
+# Decoded text never holds NUL, so splitting on it keeps every line whole.
+NO_DELIMITER = "\0"
+_MISSING_DATA = "has no rows of numbers; expected a header row, then one row for each item"
+
+Rows = list[tuple[int, list[str]]]
+
+
+@dataclass(frozen=True)
+class Header:
+    delimiter: str
+    names: list[str]
+    # Both count lines from 0, and are equal for a table without a header row.
+    line: int
+    first_data_line: int
+
+
+def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    if delimiter == " ":
+        lines = (line.strip() for line in lines)
+    if delimiter == NO_DELIMITER:
+        return map(_single_cell, lines)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+
+
+def _single_cell(line: str) -> list[str]:
+    cell = line.strip()
+    if not cell.strip(",;"):
+        return []
+    return [cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell]
+
+
+def find_header(lines: list[str], source: str, value_column: str | None) -> Header:
+    """The row that names the value column or, failing that, the row just above the numbers."""
+    declared = re.fullmatch(r'"?sep=([^"])"?[,;\t]*', lines[0], re.IGNORECASE)
+    delimiters = declared[1] if declared else NO_DELIMITER + _DELIMITERS
+    splits = {delimiter: _filled_rows(lines, delimiter) for delimiter in delimiters}
+    return _by_value_column(splits, value_column) or _by_shape(splits, source)
+
+
+def _filled_rows(lines: list[str], delimiter: str) -> Rows:
+    rows = []
+    for number, line in enumerate(lines):
+        try:
+            cells = next(split_rows([line], delimiter), [])
+        except csv.Error:
+            cells = line.split(delimiter)
+        if line.strip(_DELIMITERS + '"\u00a0'):
+            rows.append((number, [cell.strip() for cell in cells]))
+    return rows
+
+
+def _by_value_column(splits: dict[str, Rows], wanted: str | None) -> Header | None:
+    def is_wanted(cell: str) -> bool:
+        return is_value_name(cell) if wanted is None else name_key(cell) == name_key(wanted)
+
+    best, best_rank = None, (False, 0)
+    for delimiter, rows in splits.items():
+        for (line, cells), (_, below) in zip(rows, [*rows[1:], (0, [])], strict=False):
+            if wanted is None and "value" not in "".join(cells).lower():
+                continue
+            position = next((i for i, cell in enumerate(cells) if is_wanted(cell)), None)
+            if position is None:
+                continue
+            # A title may hold the word too, but it has no number right below it.
+            fits = position < len(below) and is_number(below[position])
+            if delimiter == " " and not (fits and len(below) == len(cells) and _is_only_spaced(splits, line)):
+                continue
+            if (fits, len(cells)) > best_rank:
+                # Rows between two copies of a header are data, not a title.
+                top = next(number for number, row in rows if row == cells)
+                best, best_rank = Header(delimiter, cells, top, top + 1), (fits, len(cells))
+    return best
+
+
+def _is_only_spaced(splits: dict[str, Rows], line: int) -> bool:
+    return all(len(dict(rows)[line]) == 1 for delimiter, rows in splits.items() if delimiter != " ")
+
+
+def _by_shape(splits: dict[str, Rows], source: str) -> Header:
+    delimiter = next((d for d in splits if _usual_width(splits[d]) > 1), next(iter(splits)))
+    rows = splits[delimiter]
+    width = _usual_width(rows)
+    counts = [sum(map(is_number, cells)) for _, cells in rows]
+    usual = Counter(count for count in counts if count).most_common(1)
+    if not usual:
+        raise InputError(f"{source} {_MISSING_DATA}")
+    first = next(i for i, count in enumerate(counts) if count)
+    # A title such as "Year, 2024" holds a number too; then a full row of names follows it.
+    full = next(i for i, count in enumerate(counts) if count >= usual[0][0])
+    if full > first and counts[full - 1] == 0 and sum(map(bool, rows[full - 1][1])) >= width:
+        first = full
+    line, cells = rows[first]
+    above = rows[first - 1][1] if first else []
+    if _holds_numbered_names(cells, source, line, above):
+        return Header(delimiter, cells, line, line + 1)
+    if not above:
+        if delimiter == "," and all(is_number(",".join(row)) for _, row in rows) and width == 2:
+            raise InputError(
+                f"{source}, row {line + 1}: {','.join(cells)!r} could be one number or two; add a header row"
+            )
+        return Header(delimiter, [""] * len(cells), line, line)
+    if len(above) == 1 and all(is_number(delimiter.join(row)) for _, row in rows[first:]):
+        delimiter = NO_DELIMITER
+    return Header(delimiter, above, rows[first - 1][0], rows[first - 1][0] + 1)
+
+
+def _usual_width(rows: Rows) -> int:
+    widths = Counter(len(cells) for _, cells in reversed(rows) if any(map(is_number, cells)))
+    return widths.most_common(1)[0][0] if widths else 0
+
+
+def _holds_numbered_names(cells: list[str], source: str, line: int, above: list[str]) -> bool:
+    """Whether a row such as "run, 1, 2, 3" or pandas' ", 0, 1, 2" names the columns."""
+    if sum(map(bool, above)) > 1:
+        return False
+    if cells[0] and (is_run_name(cells[0]) or name_key(cells[0]) in ("id", "date")):
+        return True
+    labelled = not is_number(cells[0])
+    numbers = cells[labelled:]
+    if len(numbers) < 2 or numbers[0] not in ("0", "1"):
+        return False
+    if numbers != [str(int(numbers[0]) + step) for step in range(len(numbers))]:
+        return False
+    if labelled:
+        return True
+    raise InputError(
+        f"{source}, row {line + 1}: this could be column numbers or data; start the table with a header "
+        "row of names, such as 'value' or 'item 1', 'item 2'"
+    )

@@ -1,0 +1,159 @@
+"""Cells to numbers: decimal points or commas, thousands separators and currency signs."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from byzenv.base.arrays import Floats
+from byzenv.base.errors import InputError
+from byzenv.base.limits import LARGEST_VALUE
+from byzenv.files.quoting import shown
+from byzenv.instances.readers.tables import Column, Table
+
+_GAPS = " \u00a0\u202f\u2009'’"
+_CURRENCIES = "$€£¥₹"
+_MARK_NAMES = {".": "point", ",": "comma"}
+_OTHER_MARK = {".": ",", ",": "."}
+_MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", "?"}
+
+
+def _numeral(mark: str) -> str:
+    separator = f"[{_OTHER_MARK[mark]}{_GAPS}]"
+    # Groups of two are the Indian style, 12,34,567.
+    grouped = rf"[1-9]\d{{0,2}}(?:{separator}\d{{3}})+|[1-9]\d?(?:{separator}\d\d)+{separator}\d{{3}}"
+    return rf"[-+−]?(?:(?:\d++|{grouped})(?:[{mark}]\d*+)?|[{mark}]\d++)(?:[eE][-+]?\d++)?"
+
+
+_BY_LINE = re.MULTILINE | re.ASCII
+_EITHER_WAY = r"[-+−]?[1-9]\d{0,2}[.,]\d{3}"
+AMBIGUOUS = re.compile(rf"^{_EITHER_WAY}$", _BY_LINE)
+_INVALID = {mark: re.compile(rf"^(?!{_numeral(mark)}$).*", _BY_LINE) for mark in ".,"}
+_PROOF = {mark: re.compile(rf"^(?=.*[.,])(?!{_EITHER_WAY}$){_numeral(mark)}$", _BY_LINE) for mark in ".,"}
+_NUMBER = re.compile(f"{_numeral('.')}|{_numeral(',')}", re.ASCII)
+
+
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell.strip(_CURRENCIES + _GAPS)) is not None
+
+
+def numeric_share(column: Column) -> float:
+    """The share of numbers among the column's first filled cells."""
+    if not isinstance(column.cells, str):
+        return float(not np.isnan(column.cells).all())
+    start = column.cells.lstrip("\n")[:5000].split("\n")[:100]
+    filled = [cell for cell in start if cell.casefold() not in _MISSING]
+    return sum(map(is_number, filled)) / max(len(filled), 1)
+
+
+def check_decimal(decimal: object) -> str | None:
+    if decimal is None:
+        return None
+    for mark, name in _MARK_NAMES.items():
+        if decimal in (mark, name):
+            return mark
+    raise InputError(f"decimal must be '.' or ',', not {shown(decimal)}")
+
+
+def check_amounts(numbers: Floats, place: Callable[[int], str]) -> Floats:
+    """Refuse anything but numbers from 0 to the limit; `place` describes a position."""
+    bad = ~((numbers >= 0) & (numbers <= LARGEST_VALUE))
+    if not bad.any():
+        return numbers + 0.0  # A copy, and without -0.0.
+    index = int(bad.argmax())
+    number = numbers[index]
+    if np.isnan(number):
+        problem = "the number is missing (NaN); fill it in or remove it"
+    elif np.isinf(number):
+        problem = f"the number is not finite; use one from 0 to {LARGEST_VALUE:g}"
+    elif number < 0:
+        problem = f"{number:.15g} is negative; use 0 or more"
+    else:
+        problem = f"{number:.15g} is above the limit of {LARGEST_VALUE:g}; use larger units"
+    raise InputError(f"{place(index)}: {problem}")
+
+
+def read_numbers(table: Table, columns: Sequence[Column], decimal: str | None) -> tuple[list[Floats], list[str]]:
+    """The columns as checked numbers, and notes. One decimal mark holds for all of them."""
+    texts = {c: _without_currency(table, c, c.cells) for c in columns if isinstance(c.cells, str)}
+    mark, notes = (decimal, []) if decimal else _decimal_mark(table, texts)
+
+    def numbers(column: Column) -> Floats:
+        if column in texts:
+            found = _parse(table, column, texts[column], mark)
+        else:
+            found = np.asarray(column.cells, dtype=np.float64)
+        return check_amounts(found, lambda row: table.place(row, column))
+
+    return [numbers(column) for column in columns], notes
+
+
+def _without_currency(table: Table, column: Column, text: str) -> str:
+    signs = sorted((text.index(sign), sign) for sign in _CURRENCIES if sign in text)
+    if not signs:
+        return text
+    if len(signs) > 1:
+        place = table.place(text.count("\n", 0, signs[1][0]), column)
+        raise InputError(f"{place}: {signs[1][1]} here but {signs[0][1]} above; convert to one currency")
+    sign = re.escape(signs[0][1])
+    return re.sub(rf"(?m)^([-+−]?){sign}[{_GAPS}]?|[{_GAPS}]?{sign}$", r"\1", text)
+
+
+def _first(table: Table, texts: dict[Column, str], pattern: re.Pattern[str], marks: str) -> str | None:
+    """The place and text of the first matching cell, among columns that hold one of `marks`."""
+    for column, text in texts.items():
+        if any(mark in text for mark in marks) and (match := pattern.search(text)):
+            row = text.count("\n", 0, match.start())
+            return f"{table.place(row, column)}: {shown(match[0])}"
+    return None
+
+
+def _decimal_mark(table: Table, texts: dict[Column, str]) -> tuple[str, list[str]]:
+    has_commas = any("," in text for text in texts.values())
+    if not has_commas and table.delimiter in (",", " ", None):
+        return ".", []
+    # A cell that proves the other mark is refused later, as invalid under this one.
+    for mark in ",." if table.delimiter == ";" else ".,":
+        if _first(table, texts, _PROOF[mark], ".,"):
+            other = _OTHER_MARK[mark]
+            notes = [f"{table.source}: read with a decimal comma"] if mark == "," else []
+            grouped = re.compile(rf"^[1-9]\d{{0,2}}[{other}]\d{{3}}$", _BY_LINE)
+            if cell := _first(table, texts, grouped, other):
+                notes.append(f"{cell} was read as thousands, as other cells use a decimal {_MARK_NAMES[mark]}")
+            return mark, notes
+    cell = _first(table, texts, AMBIGUOUS, "," if has_commas else ".")
+    if cell is None:
+        return ".", []
+    if has_commas or table.delimiter == ";":
+        raise InputError(
+            f"{cell} is ambiguous: the mark could start decimals or group thousands. "
+            "Name the decimal mark with decimal=. or decimal=,"
+        )
+    return ".", [f"{cell} was read with a decimal point; pass decimal=, if it groups thousands"]
+
+
+def _parse(table: Table, column: Column, text: str, mark: str) -> Floats:
+    if text.isascii() and not text.encode().translate(None, f"0123456789eE+-\n{mark}".encode()):
+        try:
+            return np.array(text.replace(mark, ".").split("\n"), dtype=np.float64)
+        except ValueError:
+            pass  # The search below finds the cell.
+    if invalid := _INVALID[mark].search(text):
+        place = table.place(text.count("\n", 0, invalid.start()), column)
+        raise InputError(f"{place}: {_fault(invalid[0], mark)}")
+    plain = text.translate(str.maketrans(f"{mark}−", ".-", _OTHER_MARK[mark] + _GAPS))
+    return np.array(plain.split("\n"), dtype=np.float64)
+
+
+def _fault(cell: str, mark: str) -> str:
+    if cell.casefold() in _MISSING:
+        found = f" ({shown(cell)})" if cell else ""
+        return f"the number is missing{found}; fill it in or remove the row"
+    if cell.casefold().lstrip("+-") in ("inf", "infinity", "∞"):
+        return f"{shown(cell)} is not finite; use a number from 0 to {LARGEST_VALUE:g}"
+    if is_number(cell):
+        return (
+            f"{shown(cell)} is not a number with a decimal {_MARK_NAMES[mark]}; "
+            "use one decimal mark throughout, and name it with decimal=. or decimal=,"
+        )
+    return f"{shown(cell)} is not a number; write a plain number or remove the row"

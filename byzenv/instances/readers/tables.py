@@ -1,0 +1,81 @@
+"""A table of named columns, whatever it was read from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from byzenv.base.errors import InputError
+from byzenv.files.quoting import listed, shown
+from byzenv.instances.readers.column_names import is_value_name, name_key
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Text cells are one string, a cell a line: compact, and one regular expression checks them all."""
+
+    name: str
+    position: int
+    cells: str | np.ndarray
+
+    @property
+    def title(self) -> str:
+        return shown(self.name) if self.name else str(self.position + 1)
+
+    def texts(self) -> list[str]:
+        if isinstance(self.cells, str):
+            return self.cells.split("\n")
+        return ["" if cell != cell else str(cell).removesuffix(".0") for cell in self.cells.tolist()]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    source: str
+    columns: Sequence[Column]
+    # As a spreadsheet shows them for a file; positions from 0 for Python data.
+    row_numbers: Sequence[int]
+    delimiter: str | None = None
+    notes: tuple[str, ...] = ()
+
+    def place(self, row: int, column: Column) -> str:
+        return f"{self.source}, row {self.row_numbers[row]}, column {column.title}"
+
+    def named(self, name: str, keyword: str) -> Column:
+        """The column that the argument `keyword` asks for."""
+        matches = [column for column in self.columns if column.name and column.name == name.strip()]
+        key = name_key(name)
+        found = self.only(matches or [c for c in self.columns if c.name and name_key(c.name) == key])
+        if found is None:
+            raise InputError(f"{self.source} has no column {shown(name)} ({keyword}); {self.overview()}")
+        return found
+
+    def value_column(self, name: str | None) -> Column | None:
+        if name is not None:
+            return self.named(name, "value_column")
+        exact = [column for column in self.columns if name_key(column.name) == "value"]
+        return self.only(exact or [column for column in self.columns if is_value_name(column.name)])
+
+    def overview(self) -> str:
+        names = [column.title for column in self.columns if column.name]
+        if not names:
+            return "it has no header row, so add one"
+        garbled = self.delimiter is not None and not all(name.isascii() for name in names)
+        advice = " (if these look garbled, pass encoding=cp1251 or the like)" if garbled else ""
+        return f"its columns are {listed(names)}{advice}"
+
+    def only(self, matches: list[Column]) -> Column | None:
+        """The one match, if any; two columns of one name are refused."""
+        if len(matches) > 1:
+            first, second = matches[:2]
+            raise InputError(
+                f"{self.source}: columns {first.position + 1} and {second.position + 1} are named "
+                f"{first.title} and {second.title}, so either could be meant; rename one"
+            )
+        return matches[0] if matches else None
+
+
+def ignored_note(table: Table, columns: Sequence[Column], reason: str) -> list[str]:
+    if not columns:
+        return []
+    noun = "column" if len(columns) == 1 else "columns"
+    return [f"{table.source}: ignored {noun} {listed(column.title for column in columns)} ({reason})"]

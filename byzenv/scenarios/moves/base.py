@@ -1,0 +1,77 @@
+"""What every kind of moves offers."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, Generic
+
+import numpy as np
+
+from byzenv.base.arrays import Floats
+from byzenv.base.mappings import Arguments
+from byzenv.games.capabilities import Capability
+from byzenv.games.instance import Instance
+from byzenv.games.schedules import Scheduled
+from byzenv.scenarios.slots import Slots, Timing
+
+
+class Moves(ABC, Generic[Scheduled]):
+    """Turns actions into a concrete attack, a step at a time. Internally, actions are (environments, width)."""
+
+    needs: ClassVar[Capability]
+    # The value of `actions` that chooses these moves.
+    actions: ClassVar[str] = "categorical"
+    instance: Instance
+    slots: Slots
+    steps: int
+    # The number of options in each part of a categorical action, where option 0 of part 0 does nothing.
+    choices: tuple[int, ...] = ()
+    # The length of a continuous action.
+    box_width: int = 0
+
+    @abstractmethod
+    def __init__(self, instance: Instance, timing: Timing) -> None: ...
+
+    @abstractmethod
+    def blank(self, count: int) -> Scheduled: ...
+
+    @abstractmethod
+    def apply(self, schedules: Scheduled, step: int, actions: np.ndarray) -> None: ...
+
+    def layout(self) -> Arguments:
+        """The arguments that give the same moves against any algorithm."""
+        return {"actions": self.actions, "slots": self.steps}
+
+    def highest_score(self) -> float:
+        """No episode can score more, whatever the actions."""
+        return 1.0 if self.instance.has(Capability.RANKS) else math.inf
+
+    def prior(self) -> list[Floats]:
+        """Chances for each part of a categorical action, from which learners and searches start.
+
+        They favour no attack: they only skip often enough that the last steps still get their turn.
+        """
+        chances = [np.full(count, 1 / count) for count in self.choices]
+        chances[0] = self.opening_chances()
+        return chances
+
+    def opening_chances(self) -> Floats:
+        return np.append(0.5, np.full(self.choices[0] - 1, 0.5 / (self.choices[0] - 1)))
+
+    def decode(self, actions: np.ndarray) -> Scheduled:
+        """From whole episodes of actions, (attacks, steps, width)."""
+        schedules = self.blank(len(actions))
+        for step in range(self.steps):
+            self.apply(schedules, step, np.ascontiguousarray(actions[:, step]))
+        return self.finished(schedules)
+
+    def finished(self, schedules: Scheduled) -> Scheduled:
+        """Ready to be played, after the last step."""
+        return schedules
+
+
+AnyMoves = Moves[Any]
+
+
+def box_to_multiple(entry: Floats) -> Floats:
+    """From 0, through 1/16 to 4 in the middle half of the box, up to 2^80."""
+    return np.where(entry <= -1, 0.0, 2 ** np.interp(entry, [-1, -0.8, -0.5, 0.5, 0.8, 1], [-80, -10, -4, 2, 8, 80]))

@@ -1,0 +1,224 @@
+"""Moves in the Byzantine games. Each step places one burst of equal reds, as far as reds are left."""
+
+import numpy as np
+
+from byzenv.base.arrays import Bools, Floats, Ints
+from byzenv.base.errors import whole_number
+from byzenv.base.limits import LARGEST_VALUE, MOST_STEPS
+from byzenv.base.mappings import Arguments
+from byzenv.compiled.jit import jit
+from byzenv.games.byzantine.instance import ByzantineInstance
+from byzenv.games.byzantine.plans import Plans
+from byzenv.games.capabilities import Capability
+from byzenv.games.instance import Instance
+from byzenv.scenarios.moves.base import Moves, box_to_multiple
+from byzenv.scenarios.moves.ladders import value_ladder
+from byzenv.scenarios.slots import MOST_SLOTS, Timing, time_slots
+
+# Small enough that a red set beside the last one stays between the same two greens.
+BESIDE = 1e-11
+GIFTS_AN_EPISODE = 4
+DENSITIES = (0, 2**-12, 2**-8, 2**-6, *(2 ** np.arange(-5, 2.6, 0.5)).tolist(), 8, 16, 64)
+
+
+class RedMoves(Moves[Plans]):
+    # The reds that each option of an action's first part asks for.
+    counts: Ints
+    instance: ByzantineInstance
+
+    def __init__(self, instance: Instance, timing: Timing) -> None:
+        self.instance, self.slots = ByzantineInstance.of(instance), time_slots(*timing)
+        self.times = self.slots.times()
+        self.steps = len(self.times)
+
+    def layout(self) -> Arguments:
+        slots = self.steps if self.box_width else self.slots.edges[1:-1].tolist()
+        return {"actions": self.actions, "slots": slots, "per_slot": self.slots.per_slot}
+
+    def blank(self, count: int) -> Plans:
+        plans = Plans.empty(count, self.steps, self.instance.reds, self.instance.setting.d)
+        plans.time[:, :-1] = self.times
+        return plans
+
+    def opening_chances(self) -> Floats:
+        """In expectation the reds just last to the end, and each option spends the same number of them."""
+        each = max(self.instance.reds, 1) / self.steps / (len(self.counts) - 1) / np.maximum(self.counts[1:], 1)
+        each = np.minimum(each, 0.6 / len(each))
+        return np.append(1 - each.sum(), each)
+
+    def chances_near(self, actions: Ints, changes: float) -> Floats:
+        """By step, the chances of every option, such that each part differs from `actions` about `changes` times."""
+        placing, parts = self.decode(actions[None]).reds[0, :-1] > 0, []
+        for part, prior in enumerate(self.prior()):
+            stray = min(0.5, changes / max(1, placing.sum() if part else self.steps))
+            near = (1 - stray) * np.eye(len(prior))[actions[:, part] * placing] + stray / len(prior)
+            parts.append(np.where(placing[:, None], near, prior) if part else near)
+        return np.hstack(parts)
+
+
+def _seldom(gifts: Bools, steps: int) -> Floats:
+    """Where value counts, a dear red is a gift if it is picked, and many of them would hide what the rest do."""
+    weights = np.where(gifts, min(1.0, GIFTS_AN_EPISODE * len(gifts) / steps / max(1, gifts.sum())), 1.0)
+    return weights / weights.sum()
+
+
+def _rung_chances(instance: ByzantineInstance, ladder: Floats, steps: int) -> Floats:
+    dear = np.append(ladder[0] > instance.greens.descending[1] / 2, [False, False])
+    return _seldom(dear & instance.has(Capability.VALUES), steps)
+
+
+def _spend(plans: Plans, step: int, wanted: Ints) -> None:
+    plans.reds[:, step] = np.minimum(wanted, plans.reds[:, -1])
+    plans.reds[:, -1] -= plans.reds[:, step]
+
+
+@jit
+def _place_on_ladder(reds: Ints, value: Floats, step: int, wanted: Ints, rungs: Ints, ladder: Floats) -> None:
+    """The two rungs past the ladder are just above and just below the previous red."""
+    for plan in range(len(reds)):
+        count = min(wanted[plan], reds[plan, -1])
+        if count == 0:
+            continue
+        reds[plan, step] = count
+        reds[plan, -1] -= count
+        if rungs[plan] < len(ladder):
+            value[plan, step] = ladder[rungs[plan]]
+            continue
+        previous = step - 1
+        while previous >= 0 and reds[plan, previous] == 0:
+            previous -= 1
+        if previous >= 0:
+            value[plan, step] = value[plan, previous] * (1 + BESIDE if rungs[plan] == len(ladder) else 1 - BESIDE)
+
+
+class SingleMoves(RedMoves):
+    """Skip, or place one red on a rung."""
+
+    needs = Capability.REDS | Capability.UNSIZED
+
+    def __init__(self, instance: Instance, timing: Timing) -> None:
+        super().__init__(instance, timing)
+        self.ladder = value_ladder(self.instance, self.times)
+        self.counts = np.append(0, np.ones(self.ladder.shape[1] + 2, np.int64))
+        self.choices = (len(self.counts),)
+
+    def prior(self) -> list[Floats]:
+        skip = self.opening_chances()[0]
+        return [np.append(skip, (1 - skip) * _rung_chances(self.instance, self.ladder, self.steps))]
+
+    def chances_near(self, actions: Ints, changes: float) -> Floats:
+        """With no red to spare, the useful change is to give one up and place its like at another step."""
+        near, reds = super().chances_near(actions, changes), self.decode(actions[None]).reds[0]
+        placing = reds[:-1] > 0
+        if reds[-1] > 0 or not placing.any():
+            return near
+        options = np.eye(self.choices[0])
+        moved = np.where(placing[:, None], options[0], options[actions[placing, 0]].mean(axis=0))
+        share = np.minimum(0.5, changes / np.where(placing, placing.sum(), self.steps))[:, None]
+        return (1 - share) * near + share * moved
+
+    def apply(self, plans: Plans, step: int, actions: Ints) -> None:
+        move = actions[:, 0]
+        _place_on_ladder(plans.reds, plans.value, step, self.counts.take(move), move - 1, self.ladder[step])
+
+
+class MatroidMoves(RedMoves):
+    """How many reds, on which rung, and from which green on they copy places."""
+
+    needs = Capability.REDS | Capability.MATROID
+
+    def __init__(self, instance: Instance, timing: Timing) -> None:
+        super().__init__(instance, timing)
+        rank = instance.setting.rank
+        self.ladder = value_ladder(self.instance, self.times)
+        self.counts = np.array([0, 1, 2, -(-rank // 2), rank, 2 * rank])
+        self.targets = np.array([0, rank // 2, rank])
+        self.choices = (len(self.counts), self.ladder.shape[1] + 2, len(self.targets))
+
+    def prior(self) -> list[Floats]:
+        counts, _, targets = super().prior()
+        return [counts, _rung_chances(self.instance, self.ladder, self.steps), targets]
+
+    def apply(self, plans: Plans, step: int, actions: Ints) -> None:
+        wanted, rungs = self.counts[actions[:, 0]], actions[:, 1].copy()
+        _place_on_ladder(plans.reds, plans.value, step, wanted, rungs, self.ladder[step])
+        plans.target[:, step] = self.targets[actions[:, 2]]
+
+
+def size_patterns(instance: ByzantineInstance) -> Floats:
+    """Full size; the dearest row alone; the cheapest row alone; an average green; and nearly nothing."""
+    d, prices = instance.setting.d, instance.reference_prices
+    rows = np.eye(d)[[prices.argmax(), prices.argmin()]]
+    return np.vstack([np.ones(d), rows, instance.greens.sizes.mean(axis=0), np.full(d, 1 / 64)])
+
+
+class PackingMoves(RedMoves):
+    """A share of the reds, their density relative to the LP prices, and their size pattern."""
+
+    needs = Capability.REDS | Capability.BUDGET
+
+    def __init__(self, instance: Instance, timing: Timing) -> None:
+        super().__init__(instance, timing)
+        instance = self.instance
+        fair, n = instance.reds / self.slots.count, instance.setting.n
+        shares = [
+            0,
+            1,
+            fair / 4,
+            fair / 2,
+            fair,
+            2 * fair,
+            4 * fair,
+            instance.reds / 4,
+            instance.reds / 2,
+            instance.reds,
+        ]
+        self.counts, self.patterns = np.ceil(shares).astype(np.int64), size_patterns(instance)
+        self.densities = np.array([*DENSITIES, n, n * n], float)
+        self.values = np.outer(self.densities, instance.reference_cost(self.patterns))
+        self.choices = (len(self.counts), *self.values.shape)
+
+    def prior(self) -> list[Floats]:
+        counts, _, patterns = super().prior()
+        return [counts, _seldom(self.densities > 2, self.steps), patterns]
+
+    def apply(self, plans: Plans, step: int, actions: Ints) -> None:
+        _spend(plans, step, self.counts[actions[:, 0]])
+        plans.value[:, step] = self.values[actions[:, 1], actions[:, 2]]
+        plans.size[:, step] = self.patterns[actions[:, 2]]
+
+
+class ContinuousReds(RedMoves):
+    """The number of reds, their time and their value; then each size, or the green they copy."""
+
+    needs = Capability.REDS
+    actions = "continuous"
+
+    def __init__(self, instance: Instance, timing: Timing) -> None:
+        super().__init__(instance, timing._replace(slots=None))
+        instance = self.instance
+        usual = max(1, min(instance.reds, MOST_SLOTS))
+        self.steps = usual if timing.slots is None else whole_number("slots", timing.slots, 1, MOST_STEPS)
+        self.times = np.zeros(self.steps)
+        self.box_width = 3 + instance.setting.d + instance.has(Capability.MATROID)
+        # Ranks are spread on a log scale, which leaves room to aim between the best greens.
+        ascending = instance.greens.descending[::-1]
+        heights = 1 - np.log(np.arange(len(ascending), 0, -1)) / np.log(len(ascending) + 1)
+        self.knots, self.knot_values = np.append(-1, 1.5 * heights - 1), np.append(0, ascending)
+
+    def apply(self, plans: Plans, step: int, actions: Floats) -> None:
+        instance, shares = self.instance, (actions + 1) / 2
+        _spend(plans, step, np.rint(shares[:, 0] * 2 * instance.reds / self.steps).astype(np.int64))
+        plans.time[:, step] = shares[:, 1]
+        if instance.has(Capability.BUDGET):
+            plans.size[:, step] = shares[:, 3:]
+            value = box_to_multiple(actions[:, 2]) * instance.reference_prices.sum()
+        else:
+            beyond = 2 ** np.interp(actions[:, 2], [0.5, 0.8, 1], [0, 8, 80])
+            value = np.interp(actions[:, 2], self.knots, self.knot_values) * beyond
+        plans.value[:, step] = np.minimum(value, LARGEST_VALUE)
+        if instance.has(Capability.MATROID):
+            plans.target[:, step] = np.rint(len(instance.targets) ** shares[:, 3]) - 1
+
+    def finished(self, plans: Plans) -> Plans:
+        return plans.in_time_order()

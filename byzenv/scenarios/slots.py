@@ -1,0 +1,77 @@
+"""Dividing time into the slots at which the adversary acts."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from byzenv.base.arrays import Floats, Ints
+from byzenv.base.errors import InputError, real_number, whole_number
+from byzenv.base.limits import MOST_STEPS
+
+UNDECLARED_SLOTS = 32
+FEWEST_SLOTS = 8
+MOST_SLOTS = 64
+# Reds keep this far from a checkpoint, so it does not matter which side of it the algorithm counts as closed.
+CLEARANCE = 1e-12
+
+
+class Timing(NamedTuple):
+    """The algorithm's checkpoints, and the arguments `slots` and `per_slot` as the user gave them."""
+
+    checkpoints: list[float]
+    slots: object
+    per_slot: object
+
+
+@dataclass(frozen=True)
+class Slots:
+    """Slot s runs from edges[s] to edges[s + 1]. It has `per_slot` steps, from its start to its end."""
+
+    edges: Floats
+    per_slot: int
+
+    @property
+    def count(self) -> int:
+        return len(self.edges) - 1
+
+    @property
+    def starts(self) -> Floats:
+        return np.append(0.0, self.edges[1:-1] + CLEARANCE)
+
+    @property
+    def ends(self) -> Floats:
+        return np.append(self.edges[1:-1] - CLEARANCE, 1.0)
+
+    def times(self) -> Floats:
+        return np.linspace(self.starts, self.ends, self.per_slot, axis=1).ravel()
+
+
+def time_slots(checkpoints: list[float], slots: object = None, per_slot: object = 2, most: int = MOST_SLOTS) -> Slots:
+    """`slots` is a number of equal slots, a list of the times between slots, or None to follow the checkpoints."""
+    per_slot = whole_number("per_slot", per_slot, 1, MOST_STEPS)
+    if isinstance(slots, list | tuple | np.ndarray):
+        edges = _edges([real_number("each time in slots", time, 0, 1) for time in slots])
+    elif slots is not None or not checkpoints:
+        count = UNDECLARED_SLOTS if slots is None else whole_number("slots", slots, 1, MOST_STEPS)
+        edges = np.linspace(0, 1, count + 1)
+    else:
+        edges = _edges(checkpoints)
+        if len(edges) - 1 < FEWEST_SLOTS:
+            edges = _edges([*checkpoints, *np.linspace(0, 1, FEWEST_SLOTS + 1)])
+        edges = np.append(edges[: -1 : -(-(len(edges) - 1) // most)], 1.0)
+    if (len(edges) - 1) * per_slot > MOST_STEPS:
+        raise InputError(f"slots times per_slot is {(len(edges) - 1) * per_slot:,}; the limit is {MOST_STEPS:,}")
+    return Slots(edges, per_slot)
+
+
+def _edges(times: list[float]) -> Floats:
+    inner = np.unique([time for time in times if 4 * CLEARANCE < time < 1 - 4 * CLEARANCE])
+    return np.concatenate([[0.0], inner[np.diff(inner, prepend=0.0) > 4 * CLEARANCE], [1.0]])
+
+
+def item_slots(n: int, slots: object = None) -> Ints:
+    """Where each slot of a prophet game ends. Up to MOST_SLOTS items, each has its own by default."""
+    usual = n if n <= MOST_SLOTS else UNDECLARED_SLOTS
+    count = usual if slots is None else whole_number("slots", slots, 1, min(n, MOST_STEPS))
+    return np.arange(1, count + 1) * n // count

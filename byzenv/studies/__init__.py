@@ -1,0 +1,1 @@
+"""Whole runs, each with its page and pictures."""

@@ -1,0 +1,82 @@
+"""What an audit found, and the warnings that follow from it."""
+
+import math
+from dataclasses import dataclass
+
+from byzenv.algorithms.guarantees import Guarantee
+from byzenv.attacks.scoring import Result
+from byzenv.base.mappings import Arguments, Document
+from byzenv.studies.reporting.numbers import CAVEAT
+
+FORMAT = 1
+# Rises whenever the set of attacks or their budgets change, since scores are only comparable within one.
+ENSEMBLE = 1
+
+
+@dataclass(frozen=True)
+class Audit:
+    """`worst` was chosen on tuning episodes; every score comes from other ones."""
+
+    attacks: list[Result]
+    worst: Result
+    unattacked: Result
+    # The worst attack after shrinking, and in words.
+    shrunk: Result
+    explanation: str
+    # The worst attack found on each control, on the instance and benchmark of `worst`.
+    controls: list[Result]
+    claim: str | None
+    conditions: list[tuple[str, bool]]
+    warnings: list[str]
+    effort: str
+    arguments: Arguments
+
+    def to_dict(self) -> Document:
+        return {
+            "format": FORMAT,
+            "kind": "audit",
+            "ensemble": ENSEMBLE,
+            "effort": self.effort,
+            "arguments": self.arguments,
+            **{key: getattr(self, key).to_dict() for key in ("worst", "unattacked", "shrunk")},
+            **{key: [result.to_dict() for result in getattr(self, key)] for key in ("attacks", "controls")},
+            "explanation": self.explanation,
+            "claim": self.claim,
+            "conditions": [{"condition": text, "met": met} for text, met in self.conditions],
+            "warnings": self.warnings,
+            "caveat": CAVEAT,
+        }
+
+
+def clearly_lower(first: Result, second: Result) -> bool:
+    noise = 3 * math.hypot(first.standard_error, second.standard_error)
+    return first.score < second.score - max(0.05 * second.score, 0.0002, noise)
+
+
+def learner_warnings(results: list[Result]) -> list[str]:
+    """For the attacks on one instance."""
+    learned = next(result for result in results if result.kind == "learned")
+    blind = next(result for result in results if result.name == "random-search")
+    if not clearly_lower(blind, learned):
+        return []
+    return [
+        f"random search ({blind.score:.4g}) beat the learner ({learned.score:.4g}) on {learned.instance}, "
+        "so the learner has not converged and the worst case may be lower; raise the effort"
+    ]
+
+
+def control_warnings(worst: Result, controls: list[Result]) -> list[str]:
+    return [
+        f"the control {control.algorithm} does as well under attack ({control.score:.4g}) as {worst.algorithm} "
+        f"({worst.score:.4g}), so this setting does not show the algorithm to be robust"
+        for control in controls
+        if control.score >= worst.score or (control.score > 0.0002 and not clearly_lower(control, worst))
+    ]
+
+
+def theorem_warnings(guarantee: Guarantee | None, worst: Result) -> list[str]:
+    unmet = [text for text, met in guarantee.conditions if not met] if guarantee else []
+    warnings = [f"outside the theorem on {worst.instance}: {text}" for text in unmet]
+    if not worst.within_model:
+        warnings.append("outside the theorem: the adversary is adaptive, and the paper's is oblivious")
+    return warnings

@@ -1,0 +1,18 @@
+"""The page of an audit."""
+
+from pathlib import Path
+
+from byzenv.games.schedules import Schedules
+from byzenv.scenarios.scenario import Scenario
+from byzenv.studies.audit.findings import Audit
+from byzenv.studies.reporting.pages import write_page
+from byzenv.studies.reporting.pictures import attack_picture, embedded, save_picture, scores_picture
+
+
+def write_audit_page(folder: Path, audit: Audit, scenario: Scenario, schedule: Schedules) -> None:
+    worst = audit.worst
+    alike = [one for one in audit.attacks if (one.instance, one.estimate) == (worst.instance, worst.estimate)]
+    timeline = attack_picture(scenario, schedule, "The worst attack, shrunk")
+    save_picture(folder / "attack.png", timeline)
+    pictures = {"timeline": embedded(timeline), "scores": embedded(scores_picture(alike))}
+    write_page(folder, "audit.html", audit=audit.to_dict(), ranged=len(alike) < len(audit.attacks), **pictures)

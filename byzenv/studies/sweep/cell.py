@@ -1,0 +1,104 @@
+"""Running one cell, wherever that happens, and the row it gives."""
+
+import contextlib
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+from byzenv.attacks.choosing import build_attack
+from byzenv.attacks.scoring import USUAL_WORK, episodes_for, score_attack, tuning_score
+from byzenv.base.errors import InputError
+from byzenv.base.mappings import Arguments, Document
+from byzenv.scenarios.scenario import make_scenario
+from byzenv.studies.sweep.suite import Cell
+
+FORMAT = 1
+SETTING_COLUMNS = ("label", "env", "algorithm", "options", "instance", "n", "reds", "d", "budget", "adversary", "other")
+RESULT_COLUMNS = (
+    *("kind", "score", "low", "high", "high_certified", "standard_error", "episodes"),
+    *("benchmark", "benchmark_value", "floor", "within_model", "refused_picks"),
+)
+COLUMNS = (
+    *("format", "cell", *SETTING_COLUMNS, "attack", "seed", "status", *RESULT_COLUMNS),
+    *("tuning_score", "claim", "unmet_conditions", "warnings", "error"),
+)
+Row = Document
+
+
+def _as_text(arguments: Arguments) -> str | None:
+    pairs = (
+        f"{key}={value if isinstance(value, str) else json.dumps(value)}" for key, value in sorted(arguments.items())
+    )
+    return " ".join(pairs) or None
+
+
+def failed_row(cell: Cell, error: str | None) -> Row:
+    row = dict.fromkeys(COLUMNS) | {key: value for key, value in cell.arguments.items() if key in SETTING_COLUMNS}
+    other = {key: value for key, value in cell.arguments.items() if key not in SETTING_COLUMNS}
+    if isinstance(row["budget"], list):
+        other["budget"], row["budget"] = row["budget"], None
+    named = {"format": FORMAT, "cell": cell.key, "label": cell.label or None, "env": cell.env, "attack": cell.attack}
+    texts = {"options": _as_text(cell.arguments.get("options", {})), "other": _as_text(other)}
+    return row | named | texts | {"seed": cell.seed, "status": "failed", "error": error}
+
+
+def run_cell(cell: Cell, places: dict[str, Path]) -> Row:
+    """`places` says where each of the cell's files lies on this machine."""
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            return _finished_row(cell, places)
+    # A user's code may even call exit, and the other cells must go on.
+    except (Exception, SystemExit) as error:
+        message = str(error) if isinstance(error, InputError) else repr(error)
+        for name in cell.files:
+            message = message.replace(str(places[name]), name)
+        return failed_row(cell, message)
+
+
+def run_shipped_cell(cell: Cell, contents: dict[str, dict[str, bytes]]) -> Row:
+    """On a cluster, where the suite's folder may not exist, the user's files travel with the work."""
+    with tempfile.TemporaryDirectory() as scratch:
+        places = {name: Path(scratch, str(index), Path(name).name).resolve() for index, name in enumerate(cell.files)}
+        for name, place in places.items():
+            for inner, content in contents[name].items():
+                (place / inner).parent.mkdir(parents=True, exist_ok=True)
+                (place / inner).write_bytes(content)
+        return run_cell(cell, places)
+
+
+def _located(given: object, places: dict[str, Path]) -> object:
+    if not isinstance(given, str):
+        return given
+    file, colon, name = given.rpartition(":") if ".py:" in given else (given, "", "")
+    return f"{places.get(Path(file).as_posix(), file)}{colon}{name}"
+
+
+def _finished_row(cell: Cell, places: dict[str, Path]) -> Row:
+    located = {
+        key: _located(cell.arguments[key], places)
+        for key in ("algorithm", "instance", "matroid")
+        if key in cell.arguments
+    }
+    scenario, work = make_scenario(cell.env, **cell.arguments | located), USUAL_WORK * cell.effort
+    attack = build_attack(scenario, str(_located(cell.attack, places)), cell.seed, cell.effort)
+    result = score_attack(scenario, attack, cell.seed, cell.episodes or episodes_for(scenario, attack, work), threads=1)
+    row, setting, guarantee = failed_row(cell, None), scenario.instance.setting, scenario.guarantee()
+    return (
+        row
+        | {key: getattr(result, key) for key in RESULT_COLUMNS}
+        | {
+            "status": "ok",
+            "instance": row["instance"] or scenario.instance_name,
+            "n": setting.n,
+            "reds": scenario.instance.reds,
+            "d": setting.d,
+            "budget": setting.budget,
+            "adversary": scenario.adversary,
+            "tuning_score": tuning_score(scenario, attack, cell.seed, work / 4, threads=1, most=cell.episodes),
+            "claim": guarantee.claim if guarantee else None,
+            "unmet_conditions": "; ".join(text for text, met in (guarantee.conditions if guarantee else ()) if not met)
+            or None,
+            "warnings": "; ".join(result.warnings) or None,
+        }
+    )

@@ -1,0 +1,51 @@
+"""A sweep's folder: what it belongs to, a file for each finished cell, and all rows as one table."""
+
+from pathlib import Path
+
+from byzenv.attacks.saving.records import versions
+from byzenv.base.errors import InputError
+from byzenv.files.documents import check_format, fields, read_json
+from byzenv.files.writing import claim_folder, write_csv, write_json
+from byzenv.studies.sweep.cell import COLUMNS, FORMAT, Row
+from byzenv.studies.sweep.suite import Suite
+
+MANIFEST, ROWS, CELLS = "sweep.json", "rows.csv", "cells"
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder, path = folder, folder / MANIFEST
+        if not path.exists():
+            raise InputError(f"{folder} is not a sweep's folder: it has no {MANIFEST}")
+        document = check_format(read_json(path), path, "sweep", FORMAT, "sweep")
+        self.manifest = fields(document, str(path), ("format", "kind", "name", "versions", "cells"), ("rows",))
+
+    @classmethod
+    def for_suite(cls, folder: Path, suite: Suite) -> "Store":
+        keys = [cell.key for cell in suite.cells]
+        if not (folder / MANIFEST).exists():
+            manifest = {"format": FORMAT, "kind": "sweep", "name": suite.name, "versions": versions(), "cells": keys}
+            write_json(claim_folder(folder) / MANIFEST, manifest)
+        store = cls(folder)
+        if set(store.manifest["cells"]) != set(keys):
+            raise InputError(
+                f"{folder} holds results of a different suite, or a file that it uses has changed; name a new folder"
+            )
+        return store
+
+    def add(self, row: Row) -> None:
+        write_json(self.folder / CELLS / f"{row['cell']}.json", row)
+
+    def rows(self) -> list[Row]:
+        """Those recorded so far, in the suite's order."""
+        found: dict[object, Row] = {row.get("cell"): row for row in self.manifest.get("rows", [])}
+        for path in (self.folder / CELLS).glob("*.json"):
+            found[path.stem] = fields(check_format(read_json(path), path, "sweep cell", FORMAT), str(path), COLUMNS)
+        return [found[key] for key in self.manifest["cells"] if key in found]
+
+    def write_table(self) -> list[Row]:
+        rows = self.rows()
+        write_csv(self.folder / ROWS, COLUMNS, ([row[column] for column in COLUMNS] for row in rows))
+        # The manifest and the table are then the whole sweep, and the cells' files can be deleted.
+        write_json(self.folder / MANIFEST, self.manifest | {"rows": rows})
+        return rows

@@ -1,0 +1,55 @@
+"""The rules that keep a reported score honest."""
+
+import ids
+import numpy as np
+import pytest
+
+import byzenv
+from byzenv.attacks.choosing import build_attack
+from byzenv.attacks.scoring import score_attack, tuning_score
+from byzenv.games.match import Match
+from byzenv.scenarios.scenario import make_scenario
+
+
+@pytest.fixture
+def played(monkeypatch):
+    """The seeds of all episodes of fixed attacks."""
+    seeds, play = set(), Match.play
+
+    def spy(match, schedules, some, *arguments, **keywords):
+        seeds.update(some.tolist())
+        return play(match, schedules, some, *arguments, **keywords)
+
+    monkeypatch.setattr(Match, "play", spy)
+    return seeds
+
+
+def taken(seeds):
+    found = set(seeds)
+    seeds.clear()
+    assert found
+    return found
+
+
+@pytest.mark.parametrize("name", ["bait", "random-search", "cross-entropy", "ppo"])
+def test_an_attack_is_built_chosen_and_scored_on_different_episodes(name, played):
+    scenario = make_scenario(ids.VALUE, n=30)
+    attack, building = build_attack(scenario, name, 0, 0.002), taken(played)
+    tuning_score(scenario, attack, 0, 0.01)
+    choosing = taken(played)
+    assert score_attack(scenario, attack, 0, 5000).episodes == len(played) == 5000
+    assert not (building & choosing or building & played or choosing & played)
+
+
+def test_the_interval_is_widened_by_the_error_of_a_sampled_benchmark():
+    result = byzenv.evaluate(ids.PROPHET_PACKING, algorithm="greedy", instance="uniform", n=60, episodes=1_000_000)
+    doubt = result.benchmark_error / result.benchmark_value
+    assert doubt > 2 * result.standard_error / result.score
+    assert result.low < result.score * (1 - 2.9 * doubt)
+    assert result.high > result.score * (1 + 2.9 * doubt)
+
+
+def test_the_standard_error_is_the_spread_of_the_score_over_seeds():
+    results = [byzenv.evaluate(ids.PROPHET, episodes=400, seed=seed) for seed in range(150)]
+    spread = np.std([result.score for result in results])
+    assert np.mean([result.standard_error for result in results]) == pytest.approx(spread, rel=0.2)
