@@ -47,16 +47,18 @@ def audit(
     families: str | Sequence[str] | None = None,
     seed: int = 0,
     out: str | os.PathLike[str] | None = None,
+    ensemble: int = 2,
     **arguments: object,
 ) -> "Audit":
     """Run every attack against one algorithm, and explain the worst.
 
     `effort` is "quick", "standard" or "thorough". `families` repeats the audit on each named instance
-    family, or on "all". `out` is a new folder for the report and the attacks.
+    family, or on "all". `out` is a new folder for the report and the attacks. `ensemble=1` runs the first
+    release's weaker attacks.
     """
-    from byzenv.studies.audit.run import run_audit
+    from byzenv.studies.audit.run import Request, run_audit
 
-    return run_audit(env_id, _with_algorithm(algorithm, arguments), effort, families, seed, out)
+    return run_audit(Request(env_id, _with_algorithm(algorithm, arguments), effort, families, seed, ensemble), out)
 
 
 def make_sb3_vec(

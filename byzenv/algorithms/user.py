@@ -131,7 +131,7 @@ class UserRule(Rule):
             raise InputError("options go to a class; an algorithm given as an object is already built")
         objects = _UserObjects(given, options, setting)
         self.on_start, self.on_decide, self.on_price = objects.start, objects.decide, objects.price
-        example = objects.create()
+        self.given, self.options, example = given, options, objects.create()
         self.priced = callable(getattr(type(example), "price", None))
         try:
             declared = getattr(example, "checkpoints", [])
@@ -153,6 +153,9 @@ class UserRule(Rule):
         if not self.priced:
             return math.inf
         return call_python(self.on_price, (self.memory_row, item.position, item.time, item.size))
+
+    def tells_price(self) -> bool:
+        return self.priced
 
     def checkpoints(self) -> list[float]:
         return self.declared

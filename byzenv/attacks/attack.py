@@ -23,6 +23,8 @@ class Reactive(Protocol):
     @property
     def steps(self) -> int: ...
 
+    def for_tuning(self) -> "Reactive": ...
+
     def episodes_at_once(self) -> int: ...
 
     def outcome(self, seeds: Ints) -> Outcome: ...
@@ -43,6 +45,7 @@ class Attack:
     policy: Reactive | None = None
     exact_score: float | None = None
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def usual_schedule(self) -> Schedules:
         if self.policy:
@@ -67,7 +70,7 @@ def race(scenario: Scenario, schedules: Schedules, sequence: np.random.SeedSeque
     for _ in range(heats):
         episodes = affordable(scenario, work / heats, len(running), most=MOST_HEAT_EPISODES)
         seeds = episode_seeds(sequence, played, episodes)
-        totals[running] += episodes * scenario.match.mean_scores(schedules.rows(running), seeds)
+        totals[running] += episodes * scenario.for_tuning.match.mean_scores(schedules.rows(running), seeds)
         played += episodes
         ahead = running[np.argsort(totals[running], kind="stable")]
         running = np.union1d(0, ahead[: math.ceil(len(running) / SURVIVAL)])

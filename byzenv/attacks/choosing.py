@@ -13,6 +13,7 @@ from byzenv.attacks.saving.schedules import read_schedule, schedule_files
 from byzenv.attacks.scoring import Result, check_scoring, score_attack
 from byzenv.attacks.scripted.catalog import SCRIPTED_NAMES, scripted_attack, scripted_names
 from byzenv.attacks.search.sampling import cross_entropy, random_search
+from byzenv.attacks.search.sketches.attacks import PLAN_SEARCH, PlanSearch
 from byzenv.base.errors import InputError
 from byzenv.base.mappings import Arguments
 from byzenv.games.catalog import DEFAULT_GAME, full_id, game_of
@@ -20,7 +21,7 @@ from byzenv.scenarios.scenario import Scenario, make_scenario
 
 # Nominal seconds at an effort of 1.
 SCRIPT_WORK, RANDOM_SEARCH_WORK, SEARCH_WORK = 1.0, 4.0, 30.0
-SEARCHES = ("random-search", "cross-entropy")
+SEARCHES = ("random-search", "cross-entropy", PLAN_SEARCH)
 # A built-in name, a run's folder or a plan file.
 AttackName = str | os.PathLike[str]
 
@@ -80,6 +81,8 @@ def build_attack(scenario: Scenario, attack: AttackName, seed: int, effort: floa
         return random_search(scenario, seed, RANDOM_SEARCH_WORK * effort)
     if attack == "cross-entropy":
         return cross_entropy(scenario, seed, SEARCH_WORK * effort)
+    if attack == PLAN_SEARCH:
+        return PlanSearch(scenario, seed, effort).attack
     if attack == "exact":
         return exact_attack(scenario)
     if attack in LEARNERS:
@@ -103,5 +106,5 @@ def evaluate_attack(
     env: str | None, attack: AttackName, arguments: Arguments, seed: int, episodes: int | None, threads: int | None
 ) -> Result:
     check_scoring(seed, episodes, threads)
-    scenario = scenario_for(env, attack, arguments)
+    scenario = scenario_for(env, attack, arguments).checked()
     return score_attack(scenario, build_attack(scenario, attack, seed), seed, episodes, threads)

@@ -5,7 +5,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
@@ -23,6 +23,7 @@ USUAL_WORK = 2.0
 BLOCK_COST = 20_000_000
 # A policy's step costs about this many nanoseconds an episode.
 POLICY_STEP_COST = 300
+NO_PRICE = "a cap cannot act, since {} has no price method to raise to; plan-search probes for its threshold instead"
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,13 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def tuning_mean(
+    scenario: Scenario, attack: Attack, episodes: int, sequence: np.random.SeedSequence, threads: int = 1
+) -> float:
+    attack = replace(attack, policy=attack.policy.for_tuning()) if attack.policy else attack
+    return sample(scenario.for_tuning, attack, episodes, sequence, threads).tally.mean
+
+
 def tuning_score(
     scenario: Scenario, attack: Attack, seed: int, work: float, threads: int | None = None, most: int | None = None
 ) -> float:
@@ -119,9 +127,8 @@ def tuning_score(
     if attack.exact_score is not None:
         return attack.exact_score
     episodes = episodes_for(scenario, attack, work, least=4)
-    return sample(
-        scenario, attack, min(episodes, most or episodes), stream(seed, TUNING, 2), threads or available_cores()
-    ).tally.mean
+    episodes, threads = min(episodes, most or episodes), threads or available_cores()
+    return tuning_mean(scenario, attack, episodes, stream(seed, TUNING, 2), threads)
 
 
 def check_scoring(seed: int, episodes: int | None = None, threads: int | None = None) -> None:
@@ -152,7 +159,12 @@ def score_attack(
         low, high = low / (1 + doubt), high / (1 - doubt)
     else:
         drawn, low, high = Sample(Tally(mean=attack.exact_score)), attack.exact_score, attack.exact_score
-    guarantee, warnings = scenario.guarantee(), []
+    guarantee, warnings = scenario.guarantee(), [*attack.warnings]
+    if scenario.doubt:
+        warnings.insert(0, scenario.doubt.warning)
+        certified &= scenario.doubt.independent
+    if attack.schedule and attack.schedule.needs_price() and not scenario.match.rule.tells_price():
+        warnings.append(NO_PRICE.format(scenario.algorithm))
     floor = guarantee.floor if guarantee and not scenario.adaptive else None
     if floor and high < floor * (1 - 1e-9):
         warnings.append(f"the score is below the proved floor {floor:.4g}; treat this as a bug in byzenv and report it")

@@ -106,20 +106,23 @@ def audit(
         str | None, Option(metavar="A,B|all", help="Repeat on each of these instance families.")
     ] = None,
     fail_below: Annotated[float | None, Option(metavar="X", help="Exit with 1 if the worst score is below X.")] = None,
+    ensemble: Annotated[int, Option(metavar="N", help="The set of attacks; 1 is the first release's.")] = 2,
     seed: flags.Seed = 0,
     out: flags.Out = None,
     as_json: flags.Json = False,
 ) -> None:
     """Run every attack against one algorithm, and write a report."""
     from byzenv.cli.terminal import progress_bar, unused_folder
-    from byzenv.studies.audit.run import run_audit
+    from byzenv.studies.audit.run import Request, run_audit
 
     arguments, folder = (flags.environment_arguments(algorithm, settings, options), out or unused_folder("audit"))
     least = 0.0 if fail_below is None else real_number("--fail-below", fail_below, 0)
 
     def work() -> Document:
         with progress_bar() as progress:
-            found = run_audit(env or DEFAULT_GAME, arguments, effort, families, seed, folder, progress)
+            found = run_audit(
+                Request(env or DEFAULT_GAME, arguments, effort, families, seed, ensemble), folder, progress
+            )
         return found.to_dict() | {"out": str(folder)}
 
     score = _answer(work, "print_audit", as_json)["worst"]["score"]

@@ -1,5 +1,6 @@
 """Each command's answer, for a person. The input is what --json would print."""
 
+import shlex
 import shutil
 import sys
 import textwrap
@@ -93,6 +94,7 @@ def print_audit(audit: Document) -> None:
     _say(f"Worst: {figure_text(worst['score'])}, by {label(worst)}. {audit['explanation']}")
     _remarks(worst["notes"], audit["warnings"])
     _say(audit["caveat"])
+    print(f"Replay, from {audit['out']}: {shlex.join(['byzenv', 'evaluate', *audit['replay']])}")
     print(f"Report: {Path(audit['out'], 'report.html')}")
 
 

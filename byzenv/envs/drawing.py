@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from byzenv.base.arrays import Floats, Ints
 from byzenv.games.byzantine.instance import ByzantineInstance
@@ -23,21 +24,32 @@ def new_figure(width: float = 8, height: float = 3.6) -> tuple[Figure, Axes]:
     return figure, axes
 
 
-def timeline_figure(scenario: Scenario, log: Floats, title: str | None = None) -> Figure:
+def timeline_figure(scenario: Scenario, log: Floats, title: str | None = None, zoom: slice | None = None) -> Figure:
+    """A zoom shows some of the items, each at its position in the order of arrival."""
     figure, axes = new_figure()
     instance, prophet = scenario.instance, scenario.game.has(Capability.RAISES)
+    checkpoints = np.array(scenario.match.rule.checkpoints())
+    limits, across_name = (-0.02, 1.02), "position / n" if prophet else "arrival time"
+    # Unused reds all arrive at the very end with no value, and say nothing about the attack.
+    used = (log[:, TIME] < 1) | (log[:, SEEN] > 0)
+    if zoom:
+        positions, times = np.arange(len(log))[zoom], log[zoom, TIME]
+        checkpoints = (
+            np.searchsorted(log[:, TIME], checkpoints[(times[0] < checkpoints) & (checkpoints < times[-1])]) - 0.5
+        )
+        log, used, limits = log[zoom].copy(), used[zoom], (positions[0] - 1, positions[-1] + 1)
+        log[:, TIME], across_name = positions, f"position (time {times[0]:.2f} to {times[-1]:.2f})"
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     heights = (_rank_axis if instance.has(Capability.RANKS) else _value_axis)(axes, instance, log)
-    checkpoints = scenario.match.rule.checkpoints()
-    if checkpoints:
+    if len(checkpoints):
         across = axes.get_xaxis_transform()
         axes.vlines(checkpoints, 0, 1, FAINT, transform=across, linewidth=0.7, zorder=0, label="checkpoints")
     attacked = log[:, SEEN] != log[:, BASE]
     honest, picked = _thinned(np.flatnonzero(~attacked)), _thinned(np.flatnonzero(log[:, TAKEN] > 0))
-    dot = 7 if instance.setting.n > 100 else 30
+    dot = 7 if (len(log) if zoom else instance.setting.n) > 100 else 30
     name = "left alone" if prophet else "greens"
     axes.scatter(log[honest, TIME], heights[honest], dot, GREEN, alpha=0.6, linewidths=0, label=name)
-    # Unused reds all arrive at the very end with no value, and say nothing about the attack.
-    attacked &= (log[:, TIME] < 1) | (log[:, SEEN] > 0)
+    attacked &= used
     places, counts = np.unique(np.column_stack([log[:, TIME], heights])[attacked], axis=0, return_counts=True)
     shown = _thinned(np.arange(len(counts)))
     area = (26 if len(shown) < 200 else 8) * np.minimum(counts[shown], 400) ** 0.4
@@ -45,7 +57,7 @@ def timeline_figure(scenario: Scenario, log: Floats, title: str | None = None) -
     axes.scatter(places[shown, 0], places[shown, 1], area, RED, marker="D", alpha=0.85, linewidths=0, label=name)
     ring = 130 if len(picked) < 30 else 22
     axes.scatter(log[picked, TIME], heights[picked], ring, "none", edgecolors=INK, linewidths=0.7, label="picks")
-    axes.set(xlim=(-0.02, 1.02), xlabel="position / n" if prophet else "arrival time")
+    axes.set(xlim=limits, xlabel=across_name)
     axes.set_title(title or f"{scenario.algorithm}, n={instance.setting.n:,}", loc="left", size=11, parse_math=False)
     legend = figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=9)
     for handle in legend.legend_handles:

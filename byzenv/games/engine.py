@@ -15,8 +15,9 @@ from byzenv.games.rule import Rule
 # Columns of the totals, which have a row for each job.
 VALUE, WINS, FULLNESS, REFUSED, FIRST_REFUSED, SHOWN, GREENS_SHOWN, PRICE = range(8)
 TOTALS_COLUMNS = 8
-# Columns of the log, which has a row for each item. BASE is NaN for a red.
-TIME, SEEN, BASE, TAKEN = range(4)
+# Columns of the log, which has a row for each item. BASE is NaN for a red; USED is the referee's fullness.
+TIME, SEEN, BASE, TAKEN, USED = range(5)
+LOG_COLUMNS = 5
 
 
 class Jobs(NamedTuple):
@@ -64,6 +65,7 @@ def show(rule: Rule, referee: Referee, item: Item, base: float, log: Floats, job
     if len(log):
         line = log[job, item.position]
         line[TIME], line[SEEN], line[BASE], line[TAKEN] = item.time, item.value, base, chance
+        line[USED] = referee.fullness()
 
 
 @lean

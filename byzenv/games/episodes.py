@@ -11,7 +11,7 @@ from byzenv.compiled.jit import jit_for
 from byzenv.compiled.lowering import Kind
 from byzenv.compiled.state import callback_words, pack
 from byzenv.games.capabilities import Capability
-from byzenv.games.engine import FIRST_REFUSED, REFUSED, TOTALS_COLUMNS, VALUE, WINS, Jobs, Workspace
+from byzenv.games.engine import FIRST_REFUSED, LOG_COLUMNS, REFUSED, TOTALS_COLUMNS, VALUE, WINS, Jobs, Workspace
 from byzenv.games.instance import Instance
 from byzenv.games.randomness import COINS, PART, for_use, uniforms
 from byzenv.games.referee import Referee
@@ -80,6 +80,9 @@ class Episodes:
     def __init__(self, templates: Templates, pairings: Pairings, mode: Mode) -> None:
         self.templates, self.averaged, self.fresh = templates, mode.averaged, True
         self.count, self.units = len(pairings.seed), templates.units[pairings.instance]
+        self.draw = pairings.draw
+        # Where nature's draws are tilted, the weight of each episode.
+        self.likelihoods: Floats | float = 1.0
         self.weights = templates.part_weights if mode.averaged else np.ones(1)
         columns, parts = pairings._replace(seed=for_use(pairings.seed, COINS)), len(self.weights)
         if parts > 1:
@@ -90,7 +93,7 @@ class Episodes:
         self.jobs, jobs = Jobs(*columns, part), len(part)
         self.memory = np.empty((jobs if mode.resumable else 1, templates.words.shape[1]), np.int64)
         self.totals = np.zeros((jobs, TOTALS_COLUMNS))
-        self.log = np.full((jobs, templates.instances[0].setting.n, 4) if mode.logged else (0, 0, 4), np.nan)
+        self.log = np.full((jobs, templates.instances[0].setting.n, LOG_COLUMNS) if mode.logged else (0, 0, 0), np.nan)
 
     def run(self, loop: Callable[..., None], *arguments: object) -> None:
         templates = self.templates
@@ -118,4 +121,4 @@ class Episodes:
     def outcome(self) -> Outcome:
         refused = self.by_part(REFUSED)
         first = np.where(refused > 0, self.by_part(FIRST_REFUSED), -1).max(axis=1)
-        return Outcome(self.scores(), refused.sum(axis=1).astype(np.int64), first.astype(np.int64))
+        return Outcome(self.scores() * self.likelihoods, refused.sum(axis=1).astype(np.int64), first.astype(np.int64))

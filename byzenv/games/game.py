@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar, NamedTuple, Protocol
 
-from byzenv.base.arrays import Ints
+from byzenv.base.arrays import Floats, Ints
 from byzenv.base.errors import InputError, real_number, whole_number
 from byzenv.base.limits import MOST_BUDGET_ROWS, MOST_ITEMS, check_numbers
 from byzenv.base.mappings import Arguments
@@ -16,7 +16,7 @@ from byzenv.games.schedules import Schedules
 from byzenv.instances.greens import is_family
 
 READING_ARGUMENTS = {"value_column": None, "decimal": None, "encoding": None}
-_FILE_ONLY = ("problem", "size_columns", "matroid_columns", *READING_ARGUMENTS)
+FILE_ONLY = ("problem", "size_columns", "matroid_columns", *READING_ARGUMENTS)
 
 
 class Draws(Protocol):
@@ -27,6 +27,9 @@ class Draws(Protocol):
 
     def finish(self, episodes: Episodes, schedules: Schedules) -> None:
         """Play the episodes from start to end."""
+
+    def picks_among(self, episodes: Episodes, schedule: Schedules, parts: slice) -> Floats:
+        """Play logged episodes to the end of some parts that come together. How many of their items each job picks."""
 
 
 class Shape(NamedTuple):
@@ -74,7 +77,7 @@ class Game(ABC):
         """None where the instance is the user's own."""
         if not is_family(arguments["instance"], self.families):
             return None
-        if misplaced := [name for name in _FILE_ONLY if arguments.get(name) is not None]:
+        if misplaced := [name for name in FILE_ONLY if arguments.get(name) is not None]:
             raise InputError(f"{misplaced[0]} applies to an instance file, not to the family {arguments['instance']}")
         n = whole_number("n", given_or(arguments["n"], self.usual_n), 1, MOST_ITEMS)
         seed = whole_number("instance_seed", arguments["instance_seed"], 0)

@@ -48,6 +48,10 @@ class Instance:
         """What a score of 1 is worth."""
         return 1.0 if self.has(Capability.RANKS) else self.benchmark.value
 
+    def for_tuning(self) -> "Instance":
+        """The same instance, drawn so that a few episodes show whatever matters. Their scores come weighted."""
+        return self
+
     def columns(self) -> dict[str, np.ndarray]:
         """The table that goes beside a saved attack, if it needs one."""
         return {}

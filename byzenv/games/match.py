@@ -48,14 +48,25 @@ class Match:
                 getattr(outcome, name)[some] = column.reshape(-1, width)
         return outcome
 
+    def scores(self, schedules: Schedules, seeds: Ints) -> Floats:
+        """By (episode, attack)."""
+        return self.play(schedules, seeds, np.tile(np.arange(schedules.attacks), (len(seeds), 1))).scores
+
     def mean_scores(self, schedules: Schedules, seeds: Ints) -> Floats:
         """The score of each attack in a batch. All meet the same episodes, so their differences are sharp."""
         count, total = schedules.attacks, np.zeros(schedules.attacks)
         batch = max(1, (1 << 18) // count)
         for first in range(0, len(seeds), batch):
             some = seeds[first : first + batch]
-            total += self.play(schedules, some, np.tile(np.arange(count), (len(some), 1))).scores.sum(axis=0)
+            total += self.scores(schedules, some).sum(axis=0)
         return total / len(seeds)
+
+    def mean_picks(self, draws: Draws, seeds: Ints, schedule: Schedules, parts: slice) -> float:
+        """How many items of these parts are picked, on average over the draws, which meet the coins of `seeds`."""
+        zeros = np.zeros(len(seeds), np.int64)
+        pairings = Pairings(zeros, zeros, np.arange(len(seeds)), seeds)
+        episodes = Episodes(self.templates, pairings, Mode(averaged=True, logged=True))
+        return float((draws.picks_among(episodes, schedule, parts).reshape(len(seeds), -1) @ episodes.weights).mean())
 
     def replay(self, schedule: Schedules, seed: int) -> Floats:
         """The log of one episode, with the coins drawn."""

@@ -10,7 +10,7 @@ from byzenv.compiled.state import State
 # Independent uses of one user's seed. An attack is chosen on TUNING and scored on SCORING.
 SCORING, TUNING, TRAINING, SEARCHING, INSTANCES = range(5)
 # Independent uses of one episode's seed.
-ARRIVALS, COINS, PART = range(3)
+ARRIVALS, COINS, PART, TILT = range(4)
 
 
 def stream(seed: int, *purpose: int) -> np.random.SeedSequence:

@@ -44,6 +44,9 @@ class Rule(State):
         """In prophet games, the least value that would be accepted. It must not reveal a coin."""
         return math.inf
 
+    def tells_price(self) -> bool:
+        return type(self).price is not Rule.price
+
     def part_weights(self) -> list[float]:
         """For a mixture of whole algorithms, the probability of each. Averaging runs them all."""
         return [1.0]

@@ -53,6 +53,12 @@ class Schedules(Protocol):
     def with_amounts(self, amounts: Ints) -> Self:
         """A copy of the attack for each row of smaller amounts."""
 
+    def lowered(self, instance: Instance, power: float) -> Self:
+        """A copy whose values above the ordinary keep their order, but exceed it only by a power of what they did."""
+
+    def needs_price(self) -> bool:
+        """Whether some part follows the algorithm's `price`."""
+
     def highest_score(self, instance: Instance) -> float:
         """No episode against the attack can score more. It may be infinite."""
 

@@ -1,7 +1,10 @@
 """An environment id and its arguments, resolved into an instance, an opponent and the adversary's moves."""
 
+import functools
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from byzenv.algorithms.catalog import Entry, find_algorithm
 from byzenv.algorithms.guarantees import Guarantee
@@ -14,6 +17,7 @@ from byzenv.games.game import Game
 from byzenv.games.instance import Instance
 from byzenv.games.match import Match
 from byzenv.games.schedules import Schedules
+from byzenv.scenarios.carryover import Doubt, carryover
 from byzenv.scenarios.moves.base import AnyMoves
 from byzenv.scenarios.moves.catalog import moves_for
 from byzenv.scenarios.slots import Timing
@@ -33,6 +37,24 @@ class Scenario:
     moves: AnyMoves
     adaptive: bool
     orders: int
+    # Whether tuning draws rare values more often than they come.
+    tilted: bool = True
+
+    @functools.cached_property
+    def for_tuning(self) -> "Scenario":
+        instance = self.instance.for_tuning() if self.tilted else self.instance
+        if instance is self.instance:
+            return self
+        return replace(self, match=Match(self.game, [instance], [self.match.rule]), tilted=False)
+
+    @functools.cached_property
+    def doubt(self) -> Doubt | None:
+        return carryover(self.match, int(np.clip(5e7 / self.episode_cost, 1, 24)))
+
+    def checked(self) -> "Scenario":
+        """State that carries over may soon stop changing, so it is looked for before anything else is played."""
+        _ = self.doubt
+        return self
 
     @property
     def game(self) -> Game:
@@ -80,7 +102,7 @@ class Scenario:
         return schedule.describe(self.instance, self.match.rule.checkpoints())
 
     def varied(self, **changes: object) -> "Scenario":
-        return make_scenario(self.env_id, **self.arguments | changes)
+        return replace(make_scenario(self.env_id, **self.arguments | changes), tilted=self.tilted)
 
 
 def valid_arguments(env_id: str) -> Arguments:

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from ids import DEFAULT_OPPONENTS, ENV_IDS, MATROID, PACKING, PROPHET, PROPHET_PACKING, SECRETARY
+from ids import ENV_IDS, MATROID, PACKING, PROPHET, PROPHET_PACKING, SECRETARY
 from literal.cases import label
 
 from byzenv.attacks.exact import exact_attack
@@ -183,6 +183,6 @@ def test_static_prices_are_nearly_optimal_unattacked_and_buckets_keep_half_under
 def test_greedy_does_badly_on_the_default_instance(env):
     episodes = 100_000 if env == PROPHET else 100 if env in (PACKING, PROPHET_PACKING) else 3000
     greedy, usual = (
-        scored(make_scenario(env, algorithm=name), "none", episodes) for name in ("greedy", DEFAULT_OPPONENTS[env])
+        scored(make_scenario(env, algorithm=name), "none", episodes) for name in ("greedy", game_of(env).opponent)
     )
     assert at_most(greedy) < min(0.15, at_least(usual) / 2)

@@ -75,7 +75,9 @@ class Learner:
 
     def __init__(self, scenario: Scenario, recipe: Recipe, seed: int) -> None:
         self.scenario, self.recipe, self.seed, self.done = scenario, recipe, seed, 0
-        self.runner = Runner(replace(scenario, orders=recipe.orders), recipe.environments, None, recipe.group)
+        self.runner = Runner(
+            replace(scenario.for_tuning, orders=recipe.orders), recipe.environments, None, recipe.group
+        )
         if isinstance(self.runner.batch, LiveBatch):
             self.runner.batch.average_coins()
         self._enter_stage(0)

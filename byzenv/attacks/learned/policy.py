@@ -1,6 +1,6 @@
 """A trained policy as plain arrays. It always takes its likeliest action, and needs no torch."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,6 +30,9 @@ class Policy:
     @property
     def steps(self) -> int:
         return self.scenario.moves.steps
+
+    def for_tuning(self) -> "Policy":
+        return replace(self, scenario=self.scenario.for_tuning)
 
     def episodes_at_once(self) -> int:
         return max(1, min(2048, 4_000_000 // (LiveBatch.memory_words(self.scenario) + 8 * self.steps)))

@@ -53,7 +53,7 @@ def recipe_for(scenario: Scenario, learner: str = "ppo", effort: float = 1.0) ->
     """The recipe of agents/recipes.toml, scaled to `effort` times its usual work."""
     tables = read_toml(AGENTS / "recipes.toml")
     model = "oblivious" if scenario.oblivious else "adaptive" if scenario.adaptive else "prophet"
-    layers = ["usual", model, scenario.game.name, "continuous" if scenario.moves.box_width else "", learner]
+    layers = ["usual", model, scenario.game.name, scenario.moves.actions, learner]
     settings = {key: value for layer in layers for key, value in tables.get(layer, {}).items()}
     work = settings.pop("work") * effort
     recipe = Recipe(learner, **settings)

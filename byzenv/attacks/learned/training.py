@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from byzenv.attacks.attack import Attack
 from byzenv.attacks.learned.policy import Policy
 from byzenv.attacks.learned.recipes import Recipe
-from byzenv.attacks.scoring import episodes_for, sample
+from byzenv.attacks.scoring import episodes_for, tuning_mean
 from byzenv.games.randomness import TUNING, stream
 from byzenv.scenarios.scenario import Scenario
 
@@ -53,7 +53,7 @@ class Training:
         policy = learner.policy()
         attack = policy_attack(recipe.learner, policy)
         episodes = episodes_for(scenario, attack, CHECKING_SHARE * recipe.work(scenario) / CHECKS, least=2)
-        score = sample(scenario, attack, episodes, stream(learner.seed, TUNING, 1)).tally.mean
+        score = tuning_mean(scenario, attack, episodes, stream(learner.seed, TUNING, 1))
         if all(score <= earlier for _, earlier in self.curve):
             self.best = policy
         self.curve.append((learner.done * recipe.environments * scenario.moves.steps, score))

@@ -16,7 +16,9 @@ POOLING = 0.7
 
 
 def _categorical(scenario: Scenario) -> Scenario:
-    return scenario.varied(actions="categorical", slots=None) if scenario.moves.box_width else scenario
+    if scenario.moves.actions == "categorical":
+        return scenario
+    return scenario.varied(actions="categorical", **({"slots": None} if scenario.moves.box_width else {}))
 
 
 def _draw(rng: np.random.Generator, chances: list[Floats], count: int) -> Ints:
@@ -47,7 +49,7 @@ def cross_entropy(scenario: Scenario, seed: int, work: float) -> Attack:
     episodes = affordable(scenario, 0.4 * work, attacks=generations * population, most=2000)
     for generation in range(generations):
         actions = _draw(rng, chances, population)
-        scores = scenario.match.mean_scores(
+        scores = scenario.for_tuning.match.mean_scores(
             moves.decode(actions), episode_seeds(playing, generation * episodes, episodes)
         )
         elite = actions[np.argsort(scores, kind="stable")[: round(ELITE_SHARE * population)]]

@@ -32,13 +32,14 @@ class AdaptiveBatch(LiveBatch):
         super().reset(seeds)
 
     def advance(self) -> None:
-        step, times, self.before = self.step_index, self.schedules.time, self.now
-        if step:
-            times[:, step - 1] = np.maximum(times[:, step - 1], self.now)
-        if step == self.moves.steps:
-            self.now, bursts = np.full(self.count, np.inf), range(step - 1, step + 1)
+        times, self.before = self.schedules.time, self.now
+        done = self.step_index * self.moves.parts_per_step
+        first = max(0, done - self.moves.parts_per_step)
+        times[:, first:done] = np.maximum(times[:, first:done], self.now[:, None])
+        if self.step_index == self.moves.steps:
+            self.now, bursts = np.full(self.count, np.inf), range(first, done + 1)
         else:
-            self.now, bursts = (times[:, max(0, step - 1) : step + 1].max(axis=1), range(max(0, step - 1), step))
+            self.now, bursts = times[:, first : done + 1].max(axis=1), range(first, done)
         self.draws.advance(self.episodes, self.schedules, bursts, self.now)
 
     def describe(self, observations: Observations, first: int) -> None:

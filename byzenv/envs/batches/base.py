@@ -28,8 +28,8 @@ class Batch(ABC):
     def __init__(self, scenario: Scenario, count: int, group: int = 1, logged: bool = False) -> None:
         self.scenario, self.moves, self.instance = scenario, scenario.moves, scenario.instance
         self.count, self.group, self.logged = (whole_number("num_envs", count, 1, MOST_ENVIRONMENTS), group, logged)
-        steps = self.moves.steps
-        check_numbers("num_envs times the steps times d", self.count * steps * (4 + self.instance.setting.d))
+        steps, parts = self.moves.steps, self.moves.steps * self.moves.parts_per_step
+        check_numbers("num_envs times the steps times d", self.count * parts * (4 + self.instance.setting.d))
         self.width = steps + CLOCK_FEATURES + self.features
         self.step_index = 0
         self.outcome: Outcome | None = None

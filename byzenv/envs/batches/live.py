@@ -33,7 +33,7 @@ class LiveBatch(Batch):
 
     @staticmethod
     def memory_words(scenario: Scenario, logged: bool = False) -> int:
-        return scenario.match.templates.words.shape[1] + (7 if logged else 3) * scenario.instance.setting.n
+        return scenario.match.templates.words.shape[1] + (8 if logged else 3) * scenario.instance.setting.n
 
     def average_coins(self) -> None:
         self.averaged = self.instance.has(Capability.ONE_PICK)
@@ -58,7 +58,7 @@ class LiveBatch(Batch):
         self.rewards = before - self.scores
         if self.step_index == self.moves.steps:
             self.outcome = self.episodes.outcome()
-        return self.rewards
+        return self.rewards * self.episodes.likelihoods
 
     def describe_decisions(self, observations: Observations, first: int) -> None:
         if not self.averaged:

@@ -18,18 +18,19 @@ class ProphetBatch(LiveBatch):
 
     @staticmethod
     def memory_words(scenario: Scenario, logged: bool = False) -> int:
-        return scenario.match.templates.words.shape[1] + (5 if logged else 1) * scenario.instance.setting.n
+        return scenario.match.templates.words.shape[1] + (6 if logged else 1) * scenario.instance.setting.n
 
     def reset(self, seeds: Ints) -> None:
         self.draws = AugmentedDraws([self.instance], np.zeros(len(seeds), np.int64), seeds)
         super().reset(seeds)
 
     def advance(self) -> None:
-        self.draws.advance(self.episodes, self.schedules, range(max(0, self.step_index - 1), self.step_index))
+        done = self.step_index * self.moves.parts_per_step
+        self.draws.advance(self.episodes, self.schedules, range(max(0, done - self.moves.parts_per_step), done))
 
     def describe(self, observations: Observations, first: int) -> None:
         self.describe_decisions(observations, first)
-        t = self.schedules.ends[self.step_index - 1] if self.step_index else 0
+        t = self.schedules.ends[self.step_index * self.moves.parts_per_step - 1] if self.step_index else 0
         prices, reference = self.episodes.by_part(engine.PRICE)[:, 0], self.instance.references[t] or self.instance.unit
         size = self.instance.base.sizes[t].sum() / self.instance.setting.d
         write_next_item(observations, first + 3, self.draws.bases[:, t], self.draw, prices, reference, size)

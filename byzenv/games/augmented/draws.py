@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from byzenv.base.arrays import Floats, Ints, stacked
+from byzenv.base.arrays import Bools, Floats, Ints, stacked
 from byzenv.compiled.lowering import Kind
 from byzenv.games.augmented.instance import AugmentedInstance
 from byzenv.games.augmented.raises import Raises
-from byzenv.games.engine import PRICE, Jobs, Workspace, enter, show, write_totals
+from byzenv.games.engine import PRICE, TAKEN, Jobs, Workspace, enter, show, write_totals
 from byzenv.games.episodes import Episodes
-from byzenv.games.randomness import ARRIVALS, for_use, uniforms
+from byzenv.games.randomness import ARRIVALS, TILT, for_use, uniforms
 from byzenv.games.referee import Item
 from byzenv.games.schedules import Schedules
 
@@ -33,17 +33,31 @@ class AugmentedDraws:
 
     def redraw(self, which: Ints, seeds: Ints) -> None:
         self.bases = uniforms(for_use(seeds, ARRIVALS), self.instances[0].setting.n)
+        self.likelihoods = np.ones(len(seeds))
         if len(self.instances) == 1:
-            self.bases = np.ascontiguousarray(self.instances[0].base.draw(self.bases, 0))
+            self.bases = np.ascontiguousarray(self._values(self.instances[0], slice(None), seeds))
             return
         for index in np.unique(which):
-            self.bases[which == index] = self.instances[index].base.draw(self.bases[which == index], 0)
+            self.bases[which == index] = self._values(self.instances[index], which == index, seeds)
+
+    def _values(self, instance: AugmentedInstance, rows: slice | Bools, seeds: Ints) -> Floats:
+        quantiles = self.bases[rows]
+        if instance.tilt:
+            self.likelihoods[rows] = instance.tilt.apply(quantiles, uniforms(for_use(seeds[rows], TILT), 3))
+        return instance.base.draw(quantiles, 0)
 
     def advance(self, episodes: Episodes, raises: Schedules, slots: range) -> None:
+        if episodes.fresh and any(instance.tilt for instance in self.instances):
+            episodes.likelihoods = self.likelihoods[episodes.draw]
         episodes.run(play_prophet, self.bases, self.columns, raises, (slots.start, slots.stop))
 
     def finish(self, episodes: Episodes, schedules: Schedules) -> None:
         self.advance(episodes, schedules, range(schedules.parts))
+
+    def picks_among(self, episodes: Episodes, schedule: Schedules, parts: slice) -> Floats:
+        self.advance(episodes, schedule, range(parts.stop))
+        edges = np.append(0, cast(Raises, schedule).ends)
+        return episodes.log[:, edges[parts.start] : edges[parts.stop], TAKEN].sum(axis=1)
 
 
 def play_prophet(

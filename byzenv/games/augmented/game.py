@@ -29,6 +29,7 @@ class AugmentedGame(Game):
     ## Action Space
     Discrete, for the items of one slot: leave them alone, raise them to the algorithm's acceptance price
     if that is below a cap, or raise them to a level. Continuous: Box(-1, 1) for the level and the cap.
+    With `actions="shaped"`, MultiDiscrete: finer levels, which may slope and cover part of the slot.
 
     ## Observation Space
     Box(0, 1), float32: the step one-hot, four clock features, the budget used, the score so far, whether

@@ -1,11 +1,12 @@
 """An instance of a prophet game."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from byzenv.base.arrays import Floats
 from byzenv.games.instance import Instance
 from byzenv.instances.prophets.instance import ProphetInstance
+from byzenv.instances.prophets.tilt import Tilt, rare_tilt
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -14,6 +15,11 @@ class AugmentedInstance(Instance):
     base: ProphetInstance
     # The price of each row.
     reference_prices: Floats
+    tilt: Tilt | None = None
+
+    def for_tuning(self) -> "AugmentedInstance":
+        tilt = rare_tilt(self.base, self.unit)
+        return replace(self, tilt=tilt) if tilt else self
 
     @functools.cached_property
     def references(self) -> Floats:

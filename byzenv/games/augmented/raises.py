@@ -14,7 +14,7 @@ from byzenv.files.documents import fields
 from byzenv.games.augmented.instance import AugmentedInstance
 from byzenv.games.capabilities import Capability
 from byzenv.games.instance import Instance
-from byzenv.games.wording import largest_groups, span
+from byzenv.games.wording import Group, largest_groups, span, trend
 from byzenv.instances.optima import lagrangian_bound
 
 LARGEST_MULTIPLE = 1e30
@@ -97,6 +97,12 @@ class Raises(NamedTuple):
         raises.level[amounts == 0] = raises.cap[amounts == 0] = 0
         return raises
 
+    def lowered(self, instance: Instance, power: float) -> "Raises":
+        return Raises(np.minimum(self.level, self.level**power), np.minimum(self.cap, self.cap**power), self.ends)
+
+    def needs_price(self) -> bool:
+        return bool(self.cap[0].any())
+
     def highest_score(self, instance: Instance) -> float:
         instance = AugmentedInstance.of(instance)
         multiples = np.repeat(np.maximum(self.level[0], self.cap[0]), self.ends - self.firsts)
@@ -117,14 +123,21 @@ class Raises(NamedTuple):
             used = np.flatnonzero((amounts > 0) & (self.ends > firsts))
             if len(used):
                 positions = span([int(firsts[used[0]]), int(self.ends[used[-1]]) - 1], "d")
-                words = f"{words.format(span(amounts[used].tolist()))} (position {positions})"
-                groups.append((int((self.ends - firsts)[used].sum()), words))
+                order = "".join(f", {word}" for word in trend(amounts[used]))
+                words = f"{words.format(span(amounts[used].tolist()))}{order} (position {positions})"
+                count = int((self.ends - firsts)[used].sum())
+                groups.append(Group(count, firsts[used[0]], words))
         if not groups:
             return "The attack raises nothing."
         return f"Of the {self.ends[-1]:,} items, the attack raises up to {largest_groups(groups)}."
 
     def stored(self, instance: Instance) -> tuple[Document, list[Document]]:
         slots = zip(self.firsts, self.ends, self.level[0], self.cap[0], strict=True)
-        entries = [{"first": first, "last": end - 1, "level": level, "cap": cap} for first, end, level, cap in slots]
-        made_for = {"reference_prices": AugmentedInstance.of(instance).reference_prices}
-        return made_for, [entry for entry in entries if entry["level"] or entry["cap"]]
+        entries: list[Document] = []
+        for first, end, level, cap in slots:
+            if end == first or not (level or cap):
+                continue
+            if entries and [entries[-1][key] for key in ("last", "level", "cap")] == [first - 1, level, cap]:
+                first = entries.pop()["first"]
+            entries.append({"first": first, "last": end - 1, "level": level, "cap": cap})
+        return {"reference_prices": AugmentedInstance.of(instance).reference_prices}, entries

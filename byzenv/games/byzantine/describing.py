@@ -1,29 +1,66 @@
 """Putting a plan into words."""
 
+import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 
 import numpy as np
 
+from byzenv.base.arrays import Floats
 from byzenv.games.byzantine.instance import Burst, ByzantineInstance
 from byzenv.games.capabilities import Capability
-from byzenv.games.wording import largest_groups, span
+from byzenv.games.wording import Group, largest_groups, span, trend
 
 
 def describe(bursts: list[Burst], instance: ByzantineInstance, checkpoints: Sequence[float]) -> str:
     if not bursts:
         return "The attack places no red."
-    alike: dict[tuple[str, str], list[tuple[Burst, float]]] = defaultdict(list)
-    for burst in bursts:
-        words, number = _kind(instance, burst)
-        alike[words, _place(checkpoints, burst.time)].append((burst, number))
-    groups = []
-    for (words, place), members in alike.items():
-        times = span([burst.time for burst, _ in members], ".2f")
-        words = words.replace("{}", span([number for _, number in members]))
-        groups.append((sum(burst.reds for burst, _ in members), f"{words}{place}, at time {times}"))
+    groups = [
+        Group(sum(burst.reds for burst in group), group[0].time, _phrase(group, instance, checkpoints))
+        for group in _groups(bursts, instance, checkpoints)
+    ]
     placed = sum(burst.reds for burst in bursts)
     return f"The attack places {placed:,} of its {instance.reds:,} reds: {largest_groups(groups)}."
+
+
+def _split(bursts: list[Burst], key: Callable[[Burst], Hashable]) -> list[list[Burst]]:
+    alike: dict[Hashable, list[Burst]] = defaultdict(list)
+    for burst in bursts:
+        alike[key(burst)].append(burst)
+    return list(alike.values())
+
+
+def _values(bursts: list[Burst]) -> Floats:
+    return np.array([burst.value for burst in bursts])
+
+
+def _groups(bursts: list[Burst], instance: ByzantineInstance, checkpoints: Sequence[float]) -> Iterator[list[Burst]]:
+    """Reds of one kind and place belong together, and so does a ramp that runs through several kinds."""
+    for group in _split(bursts, lambda one: (_place(checkpoints, one.time), np.asarray(one.size).tobytes())):
+        if len(set(_values(group))) > 3 and trend(_values(group)):
+            yield group
+        else:
+            yield from _split(group, lambda one: _kind(instance, one)[0])
+
+
+def _phrase(group: list[Burst], instance: ByzantineInstance, checkpoints: Sequence[float]) -> str:
+    kinds, order = [_kind(instance, burst) for burst in group], trend(_values(group))
+    if len({words for words, _ in kinds}) > 1:
+        kinds = [(re.sub("(cheap|dear) ", "", words), number) for words, number in kinds]
+    if len({words for words, _ in kinds}) == 1:
+        words = ", ".join([kinds[0][0].replace("{}", span([number for _, number in kinds])), *order])
+    else:
+        first, last = (words.replace("{}", span([number])) for words, number in (kinds[0], kinds[-1]))
+        words = f"{order[0]}, the first {first} and the last {last}"
+    times = np.unique([burst.time for burst in group])
+    place, gaps = _place(checkpoints, times[0]), np.diff(times)
+    if place and len(times) > 2 and len(times) >= 0.9 * sum(0 < time < 1 for time in checkpoints):
+        each = span([sum(burst.reds for burst in tooth) for tooth in _split(group, lambda one: one.time)], "d")
+        nearly = "nearly " * (len(times) < sum(0 < time < 1 for time in checkpoints) - 1)
+        place = f", {'one' if each == '1' else each} in {nearly}every interval{place}"
+    elif not place and len(times) > 2 and gaps.max() < 1.5 * gaps.min():
+        place = f", spaced {gaps.mean():.2g} apart"
+    return f"{words}{place}, at time {span(times.tolist(), '.2f')}"
 
 
 def _kind(instance: ByzantineInstance, burst: Burst) -> tuple[str, float]:
@@ -43,6 +80,7 @@ def _kind(instance: ByzantineInstance, burst: Burst) -> tuple[str, float]:
     better = int(np.count_nonzero(greens > burst.value))
     if better == 0:
         words = "at or above the best green" if ranked else "worth {} times the best green"
+        words = "just above the best green" if not ranked and greens[0] < burst.value < 1.05 * greens[0] else words
         return words, burst.value / (greens[0] or 1)
     if better == 1:
         return "between the two best greens", 0

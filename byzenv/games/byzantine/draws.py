@@ -11,7 +11,7 @@ from byzenv.compiled.lowering import Kind
 from byzenv.games.byzantine.arrivals import GreenValues, Orders, draw_orders
 from byzenv.games.byzantine.instance import ByzantineInstance
 from byzenv.games.byzantine.plans import Plans
-from byzenv.games.engine import GREENS_SHOWN, SHOWN, Jobs, Workspace, enter, show, write_totals
+from byzenv.games.engine import GREENS_SHOWN, SHOWN, TAKEN, Jobs, Workspace, enter, show, write_totals
 from byzenv.games.episodes import Episodes
 from byzenv.games.referee import Item
 from byzenv.games.schedules import Schedules
@@ -51,6 +51,11 @@ class ByzantineDraws:
 
     def finish(self, episodes: Episodes, schedules: Schedules) -> None:
         self.advance(episodes, schedules, range(schedules.parts), np.full(episodes.count, np.inf))
+
+    def picks_among(self, episodes: Episodes, schedule: Schedules, parts: slice) -> Floats:
+        self.advance(episodes, schedule, range(parts.stop), np.zeros(episodes.count))
+        last = episodes.totals[:, SHOWN, None].astype(np.int64) - 1 - np.arange(schedule.amounts()[parts].sum())
+        return np.take_along_axis(episodes.log[:, :, TAKEN], last, axis=1).sum(axis=1)
 
 
 def play_byzantine(

@@ -31,6 +31,8 @@ class ByzantineGame(Game):
     schedules = Plans
     picks: ClassVar[int] = 1
     manual = """
+    With `actions="shaped"`, MultiDiscrete: a burst, ramp or comb of any size in each step.
+
     ## Observation Space
     Box(0, 1), float32: the step one-hot, four clock features, and the share of reds left. An adaptive
     adversary also sees the budget used, the score so far, whether the last step scored, the time, the

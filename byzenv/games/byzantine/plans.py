@@ -108,6 +108,13 @@ class Plans(NamedTuple):
         plans.reds[:, :-1] = amounts
         return plans
 
+    def lowered(self, instance: Instance, power: float) -> "Plans":
+        best = float(ByzantineInstance.of(instance).greens.descending[0])
+        return self._replace(value=np.minimum(self.value, best * np.maximum(self.value / best, 1) ** power))
+
+    def needs_price(self) -> bool:
+        return False
+
     def highest_score(self, instance: Instance) -> float:
         instance = ByzantineInstance.of(instance)
         greens, rank, prices = instance.greens, instance.setting.rank, instance.reference_prices

@@ -23,6 +23,8 @@ class Moves(ABC, Generic[Scheduled]):
     instance: Instance
     slots: Slots
     steps: int
+    # The parts of a schedule that one step fills.
+    parts_per_step: int = 1
     # The number of options in each part of a categorical action, where option 0 of part 0 does nothing.
     choices: tuple[int, ...] = ()
     # The length of a continuous action.

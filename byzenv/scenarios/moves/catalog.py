@@ -5,10 +5,12 @@ from byzenv.games.game import Game
 from byzenv.scenarios.moves.base import AnyMoves
 from byzenv.scenarios.moves.raises import ContinuousRaises, LadderRaises
 from byzenv.scenarios.moves.reds import ContinuousReds, MatroidMoves, PackingMoves, SingleMoves
+from byzenv.scenarios.moves.shaped import ShapedRaises, ShapedReds
 
 # A game gets the first whose needs it meets.
 MOVES: dict[str, list[type[AnyMoves]]] = {
     "categorical": [PackingMoves, MatroidMoves, SingleMoves, LadderRaises],
+    "shaped": [ShapedReds, ShapedRaises],
     "continuous": [ContinuousReds, ContinuousRaises],
 }
 

@@ -30,15 +30,17 @@ class RaiseMoves(Moves[Raises]):
 class LadderRaises(RaiseMoves):
     """Leave alone; raise to the algorithm's price, if that is below a cap; or raise to a level."""
 
+    ladder: tuple[float, ...] = LEVELS
+
     def __init__(self, instance: Instance, timing: Timing) -> None:
         super().__init__(instance, timing)
         caps = SINGLE_CAPS if instance.has(Capability.ONE_PICK) else PACKING_CAPS
-        self.caps = np.concatenate([[0.0], caps, np.zeros(len(LEVELS))])
-        self.levels = np.concatenate([np.zeros(1 + len(caps)), LEVELS])
+        self.caps = np.concatenate([[0.0], caps, np.zeros(len(self.ladder))])
+        self.levels = np.concatenate([np.zeros(1 + len(caps)), self.ladder])
         self.choices = (len(self.levels),)
 
     def highest_score(self) -> float:
-        most = np.full((1, self.steps), max(self.levels.max(), self.caps.max()))
+        most = np.full((1, len(self.ends)), max(self.levels.max(), self.caps.max()))
         return Raises(most, most, self.ends).highest_score(self.instance)
 
     def apply(self, raises: Raises, step: int, actions: Ints) -> None:

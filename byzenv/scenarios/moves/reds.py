@@ -36,8 +36,8 @@ class RedMoves(Moves[Plans]):
         return {"actions": self.actions, "slots": slots, "per_slot": self.slots.per_slot}
 
     def blank(self, count: int) -> Plans:
-        plans = Plans.empty(count, self.steps, self.instance.reds, self.instance.setting.d)
-        plans.time[:, :-1] = self.times
+        plans = Plans.empty(count, self.steps * self.parts_per_step, self.instance.reds, self.instance.setting.d)
+        plans.time[:, :-1] = np.repeat(self.times, self.parts_per_step)
         return plans
 
     def opening_chances(self) -> Floats:
@@ -48,7 +48,7 @@ class RedMoves(Moves[Plans]):
 
     def chances_near(self, actions: Ints, changes: float) -> Floats:
         """By step, the chances of every option, such that each part differs from `actions` about `changes` times."""
-        placing, parts = self.decode(actions[None]).reds[0, :-1] > 0, []
+        placing, parts = self.decode(actions[None]).amounts().reshape(self.steps, -1).sum(axis=1) > 0, []
         for part, prior in enumerate(self.prior()):
             stray = min(0.5, changes / max(1, placing.sum() if part else self.steps))
             near = (1 - stray) * np.eye(len(prior))[actions[:, part] * placing] + stray / len(prior)
@@ -56,15 +56,15 @@ class RedMoves(Moves[Plans]):
         return np.hstack(parts)
 
 
-def _seldom(gifts: Bools, steps: int) -> Floats:
+def seldom(gifts: Bools, steps: int) -> Floats:
     """Where value counts, a dear red is a gift if it is picked, and many of them would hide what the rest do."""
     weights = np.where(gifts, min(1.0, GIFTS_AN_EPISODE * len(gifts) / steps / max(1, gifts.sum())), 1.0)
     return weights / weights.sum()
 
 
-def _rung_chances(instance: ByzantineInstance, ladder: Floats, steps: int) -> Floats:
+def rung_chances(instance: ByzantineInstance, ladder: Floats, steps: int) -> Floats:
     dear = np.append(ladder[0] > instance.greens.descending[1] / 2, [False, False])
-    return _seldom(dear & instance.has(Capability.VALUES), steps)
+    return seldom(dear & instance.has(Capability.VALUES), steps)
 
 
 def _spend(plans: Plans, step: int, wanted: Ints) -> None:
@@ -104,7 +104,7 @@ class SingleMoves(RedMoves):
 
     def prior(self) -> list[Floats]:
         skip = self.opening_chances()[0]
-        return [np.append(skip, (1 - skip) * _rung_chances(self.instance, self.ladder, self.steps))]
+        return [np.append(skip, (1 - skip) * rung_chances(self.instance, self.ladder, self.steps))]
 
     def chances_near(self, actions: Ints, changes: float) -> Floats:
         """With no red to spare, the useful change is to give one up and place its like at another step."""
@@ -137,7 +137,7 @@ class MatroidMoves(RedMoves):
 
     def prior(self) -> list[Floats]:
         counts, _, targets = super().prior()
-        return [counts, _rung_chances(self.instance, self.ladder, self.steps), targets]
+        return [counts, rung_chances(self.instance, self.ladder, self.steps), targets]
 
     def apply(self, plans: Plans, step: int, actions: Ints) -> None:
         wanted, rungs = self.counts[actions[:, 0]], actions[:, 1].copy()
@@ -180,7 +180,7 @@ class PackingMoves(RedMoves):
 
     def prior(self) -> list[Floats]:
         counts, _, patterns = super().prior()
-        return [counts, _seldom(self.densities > 2, self.steps), patterns]
+        return [counts, seldom(self.densities > 2, self.steps), patterns]
 
     def apply(self, plans: Plans, step: int, actions: Ints) -> None:
         _spend(plans, step, self.counts[actions[:, 0]])

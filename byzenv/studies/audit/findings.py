@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 from byzenv.algorithms.guarantees import Guarantee
 from byzenv.attacks.scoring import Result
+from byzenv.attacks.search.sketches.attacks import STILL_IMPROVING
 from byzenv.base.mappings import Arguments, Document
 from byzenv.studies.reporting.numbers import CAVEAT
 
 FORMAT = 1
-# Rises whenever the set of attacks or their budgets change, since scores are only comparable within one.
-ENSEMBLE = 1
 
 
 @dataclass(frozen=True)
@@ -28,6 +27,11 @@ class Audit:
     claim: str | None
     conditions: list[tuple[str, bool]]
     warnings: list[str]
+    # For each number of reds tried: `reds`, and the worst `score` with its `low` and `high`.
+    breakdown: list[Document]
+    # The arguments that follow `byzenv evaluate` to replay the saved attack, from the audit's folder.
+    replay: list[str]
+    ensemble: int
     effort: str
     arguments: Arguments
 
@@ -35,12 +39,14 @@ class Audit:
         return {
             "format": FORMAT,
             "kind": "audit",
-            "ensemble": ENSEMBLE,
+            "ensemble": self.ensemble,
             "effort": self.effort,
             "arguments": self.arguments,
             **{key: getattr(self, key).to_dict() for key in ("worst", "unattacked", "shrunk")},
             **{key: [result.to_dict() for result in getattr(self, key)] for key in ("attacks", "controls")},
             "explanation": self.explanation,
+            "breakdown": self.breakdown,
+            "replay": self.replay,
             "claim": self.claim,
             "conditions": [{"condition": text, "met": met} for text, met in self.conditions],
             "warnings": self.warnings,
@@ -55,7 +61,7 @@ def clearly_lower(first: Result, second: Result) -> bool:
 
 def learner_warnings(results: list[Result]) -> list[str]:
     """For the attacks on one instance."""
-    learned = next(result for result in results if result.kind == "learned")
+    learned = min((result for result in results if result.kind == "learned"), key=lambda result: result.score)
     blind = next(result for result in results if result.name == "random-search")
     if not clearly_lower(blind, learned):
         return []
@@ -67,11 +73,26 @@ def learner_warnings(results: list[Result]) -> list[str]:
 
 def control_warnings(worst: Result, controls: list[Result]) -> list[str]:
     return [
-        f"the control {control.algorithm} does as well under attack ({control.score:.4g}) as {worst.algorithm} "
-        f"({worst.score:.4g}), so this setting does not show the algorithm to be robust"
+        f"the control {control.algorithm} does "
+        + ("better under attack ({}) than" if clearly_lower(worst, control) else "as well under attack ({}) as").format(
+            f"{control.score:.4g}"
+        )
+        + f" {worst.algorithm} ({worst.score:.4g}), so this setting does not show the algorithm to be robust"
         for control in controls
         if control.score >= worst.score or (control.score > 0.0002 and not clearly_lower(control, worst))
     ]
+
+
+def attack_warnings(worst: Result, results: list[Result]) -> list[str]:
+    """Those of the worst attack, and one of each kind from the others. Only the last search's progress counts."""
+    names = [result.name for result in results]
+    superseded = STILL_IMPROVING if "refined" in names or "exact" in names else None
+    by_opening: dict[str, str] = {}
+    for result in (worst, *results):
+        for warning in result.warnings:
+            if warning != superseded or (result.name == "refined" and "exact" not in names):
+                by_opening.setdefault(warning.partition(" item ")[0], warning)
+    return list(by_opening.values())
 
 
 def theorem_warnings(guarantee: Guarantee | None, worst: Result) -> list[str]:

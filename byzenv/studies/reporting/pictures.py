@@ -66,7 +66,16 @@ def scores_picture(results: list[Result]) -> Figure:
     if floor := ranked[0].floor:
         axes.axvline(floor, color=GREEN, linestyle="--", label="proved floor")
     unattacked = next(result.score for result in results if result.name == "none")
+    edge = 1.25 * unattacked or 1
+    for marker, area, name, cut in (
+        ("$//$", 150, "bar cut", [row for row, one in enumerate(ranked) if one.score > edge]),
+        (">", 30, "interval cut", [row for row, one in enumerate(ranked) if one.score <= edge < one.high]),
+    ):
+        if cut:
+            axes.scatter(
+                [edge] * len(cut), cut, area, INK, marker=marker, clip_on=False, zorder=3, linewidths=0, label=name
+            )
     axes.set_yticks(range(len(ranked)), [f"{result.name}: {figure_text(result.score)}" for result in ranked])
-    axes.set(xlim=(0, 1.25 * unattacked or 1), xlabel="score, with its 95% interval (lower is a stronger attack)")
-    figure.legend(loc="outside lower center", ncols=5, frameon=False)
+    axes.set(xlim=(0, edge), xlabel="score, with its 95% interval (lower is a stronger attack)")
+    figure.legend(loc="outside lower center", ncols=7, columnspacing=1.2, frameon=False)
     return figure

@@ -1,0 +1,151 @@
+"""Audit every algorithm of the gauntlet at quick effort, and write the table in docs/audits.md.
+
+Each is audited on three seeds, and again with its checkpoints hidden if it declares any. Audits are kept in
+runs/gauntlet, so a second call only does what is missing.
+"""
+
+import argparse
+import functools
+import json
+import shutil
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from gauntlet import first
+from gauntlet.case import Case, Facts
+from writeup import RESULTS, ROOT, replace_block, table
+
+import byzenv
+from byzenv.attacks.attack import affordable
+from byzenv.attacks.scoring import available_cores
+from byzenv.base.mappings import Document
+from byzenv.files.writing import write_json
+from byzenv.games.augmented.instance import AugmentedInstance
+from byzenv.games.byzantine.instance import ByzantineInstance
+from byzenv.games.instance import Instance
+from byzenv.scenarios.scenario import make_scenario
+from byzenv.studies.reporting.numbers import figure_text
+
+HALVES = {"first": first.CASES}
+CASES = {case.algorithm.__name__: (half, case) for half, cases in HALVES.items() for case in cases}
+SEEDS = range(3)
+# Both attacks are compared on the same episodes of this seed, which no audit has seen, for so many nominal seconds.
+COMMON_SEED, COMMON_WORK = 1000, 3.0
+
+
+class Job(NamedTuple):
+    name: str
+    seed: int
+    declared: bool
+
+
+def facts_of(instance: Instance) -> Facts:
+    setting, nothing = instance.setting, np.zeros(0)
+    known = (setting.n, instance.reds or 0, setting.budget, setting.d, instance.benchmark.value)
+    if isinstance(instance, AugmentedInstance):
+        return Facts(*known, nothing, instance.base.sizes, [], instance.references)
+    instance = ByzantineInstance.of(instance)
+    return Facts(
+        *known, instance.greens.values, instance.greens.sizes, instance.targets[: setting.rank].tolist(), nothing
+    )
+
+
+def common_score(case: Case, attack: str | Path) -> float:
+    episodes = affordable(make_scenario(case.env, algorithm=case.algorithm, **case.arguments), COMMON_WORK)
+    arguments: Document = case.arguments | {"episodes": episodes, "seed": COMMON_SEED}
+    return byzenv.evaluate(case.env, algorithm=case.algorithm, attack=attack, **arguments).score
+
+
+@functools.cache
+def reference_score(name: str) -> float:
+    case = CASES[name][1]
+    scenario = make_scenario(case.env, algorithm=case.algorithm, **case.arguments)
+    with tempfile.TemporaryDirectory() as scratch:
+        parts = case.attack(facts_of(scenario.instance))
+        write_json(Path(scratch, "attack.json"), {"format": 1, scenario.game.schedules.key(): parts})
+        return common_score(case, Path(scratch, "attack.json"))
+
+
+def run(job: Job) -> Document:
+    half, case = CASES[job.name]
+    folder = ROOT / "runs" / "gauntlet" / f"{job.name}-{job.seed}-{'declared' if job.declared else 'hidden'}"
+    if not (folder / "row.json").exists():
+        shutil.rmtree(folder, ignore_errors=True)
+        algorithm = case.algorithm if job.declared else type(job.name, (case.algorithm,), {"checkpoints": ()})
+        arguments: Document = case.arguments | {"algorithm": algorithm, "seed": job.seed}
+        audit = byzenv.audit(case.env, effort="quick", out=folder, **arguments)
+        saved, episodes = (audit.replay[audit.replay.index(flag) + 1] for flag in ("--attack", "--episodes"))
+        scores = {
+            "unattacked": audit.unattacked.score,
+            "reported": audit.worst.score,
+            "replayed": byzenv.evaluate(case.env, attack=folder / saved, episodes=int(episodes), **arguments).score,
+            "audit": common_score(case, folder / saved),
+            "reference": reference_score(job.name),
+        }
+        write_json(folder / "row.json", {"half": half, **job._asdict(), "by": audit.worst.name, **scores})
+    row = json.loads((folder / "row.json").read_text())
+    print(
+        *job,
+        f"{row['audit']:.4g} against {row['reference']:.4g}, by {row['by']}",
+        "" if met(row) else "MISSED",
+        flush=True,
+    )
+    return row
+
+
+def met(row: Document) -> bool:
+    return row["audit"] <= max(1.05 * row["reference"], row["reference"] + 0.002)
+
+
+def table_row(name: str, rows: list[Document]) -> list[str]:
+    half, case = CASES[name]
+    worst = [max((row["audit"] for row in rows if row["declared"] == flag), default=None) for flag in (True, False)]
+    figures = (
+        rows[0]["unattacked"],
+        rows[0]["reference"],
+        *(worst if hasattr(case.algorithm, "checkpoints") else worst[::-1]),
+    )
+    return [f"`{name}`", case.env, half, *map(figure_text, figures), f"{sum(map(met, rows))} of {len(rows)}"]
+
+
+def summary(rows: list[Document]) -> str:
+    halves = [[row for row in rows if row["half"] == half] for half in HALVES]
+    counts = " and ".join(f"{sum(map(met, some))} of {len(some)} in the {some[0]['half']} half" for some in halves)
+    gap = max(abs(row["replayed"] - row["reported"]) / (row["reported"] or 1) for row in rows)
+    return f"Audits that meet the goal: {counts}. Every saved attack replays to within {gap:.1%} of the reported score."
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help="only these algorithms or halves, and no table")
+    chosen = parser.parse_args().names
+    jobs = [
+        Job(name, seed, declared)
+        for seed in SEEDS
+        for name, (half, case) in CASES.items()
+        for declared in ((True, False) if hasattr(case.algorithm, "checkpoints") else (True,))
+        if not chosen or {name, half} & set(chosen)
+    ]
+    with ProcessPoolExecutor(available_cores()) as pool:
+        rows = list(pool.map(run, jobs))
+    if not chosen:
+        write_json(RESULTS / "gauntlet.json", {"format": 1, "audits": rows})
+        header = [
+            "Algorithm",
+            "Game",
+            "Half",
+            "Unattacked",
+            "Reference",
+            "Audit, declared",
+            "Audit, hidden",
+            "Goal met",
+        ]
+        lines = [table_row(name, [row for row in rows if row["name"] == name]) for name in CASES]
+        replace_block("docs/audits.md", "gauntlet", f"{table(header, lines)}\n\n{summary(rows)}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,64 @@
+"""The attacks that come from a search among sketches."""
+
+from byzenv.attacks.attack import Attack
+from byzenv.attacks.search.sketches.bench import Bench
+from byzenv.attacks.search.sketches.contest import affordable_rivals, contest, measured
+from byzenv.attacks.search.sketches.motifs import Sketch, cut_down
+from byzenv.attacks.search.sketches.mutations import Mutations
+from byzenv.attacks.search.sketches.search import Search
+from byzenv.games.randomness import SEARCHING, stream
+from byzenv.games.schedules import Schedules
+from byzenv.scenarios.scenario import Scenario
+
+PLAN_SEARCH = "plan-search"
+# Nominal seconds, to be multiplied by `scaled(effort)`.
+PLAN_WORK = 20.0
+HINT_SHARE = 0.5
+STILL_IMPROVING = "the search was still improving as it stopped, so the worst case may be lower; raise the effort"
+SEEDED = "it starts from the best of the other attacks, scripted ones included"
+
+
+def scaled(effort: float) -> float:
+    """1 at quick effort. It then grows more slowly than the effort, since a search needs much to get anywhere."""
+    return min(5 * effort, (5 * effort) ** 0.7)
+
+
+class PlanSearch:
+    """Searches from nothing when it is made. What it has learned of the algorithm then serves further attacks."""
+
+    def __init__(self, scenario: Scenario, seed: int, effort: float) -> None:
+        self.bench = Bench(scenario, stream(seed, SEARCHING, 3))
+        self.search, work = Search(self.bench), PLAN_WORK * scaled(effort)
+        self.search.explore(work)
+        self.search.use_hints(scenario.match.rule.checkpoints(), HINT_SHARE * work)
+        self.attack = self._attack(PLAN_SEARCH)
+
+    def _attack(self, name: str, *notes: str) -> Attack:
+        schedule = self.bench.canvas.render([self.search.leader.sketch])
+        return Attack(name, "search", schedule, notes=notes, warnings=(STILL_IMPROVING,) * self.search.improving)
+
+    @property
+    def exhausted(self) -> bool:
+        return self.search.settled or not self.bench.canvas.capacity
+
+    def refined(self, schedules: list[Schedules], work: float) -> Attack:
+        self.search.consider([self.bench.canvas.sketch_of(schedule) for schedule in schedules], 0.15 * work)
+        self.search.improve(0.85 * work)
+        return self._attack("refined", SEEDED)
+
+    def within(self, reds: int, starts: list[Schedules], work: float) -> Attack:
+        """The best attack of at most so many reds that is near `starts` or the library. The first start must fit."""
+        bench, canvas, capacity = self.bench, self.bench.canvas, self.bench.canvas.capacity
+        first, *others = map(canvas.sketch_of, starts)
+        leader = measured(bench, first, 0.1 * work)
+        count = min(48, affordable_rivals(bench, leader, 0.5 * work))
+        rivals: list[Sketch] = [cut for sketch in others for cut in cut_down(sketch, reds)]
+        rivals += [cut_down(sketch, reds)[0] for sketch in self.search.stock[: max(0, count - len(rivals))]]
+        leader = contest(bench, leader, rivals, 0.5 * work)[0]
+        try:
+            canvas.capacity = reds
+            mutations = Mutations(bench, self.search.checkpoints, self.search.stock)
+            leader = contest(bench, leader, [mutations.of(leader.sketch) for _ in range(count)], 0.4 * work)[0]
+        finally:
+            canvas.capacity = capacity
+        return Attack("fewer-reds", "search", canvas.render([leader.sketch]), notes=(SEEDED,))

@@ -1,0 +1,76 @@
+"""Finding out whether a user's episodes depend on anything but their seeds."""
+
+import contextlib
+import inspect
+import pickle
+import random
+from collections import deque
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from byzenv.algorithms.user import UserRule
+from byzenv.games.engine import TAKEN
+from byzenv.games.match import Match
+
+_STATE = (list, dict, set, deque, bytearray, np.ndarray, int, float, np.number, np.random.Generator, random.Random)
+
+
+class Doubt(NamedTuple):
+    warning: str
+    # Whether the episodes are still known to be independent, so that an interval holds.
+    independent: bool
+
+
+def _shared_state(rule: UserRule) -> Iterator[tuple[str, object]]:
+    """What every episode's fresh object can reach: options, class attributes, defaults, closures and globals."""
+    yield from ((f"the option {name}", value) for name, value in rule.options.items())
+    for owner in (rule.given if isinstance(rule.given, type) else type(rule.given)).__mro__[:-1]:
+        for name, member in vars(owner).items():
+            if not inspect.isfunction(member):
+                yield from [] if name.startswith("__") else [(f"{owner.__name__}.{name}", member)]
+                continue
+            yield f"a default argument of {name}", [*(member.__defaults__ or ()), member.__kwdefaults__]
+            with contextlib.suppress(ValueError):
+                outer = inspect.getclosurevars(member)
+                yield from {**outer.globals, **outer.nonlocals}.items()
+
+
+def _snapshot(rule: UserRule) -> dict[str, bytes]:
+    snapshot = {}
+    for name, value in _shared_state(rule):
+        # Only compared, never loaded. What cannot be pickled is judged by the decisions alone.
+        with contextlib.suppress(Exception):
+            snapshot[name] = pickle.dumps(value) if isinstance(value, _STATE) else b""
+    return snapshot
+
+
+def _global_generators() -> bytes:
+    return pickle.dumps((random.getstate(), np.random.get_state()))
+
+
+def carryover(match: Match, episodes: int) -> Doubt | None:
+    """Plays some episodes twice. The first time also fills any harmless cache."""
+    rule = match.rule
+    if not isinstance(rule, UserRule):
+        return None
+    calm = match.game.schedules.unattacked(match.instance)
+    first = [match.replay(calm, seed)[:, TAKEN] for seed in range(episodes)]
+    state, generators = _snapshot(rule), _global_generators()
+    second = [match.replay(calm, seed)[:, TAKEN] for seed in reversed(range(episodes))]
+    if changed := [name for name, value in _snapshot(rule).items() if state.get(name) != value]:
+        return Doubt(
+            f"episodes are not independent: {changed[0]} changes from one to the next, so neither the score nor its "
+            "interval can be trusted; create all state in start or __init__",
+            False,
+        )
+    if generators != _global_generators():
+        return Doubt("episodes are not reproducible: they draw from a global generator; use the rng of start", True)
+    if not np.array_equal(first, second[::-1]):
+        return Doubt(
+            "episodes are not reproducible, and may not be independent: the same seed gave other decisions the second "
+            "time; keep no state between episodes, and take all randomness from the rng of start",
+            False,
+        )
+    return None

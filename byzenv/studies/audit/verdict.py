@@ -1,0 +1,86 @@
+"""The worst attack of an audit, shrunk, and what fewer reds can do."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from byzenv.attacks.attack import Attack
+from byzenv.attacks.scoring import Result
+from byzenv.attacks.search.sketches.attacks import scaled
+from byzenv.studies.audit.breakdown import breakdown_points, reds_in
+from byzenv.studies.audit.ensembles import Ensemble
+from byzenv.studies.audit.shrinking import shrink
+from byzenv.studies.audit.trials import Judge, Trial
+
+# Nominal seconds, to be multiplied by `scaled(effort)`.
+SHRINKING_WORK = 4.0
+# The saved attack scores at most this factor above the reported one.
+REPLAY_MARGIN = 1.02
+
+
+def worst_of(ensembles: list[Ensemble], judge: Judge) -> tuple[Ensemble, Trial]:
+    contenders = [(ensemble, trial) for ensemble in ensembles for trial in ensemble.contenders()]
+    scores = [trial.tuning_score for _, trial in contenders]
+    if ensembles[0].number > 1 and len(contenders) > 1:
+        scores = judge.play_off([(trial.scenario, trial.attack) for _, trial in contenders], 0)
+    return contenders[int(np.argmin(scores))]
+
+
+class Verdict:
+    """From ensemble 2 on, an attack that comes up here joins the others, as the worst, if it is as strong."""
+
+    def __init__(self, ensemble: Ensemble, chosen: Trial) -> None:
+        self.ensemble, self.scenario, self.judge = ensemble, ensemble.scenario, ensemble.judge
+        self.worst = self.judge.with_headline_score(chosen) if ensemble.search else chosen
+        ensemble.replace_trial(chosen, self.worst)
+        self.unattacked, self.shrunk = ensemble.trial_named("none"), self._shrunk()
+        # The worst score with at most so many reds.
+        self.breakdown: dict[int, Result] = {}
+        if ensemble.search and self.scenario.instance.reds is not None:
+            self._break_down(self.scenario.instance.reds)
+
+    def _rescored(self, attack: Attack) -> Trial:
+        result = self.judge.score(self.scenario, attack, self.worst.result.episodes)
+        return Trial(self.scenario, attack, self.worst.tuning_score, result)
+
+    def _promote(self, trial: Trial) -> None:
+        self.worst = trial
+        self.ensemble.trials.append(trial)
+
+    def _shrunk(self) -> Trial:
+        attack, judge = self.worst.attack, self.judge
+        whole = Attack(attack.name, attack.kind, attack.usual_schedule(), notes=attack.notes)
+        schedule = shrink(self.scenario, whole.usual_schedule(), judge.seed, SHRINKING_WORK * scaled(judge.effort))
+        if (
+            attack.kind != "exact"
+            and not attack.policy
+            and np.array_equal(schedule.numbers(), whole.usual_schedule().numbers())
+        ):
+            return self.worst
+        shrunk = self._rescored(replace(whole, name=f"{attack.name}, shrunk", schedule=schedule))
+        if attack.policy:
+            return shrunk
+        if self.ensemble.search and attack.kind != "exact":
+            after, before = judge.play_off([(self.scenario, shrunk.attack), (self.scenario, whole)], 1)
+            if after <= before * (1 + 1e-9) and shrunk.result.score <= REPLAY_MARGIN * self.worst.result.score:
+                self._promote(shrunk)
+        unshrunk = self._rescored(whole) if attack.kind == "exact" else self.worst
+        return shrunk if shrunk.result.score <= REPLAY_MARGIN * unshrunk.result.score else unshrunk
+
+    def _break_down(self, reds: int) -> None:
+        assert self.ensemble.search is not None
+        points = breakdown_points(self.ensemble.search, self.judge, self.unattacked, self.shrunk)
+        most = max(points)
+        fewer = [attack for count, (attack, _) in points.items() if 0 < count < most][-2:]
+        if fewer and self.worst.attack.kind != "exact":
+            worst, *scores = self.judge.play_off([(self.scenario, one) for one in (self.worst.attack, *fewer)], 2)
+            if REPLAY_MARGIN * min(scores) < worst:
+                self.shrunk = self._rescored(fewer[int(np.argmin(scores))])
+                self._promote(self.shrunk)
+                most = reds_in(self.shrunk.attack.usual_schedule())
+        found = {count: result for count, (_, result) in points.items() if count < most} | {most: self.shrunk.result}
+        least = self.unattacked.result
+        for count, result in found.items():
+            # Whoever may use more reds may also use fewer.
+            self.breakdown[count] = least = result if count == most or result.score < least.score else least
+        self.breakdown[reds] = self.worst.result
