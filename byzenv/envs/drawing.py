@@ -45,7 +45,7 @@ def timeline_figure(scenario: Scenario, log: Floats, title: str | None = None, z
         across = axes.get_xaxis_transform()
         axes.vlines(checkpoints, 0, 1, FAINT, transform=across, linewidth=0.7, zorder=0, label="checkpoints")
     attacked = log[:, SEEN] != log[:, BASE]
-    honest, picked = _thinned(np.flatnonzero(~attacked)), _thinned(np.flatnonzero(log[:, TAKEN] > 0))
+    honest, picked = _thinned(np.flatnonzero(~attacked)), _thinned(np.flatnonzero((log[:, TAKEN] > 0) & used))
     dot = 7 if (len(log) if zoom else instance.setting.n) > 100 else 30
     name = "left alone" if prophet else "greens"
     axes.scatter(log[honest, TIME], heights[honest], dot, GREEN, alpha=0.6, linewidths=0, label=name)

@@ -17,7 +17,11 @@ NEWEST = 2
 REFINING_WORK = 6.0
 CONTENDERS = 3
 # Episodes in Python are so dear that they do more in the plan search than in searches and learners that take steps.
-STEPWISE_SHARE_IN_PYTHON = 0.4
+STEPWISE_SHARE_IN_PYTHON = 0.3
+
+
+def _reacts_usefully(scenario: Scenario) -> bool:
+    return scenario.adaptive or (not scenario.oblivious and scenario.match.rule.tells_price())
 
 
 class Ensemble:
@@ -30,7 +34,7 @@ class Ensemble:
         self.search: PlanSearch | None = None
         self.names = [*scripted_names(scenario.env_id, scenario.adaptive), "random-search", "cross-entropy", "ppo"]
         if number > 1:
-            self.names += ["ppo-shaped"] * (scenario.moves.actions != "shaped") + [PLAN_SEARCH, "refined"]
+            self.names += [PLAN_SEARCH, "refined"]
         self.names += [] if exact_obstacle(scenario) else ["exact"]
 
     def run(self) -> Iterator[str]:
@@ -42,14 +46,15 @@ class Ensemble:
 
     def _trial(self, name: str) -> Trial:
         scenario, seed, effort = self.scenario, self.judge.seed, self.judge.effort
-        if self.number > 1 and scenario.match.rule.interpreted and name in ("cross-entropy", "ppo", "ppo-shaped"):
+        if self.number > 1 and scenario.match.rule.interpreted and name in ("cross-entropy", "ppo"):
             effort *= STEPWISE_SHARE_IN_PYTHON
-        if name.startswith("ppo"):
-            if name == "ppo-shaped":
-                scenario = scenario.varied(actions="shaped", **({"slots": None} if scenario.moves.box_width else {}))
+        if name == "ppo":
+            # What an adversary that reacts has to learn is when to act, for which the plainer moves serve better.
+            if self.number > 1 and "actions" not in scenario.arguments and not _reacts_usefully(scenario):
+                scenario = scenario.varied(actions="shaped")
             recipe = recipe_for(scenario, "ppo", effort)
             attack, policy = learned_attack(scenario, recipe, seed)
-            return replace(self.judge.trial(self.scenario, replace(attack, name=name)), training=(policy, recipe))
+            return replace(self.judge.trial(self.scenario, attack), training=(policy, recipe))
         if name == PLAN_SEARCH:
             self.search = PlanSearch(scenario, seed, effort)
             return self.judge.trial(scenario, self.search.attack)

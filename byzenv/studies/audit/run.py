@@ -119,6 +119,8 @@ def _explanation(verdict: Verdict) -> str:
         verdict.scenario.describe(verdict.shrunk.attack.usual_schedule()),
         f"That takes the score from {before:.4g} to {after:.4g}.",
     ]
+    if not verdict.shrunk.attack.usual_schedule().amounts().any():
+        sentences = [f"No fixed attack was found that lowers the score, {after:.4g}."]
     if verdict.worst.attack.policy:
         sentences.append("It is a fixed stand-in for an attack that reacts to what it sees.")
     if len(verdict.breakdown) > 1 and before > 0:

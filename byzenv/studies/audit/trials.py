@@ -18,8 +18,8 @@ from byzenv.attacks.search.sketches.attacks import scaled
 from byzenv.games.randomness import TUNING, stream
 from byzenv.scenarios.scenario import Scenario
 
-# Nominal seconds, to be multiplied by `scaled(effort)`.
-PLAY_OFF_WORK, HEADLINE_WORK = 2.0, 2.0
+# Nominal seconds for each attack, to be multiplied by `scaled(effort)`.
+PLAY_OFF_WORK, HEADLINE_WORK = 0.35, 1.5
 # An attack that reacts has no exact plan to save, so it must be this much stronger to be preferred.
 REACTING_MARGIN = 1.03
 
@@ -55,7 +55,7 @@ class Judge:
 
     def play_off(self, entrants: list[tuple[Scenario, Attack]], round_number: int) -> list[float]:
         """Their scores on further tuning episodes, which all share."""
-        work, sequence = PLAY_OFF_WORK * scaled(self.effort) / len(entrants), stream(self.seed, TUNING, 4, round_number)
+        work, sequence = PLAY_OFF_WORK * scaled(self.effort), stream(self.seed, TUNING, 4, round_number)
         episodes = min(episodes_for(scenario, attack, work, least=4) for scenario, attack in entrants)
         return [
             tuning_mean(scenario, attack, episodes, sequence, available_cores())

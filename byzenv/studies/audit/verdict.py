@@ -13,7 +13,7 @@ from byzenv.studies.audit.shrinking import shrink
 from byzenv.studies.audit.trials import Judge, Trial
 
 # Nominal seconds, to be multiplied by `scaled(effort)`.
-SHRINKING_WORK = 4.0
+SHRINKING_WORK = 3.0
 # The saved attack scores at most this factor above the reported one.
 REPLAY_MARGIN = 1.02
 

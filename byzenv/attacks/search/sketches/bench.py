@@ -13,7 +13,7 @@ from byzenv.games.randomness import episode_seeds
 from byzenv.scenarios.scenario import Scenario
 
 # Nominal seconds. Cheaper episodes count as this much, since more of them would add little.
-CHEAPEST_EPISODE = 3e-5
+CHEAPEST_EPISODE = 5e-5
 
 
 class Bench:

@@ -63,6 +63,9 @@ class Canvas(ABC, Generic[Scheduled]):
     def nudged(self, values: Floats, amount: Floats, rng: np.random.Generator) -> Floats:
         return values * np.exp(amount)
 
+    def thinned(self, motif: Motif, rng: np.random.Generator) -> Motif:
+        return motif.only(rng.random(motif.teeth) > 0.5 * rng.random() ** 2)
+
     def snapped(self, time: float) -> float:
         """The latest time that means the same."""
         return time

@@ -1,5 +1,4 @@
-"""Simple attacks of every size and shape, from which a search starts. None knows anything of the algorithm but its
-checkpoints."""
+"""Simple attacks of every size and shape, from which a search starts."""
 
 from collections.abc import Iterator
 
@@ -41,31 +40,42 @@ def ramp(canvas: AnyCanvas, start: float, total: int, ends: tuple[float, float],
     return Motif.of(canvas.in_a_row(start, counts), counts, values, pattern)
 
 
-def timeless(canvas: AnyCanvas) -> Iterator[Sketch]:
-    """Those that need no checkpoint, the likeliest first."""
+def simple_attacks(canvas: AnyCanvas, checkpoints: Checkpoints, timeless: bool) -> list[Sketch]:
+    """The likeliest first. Patterns and kinds take turns, so that a short search gets some of each."""
+    placed: list[tuple[float, Sketch]] = []
+    for rank, pattern in enumerate(canvas.patterns, 1):
+        kinds = [_timeless(canvas, pattern)] * timeless + [_at_checkpoints(canvas, checkpoints, pattern)] * bool(
+            checkpoints.times
+        )
+        placed += [(rank * (place + 10), sketch) for kind in kinds for place, sketch in enumerate(kind)]
+    return [sketch for _, sketch in sorted(placed, key=lambda pair: pair[0])]
+
+
+def _timeless(canvas: AnyCanvas, pattern: int) -> Iterator[Sketch]:
     most = canvas.capacity
-    for pattern in canvas.patterns:
-        low, high = canvas.rungs(pattern)
-        # Some attacks pay nothing until complete, so all the reds come first.
-        for count in (most, 1, *doubling(most)[1:-1]):
-            values = [*high, *low] if count in (1, most) else [*high[-3:], low[0]]
-            yield from ((Motif.of(0, count, value, pattern),) for value in values)
-        for teeth in doubling(min(most, MOST_TEETH), 4)[:0:-1]:
-            for total in {teeth, most}:
-                times = np.arange(teeth) / teeth
-                yield from ((_comb(times, total, value, -SINK, pattern),) for value in (*high, *low))
-                yield from ((_comb(times, total, value, SINK, pattern),) for value in (high[0], low[-2]))
-        for start in (0.15, 0.3, 0.5, 0.7):
-            yield from _bursts(canvas, start, pattern)
-        for start in (0, 0.4):
-            yield from _ramps(canvas, start, pattern)
-        for ends in ((low[1], low[-1]), (low[-1], low[1]), (high[-1], high[0]), (high[0], low[2])):
-            spread = ramp(canvas, 0, most, ends, pattern)
-            yield (spread._replace(times=np.arange(spread.teeth) / spread.teeth),)
-        if canvas.picks > 1 and most > 1:
-            # A cheap pick can fill a place or a quota, behind which high reds mislead at no cost.
-            for value in low[1:]:
-                yield Motif.of(0, 1, value, pattern), Motif.of(0, most - 1, high[-3], pattern)
+    low, high = canvas.rungs(pattern)
+    # Some attacks pay nothing until complete, so all the reds come first.
+    for count in (most, 1, *doubling(most)[1:-1]):
+        values = [*high, *low] if count in (1, most) else [*high[-3:], low[0]]
+        yield from ((Motif.of(0, count, value, pattern),) for value in values)
+    for teeth in doubling(min(most, MOST_TEETH), 4)[:0:-1]:
+        for total in {teeth, most}:
+            times = np.arange(teeth) / teeth
+            yield from ((_comb(times, total, value, -SINK, pattern),) for value in (*high, *low))
+            yield from ((_comb(times, total, value, SINK, pattern),) for value in (high[0], low[-2]))
+    for start in (0.15, 0.3, 0.5, 0.7):
+        yield from _bursts(canvas, start, pattern)
+    # Many rules learn in phases that double in length.
+    yield from ((_comb(np.geomspace(1 / 128, 1 / 2, 7), most, value, -SINK, pattern),) for value in (*high, *low))
+    for start in (0, 0.4):
+        yield from _ramps(canvas, start, pattern)
+    for ends in ((low[1], low[-1]), (low[-1], low[1]), (high[-1], high[0]), (high[0], low[2])):
+        spread = ramp(canvas, 0, most, ends, pattern)
+        yield (spread._replace(times=np.arange(spread.teeth) / spread.teeth),)
+    if canvas.picks > 1 and most > 1:
+        # A cheap pick can fill a place or a quota, behind which high reds mislead at no cost.
+        for value in low[1:]:
+            yield Motif.of(0, 1, value, pattern), Motif.of(0, most - 1, high[-3], pattern)
 
 
 def _bursts(canvas: AnyCanvas, time: float, pattern: int) -> Iterator[Sketch]:
@@ -80,27 +90,26 @@ def _ramps(canvas: AnyCanvas, start: float, pattern: int) -> Iterator[Sketch]:
         yield (ramp(canvas, start, canvas.capacity, ends, pattern),)
 
 
-def at_checkpoints(canvas: AnyCanvas, checkpoints: Checkpoints) -> Iterator[Sketch]:
+def _at_checkpoints(canvas: AnyCanvas, checkpoints: Checkpoints, pattern: int) -> Iterator[Sketch]:
     most = canvas.capacity
-    for pattern in canvas.patterns if checkpoints.times else ():
-        low, high = canvas.rungs(pattern)
-        for times in _subsets(checkpoints):
-            before, after = just_before(canvas, times), just_after(times)
-            for total in dict.fromkeys((most, min(most, len(times) * canvas.picks), min(most, len(times)))):
-                yield from ((_comb(before, total, value, -SINK, pattern),) for value in (*high, low[0]))
-                yield from ((_comb(after, total, value, 0, pattern),) for value in low[::-1])
-            yield from ((_comb(np.append(0, after), most, value, 0, pattern),) for value in (*low, high[0]))
-            if (total := min(most // 2, len(times))) > 0:
-                for value in low[1:]:
-                    yield (
-                        _comb(before, total, value, 0, pattern),
-                        _comb(after, most - total, value * 1.0001, 0, pattern),
-                    )
-        for time in _some(checkpoints.times):
-            yield from _bursts(canvas, time + EDGE, pattern)
-            yield from _ramps(canvas, time + EDGE, pattern)
-            before = just_before(canvas, [time])
-            yield from ((Motif.of(before, most, value, pattern),) for value in (*high, low[0]))
+    low, high = canvas.rungs(pattern)
+    for times in _subsets(checkpoints):
+        before, after = just_before(canvas, times), just_after(times)
+        for total in dict.fromkeys((most, min(most, len(times) * canvas.picks), min(most, len(times)))):
+            yield from ((_comb(before, total, value, -SINK, pattern),) for value in (*high, low[0]))
+            yield from ((_comb(after, total, value, 0, pattern),) for value in low[::-1])
+        yield from ((_comb(np.append(0, after), most, value, 0, pattern),) for value in (*low, high[0]))
+        if (total := min(most // 2, len(times))) > 0:
+            for value in low[1:]:
+                yield (
+                    _comb(before, total, value, 0, pattern),
+                    _comb(after, most - total, value * 1.0001, 0, pattern),
+                )
+    for time in _some(checkpoints.times):
+        yield from _bursts(canvas, time + EDGE, pattern)
+        yield from _ramps(canvas, time + EDGE, pattern)
+        before = just_before(canvas, [time])
+        yield from ((Motif.of(before, most, value, pattern),) for value in (*high, low[0]))
 
 
 def _subsets(checkpoints: Checkpoints) -> list[list[float]]:
@@ -125,6 +134,8 @@ def rides(canvas: AnyCanvas, checkpoints: Checkpoints, teeth: int, timeless: boo
     opens = checkpoints.openings or checkpoints.times
     if timeless:
         for pattern in canvas.probed_patterns:
+            if filling > max(teeth, 2 * canvas.picks):
+                yield ridden_shape(canvas, start, 2 * canvas.picks, pattern, teeth), Ride(over=True)
             yield ridden_shape(canvas, start, filling, pattern, teeth), Ride(over=True)
             yield ridden_shape(canvas, start, most, pattern, min(teeth, 64)), Ride(over=False)
     for pattern in canvas.probed_patterns[:2] if opens else ():

@@ -29,6 +29,7 @@ class Mutations:
             self._recount: 3,
             self._repeat: 1,
             self._drop: 1,
+            self._thin: 1.5,
             self._repattern: 2 * (len(self.canvas.patterns) > 1),
         }
         self.changes, self.chances = list(weights), np.array([*weights.values()]) / sum(weights.values())
@@ -210,6 +211,9 @@ class Mutations:
 
     def _drop(self, motif: Motif) -> Sketch:
         return ()
+
+    def _thin(self, motif: Motif) -> Sketch:
+        return (self.canvas.thinned(motif, self.rng),)
 
     def _repattern(self, motif: Motif) -> Sketch:
         return (self.canvas.with_other_pattern(motif, self.rng),)

@@ -30,6 +30,7 @@ class RaiseCanvas(Canvas[Raises]):
         self.picks = 1 if single else int(np.clip(instance.setting.budget / max(load, 1e-9), 1, self.capacity))
         references = np.add.reduceat(instance.references, np.append(0, self.ends[:-1])) / np.diff(self.ends, prepend=0)
         self.flat = references.mean() / np.where(references > 0, references, np.inf)
+        self.sizes = instance.base.sizes[self.ends - 1]
         self.probed_patterns = [LEVEL] if np.allclose(self.flat, 1) else [LEVEL, FLAT]
         self.patterns = [CAP] * priced + self.probed_patterns
 
@@ -37,16 +38,29 @@ class RaiseCanvas(Canvas[Raises]):
         raises = Raises.empty(len(sketches), self.ends)
         for row, sketch in enumerate(sketches):
             for motif in sketch:
-                firsts = np.ceil(motif.times * self.capacity - 1e-5).astype(np.int64).clip(max=self.capacity - 1)
-                cells = np.repeat(firsts - motif.counts.cumsum() + motif.counts, motif.counts) + np.arange(motif.total)
-                values, cells = (
-                    np.repeat(motif.values, motif.counts)[cells < self.capacity],
-                    cells[cells < self.capacity],
-                )
+                cells, values = self._cells(motif)
                 values = (values * (self.flat[cells] if motif.pattern == FLAT else 1)).clip(0, LARGEST_MULTIPLE)
                 with np.errstate(invalid="ignore"):
                     np.maximum.at((raises.cap if motif.pattern == CAP else raises.level)[row], cells, values)
         return raises
+
+    def _cells(self, motif: Motif) -> tuple[Ints, Floats]:
+        firsts = np.ceil(motif.times * self.capacity - 1e-5).astype(np.int64).clip(max=self.capacity - 1)
+        cells = np.repeat(firsts - motif.counts.cumsum() + motif.counts, motif.counts) + np.arange(motif.total)
+        return cells[cells < self.capacity], np.repeat(motif.values, motif.counts)[cells < self.capacity]
+
+    def thinned(self, motif: Motif, rng: np.random.Generator) -> Motif:
+        """Sizes are not the adversary's to choose, but it can raise only the items that load a row most for their price."""
+        cells, values = self._cells(motif)
+        loads = (
+            self.sizes[cells].max(axis=1)
+            if rng.random() < 0.5
+            else self.sizes[cells, rng.integers(self.sizes.shape[1])]
+        )
+        merits = loads * (self.flat[cells] if rng.random() < 0.7 else 1)
+        if np.ptp(merits) == 0:
+            return super().thinned(motif, rng)
+        return Motif.of(cells / self.capacity, merits >= np.quantile(merits, 0.8 * rng.random()), values, motif.pattern)
 
     def sketch_of(self, schedule: Raises) -> Sketch:
         slots, motifs = np.searchsorted(schedule.ends, self.ends - 1, "right"), []

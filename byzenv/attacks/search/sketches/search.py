@@ -19,7 +19,7 @@ PROBING_SHARE = 0.2
 # A score of 0 on so many episodes cannot be improved in any way that a search could measure.
 SETTLED_EPISODES = 4000
 # Later rounds that gain this share of the score show that more would have gained more.
-LATE_GAIN = 0.05
+LATE_GAIN = 0.02
 
 
 class Search:
@@ -28,6 +28,7 @@ class Search:
         self.leader = Leader((), np.zeros(0, np.int64), np.zeros(0))
         # Simple attacks, the best first.
         self.stock: list[Sketch] = []
+        self.untried: list[Sketch] = []
         self.settled = self.improving = False
 
     def explore(self, work: float) -> None:
@@ -59,15 +60,12 @@ class Search:
         for shape, how in library.rides(canvas, checkpoints, teeth, timeless):
             if bench.spent < until:
                 ridden.append(ride(bench, (shape,), 0, how, min(until, bench.spent + 0.12 * work)))
-        lists = [list(library.timeless(canvas)) if timeless else [], list(library.at_checkpoints(canvas, checkpoints))]
-        # The two lists take turns, so that a short search gets the likeliest of each.
-        listed = sorted((place / len(some), which) for which, some in enumerate(lists) for place in range(len(some)))
-        turns = [iter(some) for some in lists]
-        sketches = [*filter(None, ridden), *(next(turns[which]) for _, which in listed)]
+        sketches = [*filter(None, ridden), *library.simple_attacks(canvas, checkpoints, timeless)]
         work -= 0.35 * work - max(0.0, until - bench.spent)
         count = affordable_rivals(bench, self.leader, work)
         self.consider(sketches[:count], work)
         self.stock += sketches[count:]
+        self.untried = sketches[count:] + self.untried
 
     def _build_on_leader(self, work: float) -> None:
         """The fewest reds that do what the leader does, and then bait wherever the algorithm still opens."""
@@ -105,6 +103,7 @@ class Search:
             while bench.spent < until and len(rivals) < MOST_RIVALS // 4:
                 rivals.append(mutations.probed(self.leader.sketch, until + PROBING_SHARE * share))
             count = min(MOST_RIVALS, affordable_rivals(bench, self.leader, share) * 2 // 3 + 1)
+            rivals, self.untried = rivals + self.untried[: count // 6], self.untried[count // 6 :]
             rivals += [mutations.of(self._parent()) for _ in range(max(2, count - len(rivals)))]
             self.leader = contest(bench, self.leader, rivals, (1 - PROBING_SHARE) * share)[0]
             leaders.append(self.leader.sketch)
