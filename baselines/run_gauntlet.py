@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from gauntlet import first
+from gauntlet import first, second
 from gauntlet.case import Case, Facts
 from writeup import RESULTS, ROOT, replace_block, table
 
@@ -29,7 +29,7 @@ from byzenv.games.instance import Instance
 from byzenv.scenarios.scenario import make_scenario
 from byzenv.studies.reporting.numbers import figure_text
 
-HALVES = {"first": first.CASES}
+HALVES = {"first": first.CASES, "second": second.CASES}
 CASES = {case.algorithm.__name__: (half, case) for half, cases in HALVES.items() for case in cases}
 SEEDS = range(3)
 # Both attacks are compared on the same episodes of this seed, which no audit has seen, for so many nominal seconds.

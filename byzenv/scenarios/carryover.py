@@ -31,7 +31,10 @@ def _shared_state(rule: UserRule) -> Iterator[tuple[str, object]]:
             if not inspect.isfunction(member):
                 yield from [] if name.startswith("__") else [(f"{owner.__name__}.{name}", member)]
                 continue
-            yield f"a default argument of {name}", [*(member.__defaults__ or ()), member.__kwdefaults__]
+            yield (
+                f"a default argument of {owner.__name__}.{name}",
+                [*(member.__defaults__ or ()), member.__kwdefaults__],
+            )
             with contextlib.suppress(ValueError):
                 outer = inspect.getclosurevars(member)
                 yield from {**outer.globals, **outer.nonlocals}.items()

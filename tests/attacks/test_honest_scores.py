@@ -31,7 +31,7 @@ def taken(seeds):
     return found
 
 
-@pytest.mark.parametrize("name", ["bait", "random-search", "cross-entropy", "ppo"])
+@pytest.mark.parametrize("name", ["bait", "random-search", "cross-entropy", "plan-search", "ppo"])
 def test_an_attack_is_built_chosen_and_scored_on_different_episodes(name, played):
     scenario = make_scenario(ids.VALUE, n=30)
     attack, building = build_attack(scenario, name, 0, 0.002), taken(played)

@@ -18,7 +18,7 @@ SMALL = {"n": 60, "slots": 6}
 MODES = [
     (env_id, SMALL | {"actions": actions} | adversary)
     for env_id in ids.ENV_IDS
-    for actions in ("categorical", "continuous")
+    for actions in ("categorical", "shaped", "continuous")
     for adversary in ([{}] if env_id in ids.PROPHET_IDS else [{}, {"adversary": "adaptive"}])
 ]
 every_mode = pytest.mark.parametrize(

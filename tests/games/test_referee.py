@@ -55,8 +55,8 @@ def test_no_pick_is_refused_under_scripted_attacks_or_random_actions(env, algori
         for name in scripted_names(env):
             assert_clean(scenario, scripted_attack(scenario, name, 0, 1e-4).schedule)
         assert assert_clean(scenario, random_attacks(scenario)).any()
-        continuous = scenario.varied(actions="continuous")
-        assert_clean(continuous, random_attacks(continuous))
+        for other in (scenario.varied(actions="continuous"), scenario.varied(actions="shaped")):
+            assert_clean(other, random_attacks(other))
 
 
 @pytest.mark.parametrize(("env", "algorithm"), PAIRS, ids=label)

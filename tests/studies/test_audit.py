@@ -4,15 +4,21 @@ from dataclasses import replace
 from pathlib import Path
 
 import ids
+import numpy as np
 import pytest
+from opponents.exploitable import Trimming
 
 import byzenv
 from byzenv.attacks.choosing import build_attack
+from byzenv.attacks.saving.schedules import save_replay
+from byzenv.attacks.scoring import score_attack
 from byzenv.games.byzantine.instance import Burst
 from byzenv.games.byzantine.plans import Plans
 from byzenv.scenarios.scenario import make_scenario
 from byzenv.studies.audit import findings
-from byzenv.studies.audit.shrinking import shrink
+from byzenv.studies.audit.pictures import course
+from byzenv.studies.audit.replay import DISTRIBUTIONS, distributions_to_save, replay_arguments
+from byzenv.studies.efforts import EFFORTS
 
 pytestmark = pytest.mark.usefixtures("brief_effort")
 KEYS = {"score", "low", "high", "episodes", "benchmark", "floor", "within_model", "refused_picks", "name", "kind"}
@@ -30,7 +36,7 @@ def test_an_audit_finds_explains_and_saves_the_worst_attack(cli, answer, refusal
     assert {attack["kind"] for attack in audit["attacks"]} == {"scripted", "search", "learned"}
     assert audit["worst"] in audit["attacks"]
     assert audit["worst"]["score"] == 0 < audit["worst"]["high"]
-    assert any("control random does as well" in warning for warning in audit["warnings"])
+    assert any("control random does better" in warning for warning in audit["warnings"])
     assert "places 1 of its 9 reds: 1 at or above the best green" in audit["explanation"]
     assert len(json.loads(Path("a/plan.json").read_text())["reds"]) == 1
     for saved in ("a", "a/attacks/ppo", "a/attacks/cross-entropy.json"):
@@ -84,21 +90,70 @@ def test_warnings_about_a_weak_learner_and_the_controls_follow_the_scores():
     blind, learned = replace(base, name="random-search", score=0.3), replace(base, kind="learned", score=0.4)
     assert "random search (0.3) beat the learner (0.4)" in findings.learner_warnings([blind, learned])[0]
     assert not findings.learner_warnings([blind, replace(learned, score=0.301)])
-    assert findings.control_warnings(learned, [replace(blind, score=0.399)])
+    assert "does as well" in findings.control_warnings(learned, [replace(blind, score=0.399)])[0]
+    assert "does better" in findings.control_warnings(learned, [replace(blind, score=0.5)])[0]
     assert not findings.control_warnings(learned, [blind])
 
 
-def test_shrinking_drops_what_does_nothing_and_keeps_the_rest():
-    scenario = make_scenario(ids.SECRETARY, n=100, reds=40)
-    decoys = build_attack(scenario, "decoys", 0).schedule.bursts()
-    padded = Plans.of([[*decoys, Burst(0.9, 0.0, 15)]], 40, 0)
-    kept = shrink(scenario, padded, 0, 2.0)
-    assert all(burst.value > 0 for burst in kept.bursts())
-    assert len(decoys) - 2 <= len(kept.bursts()) <= len(decoys)
-    assert "just below the second-best green, just after a checkpoint, at time 0.2" in scenario.describe(kept)
+def test_an_audit_gives_the_number_of_reds_that_breaks_a_rule_and_replays_from_anywhere(answer, tmp_path, monkeypatch):
+    values = np.random.default_rng(0).random(50)
+    game = {"algorithm": Trimming, "options": {"kept": 11}, "instance": values, "reds": 30}
+    audit = byzenv.audit(ids.VALUE, effort="quick", out="first", **game)
+    scores = {point["reds"]: point["score"] for point in audit.to_dict()["breakdown"]}
+    assert (scores[0], scores[11], scores[30]) == (audit.unattacked.score, 0, 0)
+    assert list(scores.values()) == sorted(scores.values(), reverse=True)
+    assert all(point["low"] <= point["score"] <= point["high"] for point in audit.breakdown)
+    assert "keeps half its score up to 10 reds; 11 take it to 0." in audit.explanation
+    assert audit.worst.high < 0.01
+    page = Path("first/report.html").read_text("utf-8")
+    assert all(words in page for words in ("kept = 11", "byzenv evaluate --env ByzantineValue", "How many reds"))
+    monkeypatch.chdir(Path("first").rename("moved"))
+    assert answer("evaluate", *audit.replay)["high"] == audit.shrunk.high
 
 
-def test_shrinking_thins_a_burst():
-    scenario = make_scenario(ids.PACKING, algorithm="greedy", instance="unit-sizes", n=400, reds=300, budget=20)
-    kept = shrink(scenario, Plans.of([[Burst(0.0, 0.0, 300, 1.0)]], 300, 1), 0, 0.2)
-    assert 20 <= kept.bursts()[0].reds <= 24
+TABLE = {"value": np.arange(1.0, 13), "a": np.arange(12) % 4, "b": np.arange(12) % 3 + 4}
+ITEMS = {"items": [{"values": [0, 2], "probabilities": [0.5, 0.5], "count": 6, "size": [2, 3]}], "budget": [5, 9]}
+
+
+@pytest.mark.parametrize(
+    ("env", "arguments"),
+    [
+        (ids.MATROID, {"instance": TABLE, "matroid": "graphic", "matroid_columns": ("a", "b"), "reds": 3}),
+        (ids.MATROID, {"instance": TABLE, "matroid": "laminar", "matroid_columns": ("a", "b"), "capacity": [1, 2]}),
+        (ids.PACKING, {"instance": TABLE, "size_columns": ["a", "b"], "budget": [7, 20], "estimate": 0.5, "reds": 3}),
+        (ids.PACKING, {"n": 30, "d": 2, "budget": 3, "instance_seed": 5, "options": {"count": 4}}),
+        (ids.PROPHET_PACKING, {"instance": ITEMS}),
+    ],
+)
+def test_the_replay_arguments_rebuild_the_setting(env, arguments, answer):
+    scenario = make_scenario(env, algorithm="random", **arguments)
+    attack = build_attack(scenario, "random", 0)
+    result = score_attack(scenario, attack, 3, 200)
+    save_replay(Path(), scenario, attack.schedule)
+    Path(DISTRIBUTIONS).write_text(json.dumps(distributions_to_save(scenario)))
+    again = answer("evaluate", *replay_arguments(scenario, attack.schedule.file_name(), result, Path()))
+    assert (again["score"], again["notes"]) == (pytest.approx(result.score), [])
+
+
+RELEASED = json.loads((Path(__file__).parents[1] / "samples" / "ensemble-1.json").read_text())
+
+
+@pytest.mark.parametrize("stored", RELEASED["audits"], ids=lambda stored: stored["env"])
+def test_ensemble_1_is_the_released_one(stored, monkeypatch):
+    monkeypatch.setitem(EFFORTS, "quick", RELEASED["effort"])
+    audit = byzenv.audit(stored["env"], effort="quick", ensemble=1, **stored["arguments"])
+    assert [result.name for result in audit.attacks] == list(stored["scores"])
+    # A learner's sums differ in their last digits between processors, and its course with them.
+    scores = {result.name: result.score for result in audit.attacks if result.name != "ppo"}
+    assert scores == pytest.approx({name: stored["scores"][name] for name in scores})
+    assert (audit.to_dict()["ensemble"], audit.breakdown) == (1, [])
+
+
+def test_an_unknown_ensemble_is_refused(refusal):
+    assert "ensemble must be a whole number from 1 to 2" in refusal("audit", "--ensemble", 3)
+
+
+def test_the_course_of_an_episode_ends_at_its_score():
+    scenario = make_scenario(ids.PACKING, algorithm="greedy", instance=np.ones(9), budget=4, reds=2, estimate=1)
+    used, gained = course(scenario, Plans.of([[Burst(0.0, 0.5, 2, 1.0)]], 2, 1), 20)
+    assert (used[0], gained[0], used[-1], gained[-1]) == pytest.approx((0.5, 0.25, 1, 0.75))

@@ -50,7 +50,7 @@ class RaiseCanvas(Canvas[Raises]):
         return cells[cells < self.capacity], np.repeat(motif.values, motif.counts)[cells < self.capacity]
 
     def thinned(self, motif: Motif, rng: np.random.Generator) -> Motif:
-        """Sizes are not the adversary's to choose, but it can raise only the items that load a row most for their price."""
+        """The adversary cannot choose sizes, but it can raise just the items that load a row most for their price."""
         cells, values = self._cells(motif)
         loads = (
             self.sizes[cells].max(axis=1)
