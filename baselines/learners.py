@@ -1,5 +1,7 @@
 """Train every benchmarked adversary from scratch on five seeds, and write the table in docs/attacks.md.
 
+It also runs the example of docs/audits.md.
+
 Runs are kept in runs/learners, so a second call only does what is missing. With --ship, the runs of seed 0
 replace the adversaries in agents/.
 """
@@ -124,7 +126,7 @@ def main() -> None:
     header = ["Opponent", "Unattacked", "Best script", "Learned, median", "Learned, worst", "Exact", "Learner is"]
     rows = [table_row(name, [run for run in runs if run["algorithm"] == name]) for name in OPPONENTS]
     replace_block("docs/attacks.md", "learners", table(header, rows))
-    replace_block("docs/attacks.md", "audit", audit_sentence())
+    replace_block("docs/audits.md", "audit", audit_sentence())
     if shipping:
         for name in OPPONENTS:
             ship(name)

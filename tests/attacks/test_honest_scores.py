@@ -6,7 +6,9 @@ import pytest
 
 import byzenv
 from byzenv.attacks.choosing import build_attack
+from byzenv.attacks.learned.policy import Policy
 from byzenv.attacks.scoring import score_attack, tuning_score
+from byzenv.envs.batches import make_batch
 from byzenv.games.match import Match
 from byzenv.scenarios.scenario import make_scenario
 
@@ -32,7 +34,8 @@ def taken(seeds):
 
 
 @pytest.mark.parametrize("name", ["bait", "random-search", "cross-entropy", "plan-search", "ppo"])
-def test_an_attack_is_built_chosen_and_scored_on_different_episodes(name, played):
+def test_an_attack_is_built_chosen_and_scored_on_different_episodes(name, played, monkeypatch):
+    monkeypatch.setattr("byzenv.attacks.scoring.BLOCK_COST", 1_000_000)
     scenario = make_scenario(ids.VALUE, n=30)
     attack, building = build_attack(scenario, name, 0, 0.002), taken(played)
     tuning_score(scenario, attack, 0, 0.01)
@@ -53,3 +56,23 @@ def test_the_standard_error_is_the_spread_of_the_score_over_seeds():
     results = [byzenv.evaluate(ids.PROPHET, episodes=400, seed=seed) for seed in range(150)]
     spread = np.std([result.score for result in results])
     assert np.mean([result.standard_error for result in results]) == pytest.approx(spread, rel=0.2)
+
+
+def test_refused_picks_are_counted_over_all_blocks(monkeypatch):
+    class Twice:
+        def decide(self, item):
+            return item.index in (1, 4)
+
+    monkeypatch.setattr("byzenv.attacks.scoring.BLOCK_COST", 1)
+    result = byzenv.evaluate(ids.VALUE, algorithm=Twice, n=10, episodes=30)
+    assert result.refused_picks == 30
+    assert "picked item 4" in result.warnings[0]
+
+
+def test_a_policy_meets_the_parts_of_a_mixture_with_their_weights():
+    """A policy that never acts must score as no attack does."""
+    scenario = make_scenario(ids.PROPHET_PACKING, n=40, budget=20, instance="uniform", options={"share": 0.2})
+    width, choices = make_batch(scenario, 1).width, scenario.moves.choices[0]
+    idle = Policy([(np.zeros((choices, width)), np.zeros(choices))], False, scenario)
+    seeds = np.arange(20)
+    assert idle.outcome(seeds).scores == pytest.approx(scenario.match.scores(scenario.unattacked(), seeds)[:, 0])

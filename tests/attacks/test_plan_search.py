@@ -10,10 +10,11 @@ from byzenv.attacks.scripted.catalog import scripted_attack
 from byzenv.attacks.search.sketches import library
 from byzenv.attacks.search.sketches.attacks import STILL_IMPROVING, PlanSearch
 from byzenv.attacks.search.sketches.bench import Bench
+from byzenv.attacks.search.sketches.checkpoints import Checkpoints, infer_checkpoints
 from byzenv.attacks.search.sketches.contest import Leader, _focused
 from byzenv.attacks.search.sketches.motifs import Motif, cut_down, total_of
 from byzenv.attacks.search.sketches.mutations import Mutations
-from byzenv.attacks.search.sketches.probing import Checkpoints, Ride, infer_checkpoints, ride
+from byzenv.attacks.search.sketches.probing import Ride, ride
 from byzenv.games.randomness import stream
 from byzenv.scenarios.scenario import make_scenario
 

@@ -172,3 +172,10 @@ def test_the_engine_reports_the_refusals_of_an_algorithm_that_overspends():
     outcome = deluded.play(schedule, SEEDS[:1], np.zeros((1, 1), np.int64))
     assert (outcome.scores.item(), outcome.refused.item(), outcome.first_refused.item()) == (pytest.approx(2), 7, 3)
     assert deluded.replay(schedule, 0)[:, TAKEN].tolist() == [1] * 3 + [0] * 7
+
+
+def test_a_pick_equal_to_the_target_wins():
+    referee = fresh(Referee(target=5.0))
+    referee.settle(item(0, 5.0), 0.25)
+    referee.settle(item(1, 4.999), 0.5)
+    assert (referee.wins, referee.value) == pytest.approx((0.25, 1.25 + 2.4995))

@@ -73,13 +73,11 @@ def learner_warnings(results: list[Result]) -> list[str]:
 
 def control_warnings(worst: Result, controls: list[Result]) -> list[str]:
     return [
-        f"the control {control.algorithm} does "
-        + ("better under attack ({}) than" if clearly_lower(worst, control) else "as well under attack ({}) as").format(
-            f"{control.score:.4g}"
-        )
-        + f" {worst.algorithm} ({worst.score:.4g}), so this setting does not show the algorithm to be robust"
+        f"the control {control.algorithm} does {how} under attack ({control.score:.4g}) {than} {worst.algorithm} "
+        f"({worst.score:.4g}), so this setting does not show the algorithm to be robust"
         for control in controls
         if control.score >= worst.score or (control.score > 0.0002 and not clearly_lower(control, worst))
+        for how, than in [("better", "than") if clearly_lower(worst, control) else ("as well", "as")]
     ]
 
 

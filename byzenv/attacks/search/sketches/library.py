@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from byzenv.attacks.search.sketches.canvas import AnyCanvas
+from byzenv.attacks.search.sketches.checkpoints import Checkpoints
 from byzenv.attacks.search.sketches.motifs import EDGE, MOST_TEETH, Motif, Sketch, doubling, shared_out
-from byzenv.attacks.search.sketches.probing import Checkpoints, Ride
+from byzenv.attacks.search.sketches.probing import Ride
 from byzenv.base.arrays import Floats
 
 # High reds change by this share over a motif, so that each is a record, or none after the first is.

@@ -5,9 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from byzenv.attacks.search.sketches.bench import Bench
+from byzenv.attacks.search.sketches.checkpoints import Checkpoints
 from byzenv.attacks.search.sketches.library import RAMP_TEETH, SINK, just_after, just_before, ridden_shape
 from byzenv.attacks.search.sketches.motifs import MOST_TEETH, Motif, Sketch, total_of
-from byzenv.attacks.search.sketches.probing import Checkpoints, Ride, ride
+from byzenv.attacks.search.sketches.probing import Ride, ride
 
 # Probing takes up to so many teeth in one change.
 RIDDEN_TEETH = 24

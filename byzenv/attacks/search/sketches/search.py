@@ -6,10 +6,11 @@ import numpy as np
 
 from byzenv.attacks.search.sketches import library
 from byzenv.attacks.search.sketches.bench import Bench
+from byzenv.attacks.search.sketches.checkpoints import Checkpoints, infer_checkpoints
 from byzenv.attacks.search.sketches.contest import Leader, affordable_rivals, contest, measured, scores_of
 from byzenv.attacks.search.sketches.motifs import MOST_TEETH, Sketch, cut_down, total_of
 from byzenv.attacks.search.sketches.mutations import Mutations
-from byzenv.attacks.search.sketches.probing import OVERHEAD, Checkpoints, Ride, infer_checkpoints, ride
+from byzenv.attacks.search.sketches.probing import OVERHEAD, Ride, ride
 
 MOST_ROUNDS = 40
 MOST_RIVALS = 96
@@ -74,9 +75,8 @@ class Search:
             return
         totals = {max(1, round(total_of(self.leader.sketch) * share)) for share in np.linspace(0.1, 0.95, 12)}
         cuts = [cut for total in sorted(totals) for cut in cut_down(self.leader.sketch, total)[:2]]
-        self.leader = contest(
-            bench, self.leader, cuts[: 2 * affordable_rivals(bench, self.leader, work / 4)], work / 4
-        )[0]
+        count = 2 * affordable_rivals(bench, self.leader, work / 4)
+        self.leader = contest(bench, self.leader, cuts[:count], work / 4)[0]
         base, until = self.leader.sketch, bench.spent + work / 2
         later = infer_checkpoints(bench, base, work / 4)
         self.checkpoints, rivals = self.checkpoints.joined(later, 2 * canvas.resolution), []
@@ -116,9 +116,8 @@ class Search:
 
     def _is_settled(self, work: float) -> bool:
         if self.leader.score == 0 and not self.settled:
-            self.leader = measured(
-                self.bench, self.leader.sketch, min(work, SETTLED_EPISODES * self.bench.episode_work)
-            )
+            work = min(work, SETTLED_EPISODES * self.bench.episode_work)
+            self.leader = measured(self.bench, self.leader.sketch, work)
             self.settled = self.leader.score == 0
         return self.settled
 
