@@ -9,6 +9,7 @@ import functools
 import json
 import shutil
 import tempfile
+import textwrap
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
@@ -115,7 +116,14 @@ def summary(rows: list[Document]) -> str:
     halves = [[row for row in rows if row["half"] == half] for half in HALVES]
     counts = " and ".join(f"{sum(map(met, some))} of {len(some)} in the {some[0]['half']} half" for some in halves)
     gap = max(abs(row["replayed"] - row["reported"]) / (row["reported"] or 1) for row in rows)
-    return f"Audits that meet the goal: {counts}. Every saved attack replays to within {gap:.1%} of the reported score."
+    unseen = json.loads((RESULTS / "gauntlet-first-try.json").read_text())["audits"]
+    missed = ", ".join(dict.fromkeys(f"`{row['name']}`" for row in unseen if not met(row)))
+    return textwrap.fill(
+        f"Audits that meet the goal: {counts}. Every saved attack replays to within {gap:.1%} of the reported score. "
+        f"While the second half was still unseen, {sum(map(met, unseen))} of its {len(unseen)} audits met the goal, "
+        f"and the others were of {missed}. That is the better guide to how the audit fares on a new algorithm.",
+        120,
+    )
 
 
 def main() -> None:

@@ -12,6 +12,7 @@ from byzenv.attacks.search.sketches.attacks import STILL_IMPROVING, PlanSearch
 from byzenv.attacks.search.sketches.bench import Bench
 from byzenv.attacks.search.sketches.checkpoints import Checkpoints, infer_checkpoints
 from byzenv.attacks.search.sketches.contest import Leader, _focused
+from byzenv.attacks.search.sketches.drips import drips
 from byzenv.attacks.search.sketches.motifs import Motif, cut_down, total_of
 from byzenv.attacks.search.sketches.mutations import Mutations
 from byzenv.attacks.search.sketches.probing import Ride, ride
@@ -137,3 +138,21 @@ def test_focused_episodes_stand_for_all():
     samples = [_focused(leader, 6, rng) for _ in range(4000)]
     assert np.mean([weights @ rival[chosen] for chosen, weights in samples]) == pytest.approx(rival.mean(), rel=0.02)
     assert all({0, 1, 2} <= set(chosen) for chosen, _ in samples)
+
+
+def test_a_paced_budget_is_kept_drained_by_small_reds():
+    class Paced:
+        """Spends at an even pace, with 1.3 in advance. Full-size reds would leave gaps in which greens fit."""
+
+        spent = 0.0
+
+        def decide(self, item):
+            wanted = item.value >= 0.01 * item.size[0] and self.spent + item.size[0] <= 1.3 + 4 * item.time
+            self.spent += item.size[0] * (wanted and item.fits)
+            return wanted and item.fits
+
+    greens = (np.ones(40), np.full((40, 1), 0.25))
+    scenario = make_scenario(ids.PACKING, algorithm=Paced, instance=greens, budget=4, reds=30, estimate=1)
+    bench = Bench(scenario, stream(0))
+    scores = scenario.match.mean_scores(bench.canvas.render(drips(bench, np.inf)), np.arange(50))
+    assert scores.min() == pytest.approx(4 * 0.01 / 16, rel=0.01)

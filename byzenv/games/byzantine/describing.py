@@ -36,7 +36,7 @@ def _values(bursts: list[Burst]) -> Floats:
 
 def _groups(bursts: list[Burst], instance: ByzantineInstance, checkpoints: Sequence[float]) -> Iterator[list[Burst]]:
     """Reds of one kind and place belong together, and so does a ramp that runs through several kinds."""
-    for group in _split(bursts, lambda one: (_place(checkpoints, one.time), np.asarray(one.size).tobytes())):
+    for group in _split(bursts, lambda one: (_place(checkpoints, one.time), (np.asarray(one.size) > 0).tobytes())):
         if len(set(_values(group))) > 3 and trend(_values(group)):
             yield group
         else:
@@ -75,6 +75,7 @@ def _kind(instance: ByzantineInstance, burst: Burst) -> tuple[str, float]:
             return "of no size, worth {}", burst.value
         names = instance.greens.size_names
         shape = f"loading only {names[rows[0]]}" if len(rows) == 1 < len(size) else f"of mean size {size.mean():.1g}"
+        shape += f" by {size.max():.1g}" * bool(len(rows) == 1 < len(size) and size.max() < 1)
         density = burst.value / cost
         return (f"{shape}, {'dear' if density > 1 else 'cheap'} at {{}} times the LP price", density)
     better = int(np.count_nonzero(greens > burst.value))

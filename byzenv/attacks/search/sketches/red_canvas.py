@@ -127,10 +127,22 @@ class RedCanvas(Canvas[Plans]):
             return motif
         size = np.array(self.table[motif.pattern].size)
         row, others = np.arange(len(size)) == rng.integers(len(size)), self.table[rng.choice(self.patterns)].size
-        sizes = (others, row * 1.0, np.where(row, rng.choice([0, 1, rng.random()]), size), size * 4 ** rng.normal())
+        sizes = (
+            others,
+            row * 1.0,
+            np.where(row, rng.choice([0, 1, rng.random()]), size),
+            size * 4 ** (rng.normal() * 0.03 ** rng.random()),
+        )
         other = self._number(Pattern(tuple(np.minimum(sizes[rng.integers(len(sizes))], 1.0))))
         factor = self._cost(other) / self._cost(motif.pattern) if rng.random() < 0.7 else 1.0
         return motif._replace(pattern=other, values=motif.values * factor)
+
+    def whole_patterns(self) -> list[int]:
+        """The usual ones whose size is 1 in every row that they load."""
+        return [pattern for pattern in self.patterns if set(self.table[pattern].size) - {0} == {1}]
+
+    def resized(self, pattern: int, share: float) -> int:
+        return self._number(Pattern(tuple(share * np.array(self.table[pattern].size))))
 
     def arrivals(self, draws: Draws) -> Floats:
         assert isinstance(draws, ByzantineDraws)

@@ -1,5 +1,6 @@
 """The search: probe the algorithm, try a library of simple attacks, and improve the best by random changes."""
 
+import itertools
 import math
 
 import numpy as np
@@ -8,6 +9,7 @@ from byzenv.attacks.search.sketches import library
 from byzenv.attacks.search.sketches.bench import Bench
 from byzenv.attacks.search.sketches.checkpoints import Checkpoints, infer_checkpoints
 from byzenv.attacks.search.sketches.contest import Leader, affordable_rivals, contest, measured, scores_of
+from byzenv.attacks.search.sketches.drips import drips
 from byzenv.attacks.search.sketches.motifs import MOST_TEETH, Sketch, cut_down, total_of
 from byzenv.attacks.search.sketches.mutations import Mutations
 from byzenv.attacks.search.sketches.probing import OVERHEAD, Ride, ride
@@ -58,10 +60,13 @@ class Search:
         bench, canvas = self.bench, self.bench.canvas
         until, ridden = bench.spent + 0.35 * work, []
         teeth = int(np.clip(0.35 * work / 40 / (2 * OVERHEAD + bench.episode_work / 3), 4, MOST_TEETH))
+        dripping = drips(bench, bench.spent + 0.1 * work) if timeless else []
         for shape, how in library.rides(canvas, checkpoints, teeth, timeless):
             if bench.spent < until:
                 ridden.append(ride(bench, (shape,), 0, how, min(until, bench.spent + 0.12 * work)))
-        sketches = [*filter(None, ridden), *library.simple_attacks(canvas, checkpoints, timeless)]
+        simple = library.simple_attacks(canvas, checkpoints, timeless)
+        turns = itertools.zip_longest(simple, dripping)
+        sketches = [sketch for sketch in (*ridden, *itertools.chain.from_iterable(turns)) if sketch]
         work -= 0.35 * work - max(0.0, until - bench.spent)
         count = affordable_rivals(bench, self.leader, work)
         self.consider(sketches[:count], work)
