@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from byzenv.algorithms.user import UserRule
+from byzenv.base.arrays import Floats
 from byzenv.games.engine import TAKEN
 from byzenv.games.match import Match
 
@@ -59,18 +60,26 @@ def carryover(match: Match, episodes: int) -> Doubt | None:
     if not isinstance(rule, UserRule):
         return None
     calm = match.game.schedules.unattacked(match.instance)
-    first = [match.replay(calm, seed)[:, TAKEN] for seed in range(episodes)]
-    state, generators = _snapshot(rule), _global_generators()
-    second = [match.replay(calm, seed)[:, TAKEN] for seed in reversed(range(episodes))]
+    drew: list[bool] = []
+
+    def decisions(seed: int) -> Floats:
+        generators = _global_generators()
+        taken = match.replay(calm, seed)[:, TAKEN]
+        drew.append(generators != _global_generators())
+        return taken
+
+    first, state = [*map(decisions, range(episodes))], _snapshot(rule)
+    repeats = np.array_equal(first, [*map(decisions, reversed(range(episodes)))][::-1])
     if changed := [name for name, value in _snapshot(rule).items() if state.get(name) != value]:
         return Doubt(
             f"episodes are not independent: {changed[0]} changes from one to the next, so neither the score nor its "
             "interval can be trusted; create all state in start or __init__",
             False,
         )
-    if generators != _global_generators():
+    # Another thread, such as a Dask worker's, may draw now and then too.
+    if all(drew) or (any(drew) and not repeats):
         return Doubt("episodes are not reproducible: they draw from a global generator; use the rng of start", True)
-    if not np.array_equal(first, second[::-1]):
+    if not repeats:
         return Doubt(
             "episodes are not reproducible, and may not be independent: the same seed gave other decisions the second "
             "time; keep no state between episodes, and take all randomness from the rng of start",

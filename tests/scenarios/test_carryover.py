@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import byzenv
+from byzenv.games.match import Match
 
 SEEN = []
 
@@ -85,3 +86,15 @@ def test_a_cap_against_a_rule_with_no_price_cannot_act():
     )
     assert not byzenv.evaluate(ids.PROPHET, algorithm="median", **game).warnings
     assert not byzenv.evaluate(ids.PROPHET, algorithm=Sound, attack="junk", episodes=50).warnings
+
+
+def test_a_draw_by_another_thread_is_not_blamed_on_the_algorithm(monkeypatch):
+    replay = Match.replay
+
+    def disturbed(self, schedule, seed):
+        if seed == 3:
+            random.random()
+        return replay(self, schedule, seed)
+
+    monkeypatch.setattr(Match, "replay", disturbed)
+    assert not scored(Sound).warnings
