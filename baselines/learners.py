@@ -99,12 +99,13 @@ def audit_sentence() -> str:
     """Also keeps the audit's picture for the README."""
     folder = Path("runs", "learners", "audit")
     if not (ROOT / folder).exists():
-        run_byzenv("audit", "--out", folder.as_posix())
+        run_byzenv("audit", "--set", "instance=uniform", "--out", folder.as_posix())
     audit = json.loads((ROOT / folder / "audit.json").read_text())
     write_bytes(ROOT / "docs" / "images" / "attack.png", (ROOT / folder / "attack.png").read_bytes())
     worst = audit["worst"]
     return (
-        f"Plain `byzenv audit` takes `struct-search` to {figure_text(worst['score'])} {interval_text(worst)}, "
+        "`byzenv audit --set instance=uniform` takes `struct-search` to "
+        f"{figure_text(worst['score'])} {interval_text(worst)}, "
         f"by `{worst['name']}`; the proved floor is {figure_text(worst['floor'])}. {audit['explanation']}"
     )
 

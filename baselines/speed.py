@@ -153,9 +153,16 @@ def processes() -> Rows:
         yield [name, f"{took:.2f} s", f"importing Gymnasium: {bare:.2f} s", f"{took / bare:.1f}", target]
 
     twin = f"{ROOT / 'tests' / 'opponents' / 'twins.py'}:StructSearch"
-    quick = f"import byzenv; byzenv.audit('ByzantineSecretary', algorithm={twin!r}, n=200, effort='quick')"
+    game = f"'ByzantineSecretary', algorithm={twin!r}, instance='uniform', n=200"
+    quick = f"import byzenv; byzenv.audit({game}, effort='quick')"
     took = seconds(lambda: python("-c", quick), repeats=1)[0]
-    yield ["A quick audit of `struct-search` in plain Python, n=200", f"{took:.0f} s", "", "", "< 60 s"]
+    yield [
+        "A quick audit of `struct-search` in plain Python, on `uniform` with n=200",
+        f"{took:.0f} s",
+        "",
+        "",
+        "< 60 s",
+    ]
 
     def megabytes(arguments: str) -> float:
         return int(python("-c", f"import byzenv; byzenv.evaluate({arguments}); {PEAK_MEMORY}")) / 1024
@@ -235,18 +242,20 @@ def hardware() -> str:
     return f"Measured on {available_cores()} cores of {processor}, {software}."
 
 
-def main() -> None:
+def targets() -> str:
     rows = [*batches(), *evaluation(), *resolving(), *processes()]
+    return f"{hardware()}\n\n" + table(["What", "Measured", "Reference", "Ratio", "Target"], rows)
+
+
+def main() -> None:
+    seconds_to = [f"Seconds to {score}" for score in TARGET_SCORES]
     blocks = {
-        "targets": f"{hardware()}\n\n" + table(["What", "Measured", "Reference", "Ratio", "Target"], rows),
-        "literal": table(["Algorithm", "Compiled, ns an item", "Literal", "Ratio"], against_literal()),
-        "training": table(
-            ["Green orders an episode", "Time in environments", *(f"Seconds to {score}" for score in TARGET_SCORES)],
-            learning(),
-        ),
+        "targets": targets,
+        "literal": lambda: table(["Algorithm", "Compiled, ns an item", "Literal", "Ratio"], against_literal()),
+        "training": lambda: table(["Green orders an episode", "Time in environments", *seconds_to], learning()),
     }
-    for name, text in blocks.items():
-        print(text, end="\n\n")
+    for name in sys.argv[1:] or blocks:
+        print(text := blocks[name](), end="\n\n")
         replace_block("docs/speed.md", name, text)
 
 

@@ -53,7 +53,8 @@ def audit(
     """Run every attack against one algorithm, and explain the worst.
 
     `effort` is "quick", "standard" or "thorough". `families` repeats the audit on each named instance
-    family, or on "all". `out` is a new folder for the report and the attacks. `ensemble=1` runs the first
+    family, or on "all". With neither that nor `instance`, it attacks the default instance and one that the
+    adversary designs. `out` is a new folder for the report and the attacks. `ensemble=1` runs the first
     release's weaker attacks.
     """
     from byzenv.studies.audit.run import Request, run_audit

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 from byzenv.algorithms import guarantees
 from byzenv.algorithms.controls import Greedy, RandomItems
@@ -90,8 +91,8 @@ def find_algorithm(env_id: str, algorithm: object, options: object) -> tuple[str
         entry = CATALOG[one_of(f"algorithm for {env_id}", algorithm, algorithms_of(game_of(env_id)))]
         for option in options:
             one_of(f"option of {algorithm}", option, list(inspect.signature(entry.build).parameters)[1:])
-        return algorithm, entry, lambda setting: entry.build(setting, **options)
+        return algorithm, entry, partial(entry.build, **options)
     given = load_plugin(algorithm) if isinstance(algorithm, str) else algorithm
     name = given.__name__ if isinstance(given, type) else type(given).__name__
     entry = Entry(NOTHING, UserRule, needs_estimate=bool(getattr(given, "needs_estimate", False)), cost=1500)
-    return name, entry, lambda setting: UserRule(setting, given, dict(options))
+    return name, entry, partial(UserRule, given=given, options=dict(options))

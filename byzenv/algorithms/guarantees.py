@@ -1,15 +1,21 @@
 """What the theorems promise, and which of their conditions an instance meets.
 
 Constants that the paper hides in Ω(·) are read as 1, and its failure probability δ as 0.1.
+docs/floors.md derives the floors.
 """
 
 import math
 from dataclasses import dataclass
 
 from byzenv.algorithms.packing.byzlp import ByzLP
+from byzenv.algorithms.prophet.lagrangian import Lagrangian, RobustProphet
+from byzenv.algorithms.secretary import value
+from byzenv.algorithms.secretary.intervals import log_star
+from byzenv.algorithms.secretary.matroid import MatroidSearch
 from byzenv.algorithms.secretary.probability import StructSearch, default_intervals
 from byzenv.games.augmented.instance import AugmentedInstance
 from byzenv.games.byzantine.instance import ByzantineInstance
+from byzenv.games.capabilities import Capability
 from byzenv.games.instance import Instance
 from byzenv.games.rule import Rule
 
@@ -23,6 +29,18 @@ class Guarantee:
     claim: str
     floor: float | None = None
     conditions: tuple[tuple[str, bool], ...] = ()
+
+    def unmet(self) -> list[str]:
+        return [text for text, met in self.conditions if not met]
+
+    def verdict_on(self, subject: str) -> str:
+        if unmet := self.unmet():
+            return f"{subject} is outside the theorem: {'; '.join(unmet)}"
+        return f"{subject} meets the theorem's conditions"
+
+
+def _all_met(conditions: list[tuple[str, bool]]) -> bool:
+    return all(met for _, met in conditions)
 
 
 def _budget(instance: Instance, needed: float, formula: str) -> tuple[str, bool]:
@@ -48,12 +66,20 @@ def struct_search(instance: Instance, rule: StructSearch) -> Guarantee:
     return Guarantee("Ω(1 / log n)", floor, (_intervals(count, needed, "2 log2 n + 4"),))
 
 
-def value_search(instance: Instance, rule: Rule) -> Guarantee:
-    return Guarantee("Ω(1 / log* n)")
+def value_search(instance: Instance, rule: value.ValueSearch) -> Guarantee:
+    count, needed = rule.search.intervals.count, value.default_intervals(instance.setting.n)
+    proved = count >= needed and instance.has(Capability.ONE_PICK | Capability.VALUES)
+    claim = "Ω(1 / log* n)" + ("" if instance.has(Capability.ONE_PICK) else " of the second-best green")
+    return Guarantee(claim, 1 / (96 * count) if proved else None, (_intervals(count, needed, "2 log* n + 2"),))
 
 
-def matroid_search(instance: Instance, rule: Rule) -> Guarantee:
-    return Guarantee("Ω(1 / ((log* n)² log r))")
+def matroid_search(instance: ByzantineInstance, rule: MatroidSearch) -> Guarantee:
+    count, matroid = rule.greedy.intervals.count, instance.setting.matroid
+    conditions = [_intervals(count, log_star(instance.setting.n), "log* n")]
+    if matroid and instance.greens.values.argmax() in matroid.loops:
+        conditions.append(("the best green is a loop, so the benchmark keeps the best that can be picked", False))
+    floor = 1 / max(1152 * rule.single.search.intervals.count, 288 * count**2 * rule.greedy.levels)
+    return Guarantee("Ω(1 / ((log* n)² log r))", floor if _all_met(conditions) else None, tuple(conditions))
 
 
 def _byzlp_terms(instance: ByzantineInstance, count: int) -> tuple[float, float]:
@@ -83,19 +109,30 @@ def byzlp_refined(instance: ByzantineInstance, rule: ByzLP) -> Guarantee:
 
 
 def robust_packing(instance: Instance, rule: Rule) -> Guarantee:
-    needed = math.log2(instance.setting.n) ** 2
-    return Guarantee("Ω(1)", None, (_budget(instance, needed, "poly(log n), read as (log2 n)²"),))
+    conditions = [_budget(instance, math.log2(instance.setting.n) ** 2, "poly(log n), read as (log2 n)²")]
+    if instance.setting.estimate is not None:
+        conditions.append(("with an estimate set, the benchmark keeps the best green, which the theorem omits", False))
+    return Guarantee("Ω(1) of the optimum without the best green", None, tuple(conditions))
 
 
-def robust_prophet(instance: Instance, rule: Rule) -> Guarantee:
-    # The proof loses 2 γ ln(d + 1) against a gain of γ B / 8.
-    return Guarantee("Ω(1)", None, (_budget(instance, 16 * math.log(instance.setting.d + 1), "16 ln(d + 1)"),))
+def _lagrangian_conditions(instance: Instance, share: float) -> list[tuple[str, bool]]:
+    """Where the budget runs out, the proof gains γ (B - 1)(1 - 3 share) / 2, and it always loses 2 γ ln(d + 1)."""
+    factor = max(24, 6 / (1 - 3 * share)) if share < 1 / 3 else 24
+    return [
+        (f"the relaxation gets a share {share:.3g} of the budget, and the proof needs less than 1/3", share < 1 / 3),
+        _budget(instance, 1 + factor * math.log(instance.setting.d + 1), f"1 + {factor:.3g} ln(d + 1)"),
+    ]
 
 
-def prophet_lagrangian(instance: AugmentedInstance, rule: Rule) -> Guarantee:
+def robust_prophet(instance: Instance, rule: RobustProphet) -> Guarantee:
+    conditions = _lagrangian_conditions(instance, rule.low.share)
+    return Guarantee("Ω(1)", 1 / 80 if rule.low.share == 1 / 4 and _all_met(conditions) else None, tuple(conditions))
+
+
+def prophet_lagrangian(instance: AugmentedInstance, rule: Lagrangian) -> Guarantee:
     share = float(instance.base.tops.max()) / instance.unit
     small = (f"base values reach {share:.2g} OPT, and the theorem allows 0.05", share <= 0.05)
-    return Guarantee("Ω(1)", None, (*robust_prophet(instance, rule).conditions, small))
+    return Guarantee("Ω(1)", None, (*_lagrangian_conditions(instance, rule.share), small))
 
 
 def half_mean(instance: Instance, rule: Rule) -> Guarantee:

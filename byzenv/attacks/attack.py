@@ -46,6 +46,8 @@ class Attack:
     exact_score: float | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    # The scenario on the instance that the attack has designed, if it has.
+    design: Scenario | None = None
 
     def usual_schedule(self) -> Schedules:
         if self.policy:

@@ -1,6 +1,7 @@
 """From what a user names as the attack, to the scenario and the attack themselves."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from byzenv.attacks.attack import Attack
@@ -9,9 +10,12 @@ from byzenv.attacks.learned.recipes import LEARNERS, recipe_for, with_learner
 from byzenv.attacks.learned.shipped import shipped_agents
 from byzenv.attacks.learned.training import learned_attack
 from byzenv.attacks.saving.policies import RECORD, SavedPolicy
+from byzenv.attacks.saving.replay import with_saved_design
 from byzenv.attacks.saving.schedules import read_schedule, schedule_files
 from byzenv.attacks.scoring import Result, check_scoring, score_attack
 from byzenv.attacks.scripted.catalog import SCRIPTED_NAMES, scripted_attack, scripted_names
+from byzenv.attacks.search.designs.for_attack import design_for
+from byzenv.attacks.search.designs.search import DesignSearch
 from byzenv.attacks.search.sampling import cross_entropy, random_search
 from byzenv.attacks.search.sketches.attacks import PLAN_SEARCH, PlanSearch
 from byzenv.base.errors import InputError
@@ -56,6 +60,8 @@ def scenario_for(env: str | None, attack: AttackName, arguments: Arguments) -> S
     env_id = full_id(env or (saved.record["env"] if saved else DEFAULT_GAME))
     if saved and saved.plays(env_id):
         arguments = _inherited(saved, arguments) | arguments
+    elif not saved and (path := attack_path(attack)):
+        arguments = with_saved_design(_schedule_file(path), env_id, arguments)
     return make_scenario(env_id, **arguments)
 
 
@@ -75,6 +81,8 @@ def _inherited(saved: SavedPolicy, given: Arguments) -> Arguments:
 
 
 def build_attack(scenario: Scenario, attack: AttackName, seed: int, effort: float = 1.0) -> Attack:
+    if scenario.designer and (designed := _designed_attack(scenario, attack, seed, effort)):
+        return designed
     if attack in scripted_names(scenario.env_id, adaptive=True):
         return scripted_attack(scenario, str(attack), seed, SCRIPT_WORK * effort)
     if attack == "random-search":
@@ -94,12 +102,33 @@ def build_attack(scenario: Scenario, attack: AttackName, seed: int, effort: floa
     if path is None:
         valid = ", ".join([*attack_names(scenario.env_id), *LEARNERS])
         raise InputError(f"unknown attack {str(attack)!r}; valid: {valid}, or an existing plan file or run folder")
-    if path.is_dir():
-        files = [path / name for name in schedule_files() if (path / name).exists()]
-        if not files:
-            raise InputError(f"{path} holds no saved attack: it has no {RECORD}, {' or '.join(schedule_files())}")
-        path = files[0]
-    return read_schedule(path, scenario)
+    return read_schedule(_schedule_file(path), scenario)
+
+
+def _schedule_file(path: Path) -> Path:
+    if not path.is_dir():
+        return path
+    files = [path / name for name in schedule_files() if (path / name).exists()]
+    if not files:
+        raise InputError(f"{path} holds no saved attack: it has no {RECORD}, {' or '.join(schedule_files())}")
+    return files[0]
+
+
+def _designed_attack(scenario: Scenario, attack: AttackName, seed: int, effort: float) -> Attack | None:
+    """None for an attack that lays out the instance by its own moves."""
+    saved = saved_policy(attack)
+    if attack in LEARNERS or (saved and saved.designs):
+        return None
+    if attack in SEARCHES:
+        found = DesignSearch(scenario, seed, effort).from_nothing().attack
+        if attack == PLAN_SEARCH:
+            return found
+        assert found.design
+        notes = (f"the design was found by {PLAN_SEARCH}",)
+        return replace(build_attack(found.design, attack, seed, effort), design=found.design, notes=notes)
+    if (path := attack_path(attack)) and not saved:
+        raise InputError(f"{path} is a fixed attack, so it cannot design an instance; name the one it was made for")
+    return design_for(scenario, lambda ordinary, share: build_attack(ordinary, attack, seed, share), seed, effort)
 
 
 def evaluate_attack(

@@ -66,9 +66,14 @@ class Sample:
 
 
 def episodes_for(scenario: Scenario, attack: Attack, work: float, least: int = 16) -> int:
+    scenario = attack.design or scenario
     if attack.policy:
         work /= 1 + POLICY_STEP_COST * attack.policy.steps / scenario.episode_cost
     return affordable(scenario, work, least=least, most=4_000_000)
+
+
+def scoring_episodes(scenario: Scenario, attack: Attack, work: float) -> int:
+    return max(episodes_for(scenario, attack, work), (attack.design or scenario).fewest_episodes)
 
 
 def sample(
@@ -117,7 +122,7 @@ def tuning_mean(
     scenario: Scenario, attack: Attack, episodes: int, sequence: np.random.SeedSequence, threads: int = 1
 ) -> float:
     attack = replace(attack, policy=attack.policy.for_tuning()) if attack.policy else attack
-    return sample(scenario.for_tuning, attack, episodes, sequence, threads).tally.mean
+    return sample((attack.design or scenario).for_tuning, attack, episodes, sequence, threads).tally.mean
 
 
 def tuning_score(
@@ -142,7 +147,11 @@ def check_scoring(seed: int, episodes: int | None = None, threads: int | None = 
 def score_attack(
     scenario: Scenario, attack: Attack, seed: int, episodes: int | None = None, threads: int | None = None
 ) -> Result:
-    episodes, threads = (int(episodes or episodes_for(scenario, attack, USUAL_WORK)), int(threads or available_cores()))
+    scenario = attack.design or scenario
+    episodes, threads = (
+        int(episodes or scoring_episodes(scenario, attack, USUAL_WORK)),
+        int(threads or available_cores()),
+    )
     benchmark, notes, certified = scenario.instance.benchmark, [*scenario.instance.notes, *attack.notes], True
     if attack.exact_score is None:
         drawn = sample(scenario, attack, episodes, stream(seed, SCORING), threads)
@@ -155,14 +164,16 @@ def score_attack(
                 "high is not certified: a score has no upper limit here, and a sample may miss a rare huge one"
             )
         low, high = interval(drawn.tally, top)
-        doubt = min(3 * benchmark.standard_error / benchmark.value, 0.99)
-        low, high = low / (1 + doubt), high / (1 - doubt)
+        error = min(3 * benchmark.standard_error / benchmark.value, 0.99)
+        low, high = low / (1 + error), high / (1 - error)
     else:
         drawn, low, high = Sample(Tally(mean=attack.exact_score)), attack.exact_score, attack.exact_score
     guarantee, warnings = scenario.guarantee(), [*attack.warnings]
-    if scenario.doubt:
-        warnings.insert(0, scenario.doubt.warning)
-        certified &= scenario.doubt.independent
+    if doubt := scenario.doubt:
+        warnings.insert(0, doubt.warning)
+        certified &= doubt.independent
+    if guarantee and scenario.instance.designed:
+        notes.append(guarantee.verdict_on("the design"))
     if attack.schedule and attack.schedule.needs_price() and not scenario.match.rule.tells_price():
         warnings.append(NO_PRICE.format(scenario.algorithm))
     floor = guarantee.floor if guarantee and not scenario.adaptive else None

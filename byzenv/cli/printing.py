@@ -8,6 +8,7 @@ from pathlib import Path
 
 from byzenv.base.mappings import Document
 from byzenv.games.catalog import short_id
+from byzenv.games.designs import DESIGN_NOTE, DESIGNED
 from byzenv.studies.reporting.numbers import figure_text, interval_text
 
 
@@ -20,7 +21,8 @@ def _say(text: str, indent: int = 0) -> None:
 
 
 def _heading(result: Document) -> None:
-    _say(f"{result['algorithm']} in {short_id(result['env'])}, on {result['instance']} with n={result['n']:,}")
+    instance = "a designed instance" if result["instance"] == DESIGNED else result["instance"]
+    _say(f"{result['algorithm']} in {short_id(result['env'])}, on {instance} with n={result['n']:,}")
     _say(f"Benchmark: {result['benchmark']} ({result['benchmark_value']:.6g})")
     print()
 
@@ -53,6 +55,7 @@ def print_list(document: Document) -> None:
         for key in ("algorithms", "attacks", "families", "arguments"):
             _say(f"  {key:<12}{', '.join(entry[key])}", 14)
         print()
+    print(f"With --set instance={DESIGNED}, the adversary chooses the instance too.")
     print(f"learners: {', '.join(document['learners'])}")
 
 
@@ -91,8 +94,12 @@ def print_audit(audit: Document) -> None:
     ranked = sorted(audit["attacks"], key=lambda one: one["score"])
     controls = [(f"control {one['algorithm']}, under {one['name']}", one) for one in audit["controls"]]
     _scores([(label(one), one) for one in ranked] + controls)
+    if audit["attacked"] and audit["designed"]:
+        plain, attacked, designed = (figure_text(audit[key]["score"]) for key in ("unattacked", "attacked", "designed"))
+        given = f"On {audit['attacked']['instance']}: {plain} unattacked, {attacked} attacked."
+        _say(f"{given} With the instance designed: {designed}.")
     _say(f"Worst: {figure_text(worst['score'])}, by {label(worst)}. {audit['explanation']}")
-    _remarks(worst["notes"], audit["warnings"])
+    _remarks([note for note in worst["notes"] if not note.startswith(DESIGN_NOTE)], audit["warnings"])
     _say(audit["caveat"])
     print(f"Replay, from {audit['out']}: {shlex.join(['byzenv', 'evaluate', *audit['replay']])}")
     print(f"Report: {Path(audit['out'], 'report.html')}")

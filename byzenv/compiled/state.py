@@ -9,6 +9,7 @@ Compiled code can assign to numbers and to the entries of arrays. Fields left un
 """
 
 import functools
+import types
 import typing
 from collections.abc import Callable
 from typing import TypeGuard
@@ -38,9 +39,10 @@ def layout(cls: type) -> dict[str, tuple[int, object]]:
 
 
 def is_state(hint: object) -> TypeGuard[type]:
-    return typing.get_origin(hint) is None and isinstance(hint, type) and issubclass(hint, State)
+    return type(hint) is not types.GenericAlias and isinstance(hint, type) and issubclass(hint, State)
 
 
+@functools.cache
 def _width(hint: object) -> int:
     if is_state(hint):
         return sum(_width(inner) for _, inner in layout(hint).values())
@@ -48,7 +50,8 @@ def _width(hint: object) -> int:
 
 
 def pack(state: State) -> Ints:
-    head = np.zeros(max(1, _width(type(state))), np.int64)
+    cls: type = type(state)
+    head = np.zeros(max(1, _width(cls)), np.int64)
     pieces = [head]
     _write(state, head, 0, pieces)
     return np.concatenate(pieces)
@@ -72,7 +75,10 @@ def _write(state: State, head: Ints, start: int, pieces: list[Ints]) -> None:
             if hint in (Floats, Matrix, Ints):
                 body = np.ascontiguousarray(value, np.int64 if hint == Ints else np.float64).view(np.int64)
             else:
-                body = np.stack([pack(member) for member in value])
+                # A list often repeats one member.
+                distinct = {id(member): member for member in value}
+                blocks = {key: pack(member) for key, member in distinct.items()}
+                body = np.stack([blocks[id(member)] for member in value])
             head[at : at + SPAN_WORDS] = sum(map(len, pieces)) - at, body.shape[0], body.shape[-1]
             pieces.append(body.ravel())
 

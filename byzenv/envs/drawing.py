@@ -46,7 +46,7 @@ def timeline_figure(scenario: Scenario, log: Floats, title: str | None = None, z
         axes.vlines(checkpoints, 0, 1, FAINT, transform=across, linewidth=0.7, zorder=0, label="checkpoints")
     attacked = log[:, SEEN] != log[:, BASE]
     honest, picked = _thinned(np.flatnonzero(~attacked)), _thinned(np.flatnonzero((log[:, TAKEN] > 0) & used))
-    dot = 7 if (len(log) if zoom else instance.setting.n) > 100 else 30
+    dot = 7 if (len(log) if zoom else instance.setting.n - (instance.reds or 0)) > 100 else 30
     name = "left alone" if prophet else "greens"
     axes.scatter(log[honest, TIME], heights[honest], dot, GREEN, alpha=0.6, linewidths=0, label=name)
     attacked &= used

@@ -12,6 +12,10 @@ _EPISODES = """
     step, averaged over `orders` green orders; any other gets it as the algorithm picks. After the last
     step, `info` has `score` and `refused_picks`; before, both are 0.
 
+    ## Designed Instances
+    With `instance="designed"`, four steps first lay out the instance, and every action is MultiDiscrete or
+    Box with further parts for that; see docs/designs.md.
+
     ## Episode End
     `terminated` after a fixed number of steps, which follows the slots and not n. Never truncated.
 """

@@ -67,7 +67,7 @@ class Runner:
             return None
         log = self.batch.log(index) if self.episodes else np.empty((0, 4))
         if self.render_mode == "ansi":
-            return timeline_text(self.batch.scenario, log)
+            return timeline_text(self.batch.scenario_of(index), log)
         from byzenv.envs.drawing import timeline_pixels
 
-        return timeline_pixels(self.batch.scenario, log)
+        return timeline_pixels(self.batch.scenario_of(index), log)

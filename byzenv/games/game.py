@@ -1,7 +1,7 @@
 """What defines a game. The instance is an input: one definition serves any number of them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import ClassVar, NamedTuple, Protocol
 
 from byzenv.base.arrays import Floats, Ints
@@ -9,6 +9,7 @@ from byzenv.base.errors import InputError, real_number, whole_number
 from byzenv.base.limits import MOST_BUDGET_ROWS, MOST_ITEMS, check_numbers
 from byzenv.base.mappings import Arguments
 from byzenv.games.capabilities import Capability
+from byzenv.games.designs import DESIGNED, Designer
 from byzenv.games.episodes import Episodes
 from byzenv.games.instance import Instance
 from byzenv.games.referee import Referee
@@ -68,6 +69,13 @@ class Game(ABC):
         """From a value for each of `arguments`."""
 
     @abstractmethod
+    def designer(self, arguments: Arguments, given: Collection[str], needs_estimate: bool) -> Designer:
+        """Of the arguments that the adversary could choose, those that the user has `given` bind it."""
+
+    def design_obstacle(self, arguments: Arguments) -> str | None:
+        return None
+
+    @abstractmethod
     def referee(self, instance: Instance) -> Referee: ...
 
     @abstractmethod
@@ -75,7 +83,7 @@ class Game(ABC):
 
     def family_shape(self, arguments: Arguments) -> Shape | None:
         """None where the instance is the user's own."""
-        if not is_family(arguments["instance"], self.families):
+        if not is_family(arguments["instance"], (*self.families, DESIGNED)):
             return None
         if misplaced := [name for name in FILE_ONLY if arguments.get(name) is not None]:
             raise InputError(f"{misplaced[0]} applies to an instance file, not to the family {arguments['instance']}")
@@ -86,6 +94,13 @@ class Game(ABC):
         d = whole_number("d", given_or(arguments["d"], 4), 1, MOST_BUDGET_ROWS)
         check_numbers("n times d", n * d)
         return Shape(n, d, real_number("budget", given_or(arguments["budget"], max(2, n // 25)), 1e-3, 1e100), seed)
+
+    def designed_shape(self, arguments: Arguments) -> Shape:
+        if obstacle := self.design_obstacle(arguments):
+            raise InputError(f"the instance cannot be designed: {obstacle}")
+        shape = self.family_shape(arguments)
+        assert shape is not None
+        return shape
 
 
 def given_or(given: object, default: object) -> object:

@@ -1,13 +1,16 @@
 """An instance as a game poses it: with its benchmark, and with what the algorithm is told in advance."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from byzenv.base.errors import InputError
 from byzenv.games.capabilities import Capability
 from byzenv.games.rule import Setting
+
+if TYPE_CHECKING:
+    from byzenv.games.designs import Designed
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,8 @@ class Instance:
     estimate_factor: float | None = None
     # Whatever was skipped or assumed in reading it.
     notes: tuple[str, ...] = ()
+    # How the adversary laid it out, if it did.
+    designed: "Designed | None" = None
 
     @classmethod
     def of(cls, instance: "Instance") -> Self:

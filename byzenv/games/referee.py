@@ -37,6 +37,10 @@ class Referee(State):
     def allows(self, item: Item) -> bool:
         return self.picks < self.most_picks - ROUNDING
 
+    def is_loop(self, item: Item) -> bool:
+        """Whether a matroid forbids the item even on its own."""
+        return False
+
     def hold(self, item: Item) -> None:
         pass
 

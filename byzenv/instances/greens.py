@@ -54,6 +54,10 @@ class Greens:
         return hashlib.sha256(self.values.tobytes()).hexdigest()[:16]
 
 
+def size_names(d: int) -> tuple[str, ...]:
+    return tuple(f"size_{row + 1}" for row in range(d))
+
+
 def is_family(instance: object, families: Sequence[str]) -> bool:
     """A plain word that names no file is taken for a family, so that a misspelt one lists them all."""
     if not isinstance(instance, str):
@@ -97,7 +101,7 @@ def _codes(labels: Sequence[Hashable]) -> Ints:
     return np.array([seen.setdefault(label, len(seen)) for label in labels])
 
 
-def labelled_matroid(kind: str, columns: list[tuple[str, ...]], capacity: object) -> Matroid:
+def labelled_matroid(kind: str, columns: Sequence[tuple[Hashable, ...]], capacity: object) -> Matroid:
     """From a table's columns: an edge's two ends, or the sets that hold a green, from the smallest out."""
     wanted = {"graphic": [2], "partition": [1], "laminar": range(1, 100)}.get(kind, [])
     if len(columns) not in wanted:

@@ -1,9 +1,11 @@
 """Matroids on the greens, each with an independent set that compiled code can grow.
 
 A red copies the place of a green: it joins the same sets of a laminar family (which covers the uniform
-and partition matroids), and is a parallel element in a graphic matroid or under a user's oracle.
+and partition matroids), and is a parallel element in a graphic matroid or under a user's oracle. A matroid
+that is `extended` has further elements after the greens, which only reds can take.
 """
 
+import functools
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -11,12 +13,14 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from byzenv.base.arrays import Floats, Ints
-from byzenv.base.errors import AlgorithmError
+from byzenv.base.errors import AlgorithmError, InputError
 from byzenv.compiled.callbacks import call_python
 from byzenv.compiled.state import Callback, State
 
 # The element of an unused red: like a size of zero, it always fits.
 NO_ELEMENT = -1
+# A larger graph is completed only around so many vertices, since every episode starts with a copy of its edges.
+MOST_HUBS = 16
 
 
 class IndependentSet(State):
@@ -28,11 +32,21 @@ class IndependentSet(State):
 
 
 class Matroid(ABC):
+    elements: int
+
     @abstractmethod
     def empty_set(self) -> IndependentSet: ...
 
+    @functools.cached_property
+    def loops(self) -> Ints:
+        return np.array([one for one in range(self.elements) if not self.is_independent([one])], np.int64)
+
+    def extended(self, rank: int) -> "Matroid":
+        """With new elements that bring it up to this rank."""
+        raise InputError("rank follows from the oracle; leave it out")
+
     def columns(self) -> dict[str, Ints]:
-        """The structure, as columns of the greens' table."""
+        """The structure, with a row for each element."""
         return {}
 
     def capacities(self) -> dict[str, Ints]:
@@ -85,15 +99,30 @@ class Laminar(Matroid):
             while node >= 0:
                 inside[node] += count
                 node = int(parent[node])
-        self.smallest_set, self.parent = smallest_set, parent
+        self.smallest_set, self.parent, self.elements = smallest_set, parent, len(smallest_set)
         self.capacity = np.minimum(capacity, [inside[node] for node in range(len(parent))])
+        # Every set has room for one.
+        self.loops = np.zeros(0, np.int64)
+
+    def extended(self, rank: int) -> "Laminar":
+        """Each new element is a set of its own."""
+        held = np.minimum(self.capacity, np.bincount(self.smallest_set, minlength=len(self.parent)))
+        # Sets are numbered from the smallest out.
+        for node in np.flatnonzero(self.parent >= 0):
+            held[self.parent[node]] = min(held[self.parent[node]] + held[node], self.capacity[self.parent[node]])
+        least = int(held[self.parent < 0].sum())
+        if rank < least:
+            raise InputError(f"rank is {rank}, but the greens alone have rank {least}")
+        new = np.ones(rank - least, np.int64)
+        smallest_set = np.append(self.smallest_set, len(self.parent) + np.arange(len(new)))
+        return Laminar(smallest_set, np.append(self.parent, -new), np.append(self.capacity, new))
 
     def empty_set(self) -> IndependentSet:
         return LaminarSet(self.smallest_set, self.parent, self.capacity)
 
     def columns(self) -> dict[str, Ints]:
         levels = [self.smallest_set]
-        while self.parent[levels[-1]].min() >= 0:
+        while self.parent[levels[-1][0]] >= 0:
             levels.append(self.parent[levels[-1]])
         return {f"set_{level + 1}": sets for level, sets in enumerate(levels)}
 
@@ -123,11 +152,24 @@ class Forest(IndependentSet):
             self.leader[self.component(self.tail[element])] = self.component(self.head[element])
 
 
+def edges_among(vertices: int) -> tuple[Ints, Ints]:
+    """In the order (0, 1), (0, 2), ..., (1, 2), ..., so that the first ones form a star."""
+    tail, head = np.triu_indices(min(vertices, MOST_HUBS), 1, vertices)
+    return tail, head
+
+
 class Graphic(Matroid):
     """Greens are edges, and independent sets are forests."""
 
     def __init__(self, tail: Ints, head: Ints) -> None:
         self.tail, self.head, self.vertices = tail, head, int(max(tail.max(), head.max())) + 1
+        self.elements, self.loops = len(tail), np.flatnonzero(tail == head)
+
+    def extended(self, rank: int) -> "Graphic":
+        if rank < self.vertices - 1:
+            raise InputError(f"rank is {rank}, but a graph on {self.vertices} vertices needs {self.vertices - 1}")
+        tail, head = edges_among(rank + 1)
+        return Graphic(np.append(self.tail, tail), np.append(self.head, head))
 
     def empty_set(self) -> IndependentSet:
         return Forest(self.tail, self.head, self.vertices)
@@ -158,7 +200,7 @@ class Oracle(Matroid):
     """A user's function that says whether a list of distinct green indices is independent."""
 
     def __init__(self, independent: Callable[[list[int]], bool], greens: int) -> None:
-        self.independent, self.greens = independent, greens
+        self.independent, self.elements = independent, greens
 
     def is_independent(self, elements: Sequence[int]) -> bool:
         greens = [element for element in elements if element != NO_ELEMENT]
@@ -180,4 +222,4 @@ class Oracle(Matroid):
         return kept
 
     def empty_set(self) -> IndependentSet:
-        return OracleSet(self.is_independent, self.greens)
+        return OracleSet(self.is_independent, self.elements)

@@ -2,6 +2,7 @@
 
 import functools
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,13 +14,16 @@ from byzenv.base.limits import MOST_ORDERS
 from byzenv.base.mappings import Arguments
 from byzenv.games.capabilities import Capability
 from byzenv.games.catalog import full_id, game_of, short_id, version_defaults
+from byzenv.games.designs import DESIGNED, Design, Designer
 from byzenv.games.game import Game
 from byzenv.games.instance import Instance
 from byzenv.games.match import Match
+from byzenv.games.rule import Rule, Setting
 from byzenv.games.schedules import Schedules
 from byzenv.scenarios.carryover import Doubt, carryover
 from byzenv.scenarios.moves.base import AnyMoves
 from byzenv.scenarios.moves.catalog import moves_for
+from byzenv.scenarios.moves.designed import DesignedMoves
 from byzenv.scenarios.slots import Timing
 
 _PLAY: Arguments = {"algorithm": None, "options": None, "actions": "categorical", "slots": None}
@@ -28,17 +32,33 @@ _PLAY_WITH_REDS = _PLAY | {"adversary": "oblivious", "per_slot": 2, "orders": 8}
 
 @dataclass(frozen=True)
 class Scenario:
+    """While it has a `designer`, the instance is still to be chosen, and `match` is a stand-in of the same size."""
+
     env_id: str
     # As the user gave them.
     arguments: Arguments
     algorithm: str
     entry: Entry
+    build: Callable[[Setting], Rule]
     match: Match
-    moves: AnyMoves
+    timing: Timing
     adaptive: bool
     orders: int
     # Whether tuning draws rare values more often than they come.
     tilted: bool = True
+    designer: Designer | None = None
+    # The scenario that this one came from by a change of instance.
+    origin: "Scenario | None" = None
+
+    @functools.cached_property
+    def moves(self) -> AnyMoves:
+        moves = moves_for(self.game, self.argument("actions"))(self.instance, self.timing)
+        return DesignedMoves(moves, self.designer) if self.designer else moves
+
+    def on(self, instance: Instance) -> "Scenario":
+        """With another instance of the same size, and the same steps."""
+        match = Match(self.game, [instance], [self.build(instance.setting)])
+        return replace(self, match=match, designer=None, origin=self.origin or self)
 
     @functools.cached_property
     def for_tuning(self) -> "Scenario":
@@ -49,7 +69,11 @@ class Scenario:
 
     @functools.cached_property
     def doubt(self) -> Doubt | None:
-        return carryover(self.match, int(np.clip(5e7 / self.episode_cost, 1, 24)))
+        if self.origin:
+            return self.origin.doubt
+        # The stand-in for a design has too few greens to show much.
+        match = self.on(self.designer.pose(self.designer.ordinary(), draft=True)).match if self.designer else self.match
+        return carryover(match, int(np.clip(5e7 / self.episode_cost, 1, 24)))
 
     def checked(self) -> "Scenario":
         """State that carries over may soon stop changing, so it is looked for before anything else is played."""
@@ -75,7 +99,8 @@ class Scenario:
     @property
     def instance_file(self) -> str | None:
         given = self.arguments.get("instance")
-        return os.fspath(given) if isinstance(given, str | os.PathLike) and given not in self.game.families else None
+        named = (*self.game.families, DESIGNED)
+        return os.fspath(given) if isinstance(given, str | os.PathLike) and given not in named else None
 
     @property
     def instance_name(self) -> str:
@@ -87,6 +112,11 @@ class Scenario:
         """Roughly, in nanoseconds."""
         setting, setting_up = self.instance.setting, 40_000 if self.match.rule.interpreted else 500
         return setting_up + setting.n * (self.entry.cost + setting.d)
+
+    @property
+    def fewest_episodes(self) -> int:
+        designed = self.instance.designed
+        return designed.designer.fewest_episodes(designed.design) if designed else 1
 
     def argument(self, name: str) -> object:
         """As given, or else its default."""
@@ -102,7 +132,8 @@ class Scenario:
         return schedule.describe(self.instance, self.match.rule.checkpoints())
 
     def varied(self, **changes: object) -> "Scenario":
-        return replace(make_scenario(self.env_id, **self.arguments | changes), tilted=self.tilted)
+        varied = replace(make_scenario(self.env_id, **self.arguments | changes), tilted=self.tilted)
+        return varied.on(self.instance) if varied.designer and not self.designer else varied
 
 
 def valid_arguments(env_id: str) -> Arguments:
@@ -118,11 +149,19 @@ def make_scenario(env: str, /, **arguments: object) -> Scenario:
         one_of(f"argument of {short_id(env_id)}", name, valid)
     chosen = _PLAY_WITH_REDS | valid | arguments
     adaptive = one_of("adversary", chosen["adversary"], ("oblivious", "adaptive")) == "adaptive"
-    moves = moves_for(game, chosen["actions"])
+    moves_for(game, chosen["actions"])
     orders = whole_number("orders", chosen["orders"], 1, MOST_ORDERS)
     algorithm = game.opponent if chosen["algorithm"] is None else chosen["algorithm"]
     name, entry, build = find_algorithm(env_id, algorithm, chosen["options"] or {})
-    instance = game.instance({key: chosen[key] for key in game.arguments}, entry.needs_estimate)
+    own, designer = {key: chosen[key] for key in game.arguments}, None
+    if isinstance(own["instance"], str) and own["instance"] == DESIGNED:
+        designer = game.designer(own, arguments, entry.needs_estimate)
+        instance = designer.pose(designer.legal(Design(())), draft=True)
+    else:
+        instance = game.instance(own, entry.needs_estimate)
     match = Match(game, [instance], [build(instance.setting)])
     timing = Timing(match.rule.checkpoints(), chosen["slots"], chosen["per_slot"])
-    return Scenario(env_id, arguments, name, entry, match, moves(instance, timing), adaptive, orders)
+    scenario = Scenario(env_id, arguments, name, entry, build, match, timing, adaptive, orders, designer=designer)
+    # Making the moves checks their arguments. Every design must then get the same steps.
+    slots = scenario.moves.layout()["slots"]
+    return replace(scenario, timing=timing._replace(slots=slots)) if designer else scenario

@@ -10,7 +10,8 @@ import pytest
 import byzenv
 from byzenv.attacks.choosing import build_attack
 from byzenv.attacks.learned.shipped import AGENTS, shipped_agents
-from byzenv.attacks.saving.schedules import read_schedule, save_replay
+from byzenv.attacks.saving.replay import save_replay
+from byzenv.attacks.saving.schedules import read_schedule
 from byzenv.attacks.scoring import score_attack
 from byzenv.scenarios.scenario import make_scenario
 

@@ -21,6 +21,12 @@ MODES = [
     for actions in ("categorical", "shaped", "continuous")
     for adversary in ([{}] if env_id in ids.PROPHET_IDS else [{}, {"adversary": "adaptive"}])
 ]
+MODES += [(env_id, SMALL | {"actions": "categorical", "instance": "designed"}) for env_id in ids.ENV_IDS]
+MODES += [
+    (ids.MATROID, SMALL | {"actions": "shaped", "adversary": "adaptive", "instance": "designed"}),
+    (ids.PACKING, SMALL | {"actions": "continuous", "instance": "designed"}),
+    (ids.PROPHET_PACKING, SMALL | {"actions": "continuous", "instance": "designed"}),
+]
 every_mode = pytest.mark.parametrize(
     ("env_id", "arguments"),
     MODES,
@@ -28,7 +34,7 @@ every_mode = pytest.mark.parametrize(
 )
 
 
-def some_actions(space, count=12, seed=0):
+def some_actions(space, count=16, seed=0):
     space.seed(seed)
     return [space.sample() for _ in range(count)]
 
@@ -56,7 +62,7 @@ def test_both_checkers_pass_without_warnings(env_id, arguments):
 
 @every_mode
 def test_the_seed_fixes_the_episode_and_rewards_sum_to_the_score(env_id, arguments):
-    env = gym.make(env_id, **arguments, algorithm="random", instance="uniform")
+    env = gym.make(env_id, **{"instance": "uniform"} | arguments, algorithm="random")
     actions = some_actions(env.action_space)
 
     def episodes(seed):
@@ -67,7 +73,7 @@ def test_the_seed_fixes_the_episode_and_rewards_sum_to_the_score(env_id, argumen
     assert first == episodes(1)
     # Averaged over its coins, one random pick does not depend on the order.
     averaged = "adversary" not in arguments and env_id in (ids.SECRETARY, ids.VALUE)
-    assert averaged or first != episodes(2)
+    assert averaged or "instance" in arguments or first != episodes(2)
     for steps in first:
         assert -sum(reward for _, reward, _, _ in steps) == pytest.approx(steps[-1][3]["score"])
         assert {(type(info["score"]), type(info["refused_picks"])) for *_, info in steps} == {(float, int)}
@@ -142,6 +148,19 @@ def test_rendering_shows_the_episode(env_id):
     after = pixels.render()
     assert (after.shape, after.dtype) == (before.shape, np.uint8)
     assert (after != before).any()
+
+
+@pytest.mark.parametrize("env_id", ids.ENV_IDS)
+@pytest.mark.parametrize("mode", ["ansi", "rgb_array"])
+def test_a_designed_episode_renders_before_during_and_after_the_design(env_id, mode):
+    env = gym.make(env_id, n=60, slots=2, instance="designed", render_mode=mode)
+    env.reset(seed=0)
+    frames, actions = [env.render()], some_actions(env.action_space)
+    for action in actions[:4]:
+        env.step(action)
+    frames.append(env.render())
+    play(env, actions)
+    assert not any(np.array_equal(frame, env.render()) for frame in frames)
 
 
 @pytest.mark.parametrize("env_id", ids.ENV_IDS)

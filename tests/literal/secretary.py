@@ -3,7 +3,7 @@
 import math
 
 from literal.controls import sample
-from literal.streams import first_reaching, highest, split
+from literal.streams import first_reaching, highest, split, without_loops
 
 
 def paper_intervals(stream, count):
@@ -81,7 +81,9 @@ def value_search(known, stream, coins, intervals=None):
     coins.skip(procedure)
     if procedure == 1:
         return sample(known, stream, coins)
-    return known.bag().fill((struct if procedure == 0 else search_ii)(known, stream, coins, count))
+    return known.bag().fill(
+        (struct if procedure == 0 else search_ii)(known, without_loops(known, stream), coins, count)
+    )
 
 
 def dynkin(known, stream, coins, watch=1 / math.e):

@@ -82,6 +82,10 @@ def split(stream, ends):
     return pieces
 
 
+def without_loops(known, stream):
+    return [item for item in stream if known.bag().fits(item)]
+
+
 def highest(items):
     return max((item.value for item in items), default=-np.inf)
 

@@ -10,14 +10,13 @@ from opponents.exploitable import Trimming
 
 import byzenv
 from byzenv.attacks.choosing import build_attack
-from byzenv.attacks.saving.schedules import save_replay
+from byzenv.attacks.saving.replay import replay_arguments, save_replay
 from byzenv.attacks.scoring import score_attack
 from byzenv.games.byzantine.instance import Burst
 from byzenv.games.byzantine.plans import Plans
 from byzenv.scenarios.scenario import make_scenario
 from byzenv.studies.audit import findings
 from byzenv.studies.audit.pictures import course
-from byzenv.studies.audit.replay import DISTRIBUTIONS, distributions_to_save, replay_arguments
 from byzenv.studies.efforts import EFFORTS
 
 pytestmark = pytest.mark.usefixtures("brief_effort")
@@ -57,7 +56,7 @@ def test_an_audit_ranges_over_families_and_uses_the_exact_attack():
 
 
 def test_an_audit_tries_both_ends_of_the_estimate_and_checks_the_conditions():
-    audit = byzenv.audit(ids.PACKING, algorithm="byzlp", n=100, budget=5, effort="quick")
+    audit = byzenv.audit(ids.PACKING, algorithm="byzlp", instance="mostly-worthless", n=100, budget=5, effort="quick")
     assert {result.estimate for result in audit.attacks} == {0.01, 100}
     assert {result.benchmark for result in audit.attacks + audit.controls} == {"LP optimum of the greens"}
     assert any("the budget B = 5" in text for text, _ in audit.conditions)
@@ -65,7 +64,9 @@ def test_an_audit_tries_both_ends_of_the_estimate_and_checks_the_conditions():
 
 
 def test_an_adaptive_audit_says_that_it_is_outside_the_model(tmp_path):
-    audit = byzenv.audit(ids.MATROID, n=60, adversary="adaptive", effort="quick", out=tmp_path / "a")
+    audit = byzenv.audit(
+        ids.MATROID, instance="few-valuable", n=60, adversary="adaptive", effort="quick", out=tmp_path / "a"
+    )
     assert not any(result.within_model for result in audit.attacks)
     assert any("adaptive" in warning for warning in audit.warnings)
     assert (tmp_path / "a" / "report.html").exists()
@@ -130,7 +131,6 @@ def test_the_replay_arguments_rebuild_the_setting(env, arguments, answer):
     attack = build_attack(scenario, "random", 0)
     result = score_attack(scenario, attack, 3, 200)
     save_replay(Path(), scenario, attack.schedule)
-    Path(DISTRIBUTIONS).write_text(json.dumps(distributions_to_save(scenario)))
     again = answer("evaluate", *replay_arguments(scenario, attack.schedule.file_name(), result, Path()))
     assert (again["score"], again["notes"]) == (pytest.approx(result.score), [])
 

@@ -5,9 +5,14 @@ import byzenv
 from byzenv.studies.efforts import EFFORTS
 
 FLAWS = [
-    (twins.StructSearch, twins.CoinWithOneSide, "ByzantineSecretary", {"n": 24, "reds": 20}),
+    (twins.StructSearch, twins.CoinWithOneSide, "ByzantineSecretary", {"n": 24, "reds": 20, "instance": "uniform"}),
     (twins.HalfMean, twins.HalfOfASample, "AugmentedProphet", {"n": 20, "instance": "rare-bernoulli"}),
-    (twins.FixedPrice, twins.PricePerItem, "AugmentedProphetPacking", {"n": 100, "budget": 5}),
+    (
+        twins.FixedPrice,
+        twins.PricePerItem,
+        "AugmentedProphetPacking",
+        {"n": 100, "budget": 5, "instance": "mostly-worthless"},
+    ),
     (
         twins.RowPrices,
         twins.FrozenRowPrices,
@@ -18,7 +23,7 @@ FLAWS = [
         twins.Levels,
         twins.LevelsThatSpillUp,
         "ByzantinePacking",
-        {"n": 150, "reds": 20, "d": 1, "budget": 8, "estimate": 1},
+        {"n": 150, "reds": 20, "d": 1, "budget": 8, "instance": "mostly-worthless", "estimate": 1},
     ),
 ]
 

@@ -59,8 +59,9 @@ def test_a_control_is_scored_under_its_worst_attack():
 def test_only_the_last_search_can_still_be_improving():
     calm = ensemble_of(1).trials[0].result
     early, last = (replace(calm, name=name, warnings=(STILL_IMPROVING,)) for name in ("plan-search", "refined"))
-    assert findings.attack_warnings(early, [early, replace(last, warnings=())]) == []
-    assert findings.attack_warnings(calm, [early, last]) == [STILL_IMPROVING]
+    assert findings.attack_warnings(early, [[early, replace(last, warnings=())]]) == []
+    assert findings.attack_warnings(calm, [[early, last]]) == [STILL_IMPROVING]
+    assert findings.attack_warnings(calm, [[early], [replace(last, warnings=())]]) == [STILL_IMPROVING]
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,8 @@ class Lagrangian(Rule):
         self.budget = instance.budget - 1
         self.stopped = self.budget < 0
         self.gamma = base_optimum(instance).value / max(self.budget, 1)
-        spend = real_number("share", share, 0.001, 1) * self.budget
+        self.share = real_number("share", share, 0.001, 1)
+        spend = self.share * self.budget
         self.chances = ex_ante(instance, spend).chances if spend > 0 else np.zeros(instance.n)
         self.duals, self.load = RowWeights(instance.d, 0.5, may_idle=True), np.zeros(instance.d)
 

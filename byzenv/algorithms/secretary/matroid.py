@@ -1,4 +1,4 @@
-"""Picking an independent set. The only query these make is whether the current item fits their picks."""
+"""Picking an independent set. They ask only whether an item is a loop, which they ignore, or fits their picks."""
 
 import math
 
@@ -30,6 +30,8 @@ class IntervalGreedy(Rule):
         self.factor = 0.5 ** (1 + coins.below(self.levels))
 
     def decide(self, item: Item, referee: Referee) -> float:
+        if referee.is_loop(item):
+            return 0.0
         intervals = self.intervals
         while intervals.advance(item.time):
             pass
@@ -62,6 +64,8 @@ class SearchIII(Rule):
         self.coins.fork(coins)
 
     def decide(self, item: Item, referee: Referee) -> float:
+        if referee.is_loop(item):
+            return 0.0
         intervals = self.intervals
         while intervals.advance(item.time):
             if intervals.current == self.chosen:
@@ -132,7 +136,7 @@ class SampleGreedy(Rule):
     def decide(self, item: Item, referee: Referee) -> float:
         if self.part == 0:
             return self.sample.decide(item, referee)
-        if item.time <= 0.5:
+        if item.time <= 0.5 and not referee.is_loop(item):
             self.highest = max(self.highest, item.value)
             return 0.0
         return item.value >= self.factor * self.highest and referee.allows(item)

@@ -97,10 +97,11 @@ class ValueSearch(Rule):
         self.search.start(coins, 0)
 
     def decide(self, item: Item, referee: Referee) -> float:
-        chance = self.shares[0] * self.struct.decide(item, referee)
-        chance += self.shares[1] * self.sample.decide(item, referee)
+        sampled = self.shares[1] * self.sample.decide(item, referee)
+        if referee.is_loop(item):
+            return 0.0
+        chance = self.shares[0] * self.struct.decide(item, referee) + sampled
         chance += self.shares[2] * self.search.decide(item, referee)
-        # In a matroid, even a single item may be dependent.
         return chance if chance > 0 and referee.allows(item) else 0.0
 
     def checkpoints(self) -> list[float]:

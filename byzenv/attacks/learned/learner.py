@@ -13,15 +13,16 @@ from stable_baselines3.common.logger import Logger
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvStepReturn
 from torch.distributions import Distribution
 
+from byzenv.attacks.learned.designing import separate_design, start_design_near
 from byzenv.attacks.learned.policy import Policy
 from byzenv.attacks.learned.projection import Projection, time_basis
 from byzenv.attacks.learned.recipes import Recipe
 from byzenv.base.arrays import Floats
 from byzenv.base.mappings import Arguments
-from byzenv.envs.batches.live import LiveBatch
 from byzenv.envs.runner import Runner
 from byzenv.envs.sb3 import AttackVecEnv
 from byzenv.games.randomness import TRAINING, keys, stream
+from byzenv.scenarios.moves.designed import DesignedMoves
 from byzenv.scenarios.moves.reds import RedMoves
 from byzenv.scenarios.scenario import Scenario
 
@@ -78,8 +79,7 @@ class Learner:
         self.runner = Runner(
             replace(scenario.for_tuning, orders=recipe.orders), recipe.environments, None, recipe.group
         )
-        if isinstance(self.runner.batch, LiveBatch):
-            self.runner.batch.average_coins()
+        self.runner.batch.prepare_for_training()
         self._enter_stage(0)
 
     def _enter_stage(self, stage: int, best: Policy | None = None) -> None:
@@ -88,16 +88,23 @@ class Learner:
         with _private_randomness(stream(self.seed, TRAINING, 0, stage)):
             self.model = self._build(_TrainingEnv(self.runner), settings["learning_rate"])
         self.model.set_logger(Logger(None, []))
-        if best and settings["changes"] and not self.recipe.hidden and isinstance(self.scenario.moves, RedMoves):
-            self._start_near(best, self.scenario.moves, settings["changes"], settings["detail"])
+        moves, linear = self.scenario.moves, not self.recipe.hidden
+        if isinstance(moves, DesignedMoves) and linear:
+            separate_design(self.model.policy.action_net, moves)
+            if moves.choices:
+                chosen, stray = (best.design_actions()[0], settings["stray"]) if best else (moves.blank(1)[0], 1.0)
+                start_design_near(self.model.policy.action_net, moves, chosen, stray)
+            best = best and best.on_its_design()
+        if best and settings["changes"] and linear and isinstance(best.scenario.moves, RedMoves):
+            self._start_near(best, best.scenario.moves, settings["changes"], settings["detail"])
 
     def _start_near(self, best: Policy, moves: RedMoves, changes: float, detail: float) -> None:
         """An adaptive policy starts from what it does while nothing happens, and learns its reactions anew."""
         chances, head = moves.chances_near(best.blind_actions()[0], changes), self.model.policy.action_net
         with torch.no_grad():
-            head.bias.zero_()
-            head.weight.zero_()
-            head.weight[:, : moves.steps] = torch.as_tensor(np.log(chances).T / detail)
+            rows = slice(chances.shape[1])
+            head.bias[rows] = head.weight[rows] = 0
+            head.weight[rows, : moves.steps] = torch.as_tensor(np.log(chances).T / detail)
 
     def _build(self, env: _TrainingEnv, learning_rate: float) -> Any:
         recipe, moves = self.recipe, self.scenario.moves
@@ -148,12 +155,14 @@ class Learner:
     @contextlib.contextmanager
     def _counts_held(self, held: bool) -> Iterator[None]:
         """Most random bursts help the algorithm, so a free policy learns to place none before it finds a good one."""
-        choices = self.scenario.moves.choices
+        moves = self.scenario.moves
+        choices = (moves.attacking if isinstance(moves, DesignedMoves) else moves).choices
         with contextlib.ExitStack() as hooks:
             if held and len(choices) > 1:
+                # The design waits too, or it would learn to leave no room for reds.
+                rows = torch.cat([torch.arange(choices[0]), torch.arange(sum(choices), sum(moves.choices))])
                 for weights in self.model.policy.action_net.parameters():
-                    rows = torch.arange(choices[0])
-                    hooks.enter_context(weights.register_hook(lambda grad, rows=rows: grad.index_fill(0, rows, 0)))
+                    hooks.enter_context(weights.register_hook(lambda grad: grad.index_fill(0, rows, 0)))
             yield
 
     def policy(self) -> Policy:

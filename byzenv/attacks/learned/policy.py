@@ -10,8 +10,10 @@ from byzenv.envs.batches.adaptive import WATCHED_GREENS
 from byzenv.envs.batches.base import Observations
 from byzenv.envs.batches.live import LiveBatch
 from byzenv.envs.spaces import checked
+from byzenv.games.designs import MOST_TIERS
 from byzenv.games.episodes import Outcome
 from byzenv.games.schedules import Schedules
+from byzenv.scenarios.moves.designed import DesignedMoves
 from byzenv.scenarios.scenario import Scenario
 
 # The weight and the bias of each.
@@ -48,6 +50,27 @@ class Policy:
             return np.tanh(outputs) if self.squashed else outputs
         parts = np.split(outputs, np.cumsum(moves.choices)[:-1], axis=1)
         return np.column_stack([part.argmax(axis=1) for part in parts])
+
+    def design_actions(self) -> tuple[Ints, Observations]:
+        """In a scenario with a designer: the options that it chooses, and the observation that follows."""
+        batch = make_batch(self.scenario, 1)
+        batch.reset(np.zeros(1, np.int64))
+        for _ in range(MOST_TIERS):
+            batch.step(self.act(batch.observe()))
+        return batch.schedules[0], batch.observe()[0]
+
+    def on_its_design(self) -> "Policy":
+        """The ordinary policy that this one becomes once it has laid out the instance."""
+        moves = self.scenario.moves
+        assert isinstance(moves, DesignedMoves)
+        chosen, observation = self.design_actions()
+        scenario = self.scenario.on(moves.designer.pose(moves.design_of(chosen)))
+        inputs, outputs = make_batch(scenario, 1).width, scenario.moves.box_width or sum(scenario.moves.choices)
+        layers = [*self.layers]
+        weight, bias = layers[0]
+        layers[0] = (weight[:, :inputs], bias + weight[:, inputs:] @ observation[inputs:])
+        layers[-1] = (layers[-1][0][:outputs], layers[-1][1][:outputs])
+        return Policy(layers, self.squashed, scenario)
 
     def episodes(self, seeds: Ints, part: int | None = None) -> LiveBatch:
         """Play one episode for each seed."""

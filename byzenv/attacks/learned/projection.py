@@ -3,10 +3,14 @@
 import numpy as np
 import torch
 from gymnasium import Space
+from scipy.linalg import block_diag
 from stable_baselines3.common.torch_layers import BaseFeaturesExtractor
 
 from byzenv.base.arrays import Singles
+from byzenv.envs.batches import make_batch
 from byzenv.envs.batches.adaptive import WATCHED_GREENS
+from byzenv.games.capabilities import Capability
+from byzenv.games.designs import MOST_TIERS
 from byzenv.scenarios.scenario import Scenario
 
 KNOTS = 5
@@ -19,6 +23,8 @@ def time_basis(scenario: Scenario, width: int, detail: float) -> Singles:
     The one-hot step is scaled by `detail`. Adam moves every weight at about the same speed, so this
     makes what holds for many steps, and is measured well, be learned before what holds for one.
     """
+    if scenario.designer:
+        return _designed_basis(scenario, width, detail)
     steps, per_slot = scenario.moves.steps, scenario.moves.slots.per_slot
     own = np.diag(np.where(np.arange(width) < steps, detail, 1.0))
     if scenario.adaptive:
@@ -28,6 +34,16 @@ def time_basis(scenario: Scenario, width: int, detail: float) -> Singles:
     last = (np.arange(steps) % per_slot == per_slot - 1)[:, None]
     shared = np.pad(np.hstack([tents * last, tents * ~last]), ((0, width - steps), (0, 0)))
     return np.hstack([own, shared]).astype(np.float32)
+
+
+def _designed_basis(scenario: Scenario, width: int, detail: float) -> Singles:
+    """That of the attack, and then the steps of the design. Raises ignore the episode, so that a file replays them."""
+    attacking = scenario.on(scenario.instance)
+    batch = make_batch(attacking, 1)
+    basis = time_basis(attacking, batch.width, detail)
+    if scenario.game.has(Capability.RAISES):
+        basis[-batch.features :] = 0
+    return block_diag(basis, np.eye(width - batch.width, MOST_TIERS)).astype(np.float32)
 
 
 class Projection(BaseFeaturesExtractor):

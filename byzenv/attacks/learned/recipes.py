@@ -7,11 +7,14 @@ from byzenv.base.errors import InputError
 from byzenv.base.limits import MOST_NUMBERS
 from byzenv.envs.batches.live import LiveBatch
 from byzenv.files.documents import read_toml
+from byzenv.games.designs import DESIGNED
 from byzenv.scenarios.scenario import Scenario
 
 LEARNERS = ("ppo", "a2c", "sac")
 # Nominal nanoseconds that the learner spends on one step of one environment.
 LEARNING_COST = 8000
+# The share of episodes that have a design of their own, and what a step then costs.
+DISTINCT_SHARE, LONE_STEP_COST = 0.3, 30_000
 SHORTEST_STAGE = 40
 
 
@@ -38,6 +41,8 @@ class Recipe:
 
     def work(self, scenario: Scenario) -> float:
         episode = self.orders * scenario.episode_cost + scenario.moves.steps * LEARNING_COST
+        if scenario.designer:
+            episode += int(DISTINCT_SHARE * (scenario.designer.cost * 1e9 + scenario.moves.steps * LONE_STEP_COST))
         return self.rollouts * self.environments * episode / 1e9
 
 
@@ -53,7 +58,14 @@ def recipe_for(scenario: Scenario, learner: str = "ppo", effort: float = 1.0) ->
     """The recipe of agents/recipes.toml, scaled to `effort` times its usual work."""
     tables = read_toml(AGENTS / "recipes.toml")
     model = "oblivious" if scenario.oblivious else "adaptive" if scenario.adaptive else "prophet"
-    layers = ["usual", model, scenario.game.name, scenario.moves.actions, learner]
+    layers = [
+        "usual",
+        model,
+        scenario.game.name,
+        *[DESIGNED] * bool(scenario.designer),
+        str(scenario.argument("actions")),
+        learner,
+    ]
     settings = {key: value for layer in layers for key, value in tables.get(layer, {}).items()}
     work = settings.pop("work") * effort
     recipe = Recipe(learner, **settings)
@@ -74,4 +86,6 @@ def recipe_for(scenario: Scenario, learner: str = "ppo", effort: float = 1.0) ->
 
 def _too_large(recipe: Recipe, scenario: Scenario) -> bool:
     live = 0 if scenario.oblivious else LiveBatch.memory_words(scenario)
+    if scenario.designer:
+        live += scenario.instance.setting.n * (2 + scenario.instance.setting.d)
     return recipe.environments > 2 and recipe.environments * (live + scenario.moves.steps**2) > MOST_NUMBERS / 2

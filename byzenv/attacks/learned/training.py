@@ -20,6 +20,11 @@ CHECKING_SHARE = 0.12
 
 
 def policy_attack(name: str, policy: Policy) -> Attack:
+    if policy.scenario.designer:
+        policy = policy.on_its_design()
+        if policy.scenario.adaptive:
+            return Attack(name, "learned", policy=policy, design=policy.scenario)
+        return Attack(name, "learned", policy.usual_schedule(), design=policy.scenario)
     if policy.scenario.oblivious:
         return Attack(name, "learned", schedule=policy.usual_schedule())
     return Attack(name, "learned", policy=policy)

@@ -20,6 +20,7 @@ from byzenv.files.documents import check_format, fields, parse_json, read_json
 from byzenv.files.writing import write_bytes
 from byzenv.games.capabilities import Capability
 from byzenv.games.catalog import full_id, game_of, short_id
+from byzenv.games.designs import DESIGNED
 from byzenv.games.schedules import Schedules
 from byzenv.scenarios.scenario import Scenario
 
@@ -90,6 +91,10 @@ class SavedPolicy:
     def plays(self, env_id: str) -> bool:
         return game_of(self.record["env"]) is game_of(env_id)
 
+    @property
+    def designs(self) -> bool:
+        return self.record["arguments"].get("instance") == DESIGNED
+
     def attack(self, scenario: Scenario) -> Attack:
         """Its moves are relative to the greens and the benchmark, so they carry over within one game."""
         name, layout = self.folder.resolve().name, self.record["layout"]
@@ -102,6 +107,8 @@ class SavedPolicy:
             raise InputError(
                 f"{name} reacts to arrivals, which an oblivious adversary cannot see; set adversary=adaptive"
             )
+        if self.designs and not scenario.designer:
+            raise InputError(f"{name} lays out its own instance, so it needs instance={DESIGNED}")
         try:
             own = scenario if _layout(scenario) == layout else scenario.varied(**layout)
         except InputError as error:
@@ -112,6 +119,7 @@ class SavedPolicy:
         if (
             own is not scenario
             and own.oblivious
+            and not own.designer
             and rival == scenario.algorithm
             and own.moves.choices == scenario.moves.choices
         ):

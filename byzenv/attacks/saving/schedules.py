@@ -1,18 +1,17 @@
-"""Fixed attacks as JSON: plans of reds, with the greens beside them, and schedules of raises."""
+"""Fixed attacks as JSON: plans of reds and schedules of raises."""
 
 from pathlib import Path
 
 from byzenv.attacks.attack import Attack
 from byzenv.base.errors import InputError
-from byzenv.base.mappings import Document
+from byzenv.base.mappings import Arguments, Document
 from byzenv.files.documents import check_format, fields, read_json
-from byzenv.files.writing import write_csv, write_json
+from byzenv.files.writing import write_json
 from byzenv.games.catalog import GAMES, short_id
 from byzenv.games.schedules import Schedules
 from byzenv.scenarios.scenario import Scenario
 
 FORMAT = 1
-GREENS = "greens.csv"
 
 
 def _kinds() -> list[type[Schedules]]:
@@ -23,17 +22,17 @@ def schedule_files() -> list[str]:
     return [kind.file_name() for kind in _kinds()]
 
 
-def save_replay(folder: Path, scenario: Scenario, schedule: Schedules) -> None:
-    """Everything needed to replay the attack without this package."""
-    write_schedule(folder / schedule.file_name(), scenario, schedule)
-    if columns := scenario.instance.columns():
-        write_csv(folder / GREENS, columns, zip(*(column.tolist() for column in columns.values()), strict=True))
-
-
-def write_schedule(path: Path, scenario: Scenario, schedule: Schedules) -> None:
+def write_schedule(path: Path, scenario: Scenario, schedule: Schedules, design: Arguments | None = None) -> None:
     made_for = {"env": scenario.env_id, "algorithm": scenario.algorithm, "n": scenario.instance.setting.n}
     details, parts = schedule.stored(scenario.instance)
-    write_json(path, {"format": FORMAT, "made_for": made_for | details, schedule.key(): parts})
+    write_json(
+        path,
+        {
+            "format": FORMAT,
+            "made_for": made_for | details | ({"design": design} if design else {}),
+            schedule.key(): parts,
+        },
+    )
 
 
 def read_schedule(path: Path, scenario: Scenario) -> Attack:

@@ -2,6 +2,7 @@
 
 from byzenv.envs.batches.adaptive import AdaptiveBatch
 from byzenv.envs.batches.base import Batch
+from byzenv.envs.batches.designed import DesignedBatch
 from byzenv.envs.batches.oblivious import ObliviousBatch
 from byzenv.envs.batches.prophet import ProphetBatch
 from byzenv.games.capabilities import Capability
@@ -9,6 +10,8 @@ from byzenv.scenarios.scenario import Scenario
 
 
 def make_batch(scenario: Scenario, count: int, group: int = 1, logged: bool = False) -> Batch:
+    if scenario.designer:
+        return DesignedBatch(scenario, count, group, logged, make_batch)
     if scenario.game.has(Capability.RAISES):
         return ProphetBatch(scenario, count, group, logged)
     return (AdaptiveBatch if scenario.adaptive else ObliviousBatch)(scenario, count, group, logged)

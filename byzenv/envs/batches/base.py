@@ -37,26 +37,39 @@ class Batch(ABC):
     def observation_space(self) -> spaces.Box:
         return spaces.Box(0, 1, (self.width,), np.float32)
 
+    def prepare_for_training(self) -> None:  # noqa: B027
+        """Take out what noise can be taken out of the rewards, even if the episodes then differ from real ones."""
+
+    def scenario_of(self, index: int) -> Scenario:
+        return self.scenario
+
     def reset(self, seeds: Ints) -> None:
         """One seed for each group."""
         self.seeds, self.step_index, self.outcome = seeds, 0, None
         self.schedules = self.moves.blank(self.count)
 
     def step(self, actions: object) -> Floats:
-        self.moves.apply(self.schedules, self.step_index, checked(self.moves, actions, self.count))
+        return self.act(checked(self.moves, actions, self.count))
+
+    def act(self, actions: np.ndarray) -> Floats:
+        self.moves.apply(self.schedules, self.step_index, actions)
         self.step_index += 1
         return self.play()
 
     def observe(self) -> Observations:
-        step, steps, per_slot = self.step_index, self.moves.steps, self.moves.slots.per_slot
-        if step == steps:
+        if self.step_index == self.moves.steps:
             return np.zeros((self.count, self.width), np.float32)
+        observations = self.clock(self.step_index).repeat(self.count, axis=0)
+        self.describe(observations, self.moves.steps + CLOCK_FEATURES)
+        return observations
+
+    def clock(self, step: int) -> Observations:
+        """One observation, without the subclass's features."""
+        steps, per_slot = self.moves.steps, self.moves.slots.per_slot
         shared, last = np.zeros((1, self.width), np.float32), step % per_slot == per_slot - 1
         shared[0, step] = 1
         shared[0, steps : steps + CLOCK_FEATURES] = step / steps, 1 - step / steps, not last, last
-        observations = shared.repeat(self.count, axis=0)
-        self.describe(observations, steps + CLOCK_FEATURES)
-        return observations
+        return shared
 
     @abstractmethod
     def play(self) -> Floats:

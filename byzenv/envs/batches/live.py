@@ -35,6 +35,9 @@ class LiveBatch(Batch):
     def memory_words(scenario: Scenario, logged: bool = False) -> int:
         return scenario.match.templates.words.shape[1] + (8 if logged else 3) * scenario.instance.setting.n
 
+    def prepare_for_training(self) -> None:
+        self.average_coins()
+
     def average_coins(self) -> None:
         self.averaged = self.instance.has(Capability.ONE_PICK)
 

@@ -2,16 +2,18 @@
 
 import functools
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from byzenv.base.arrays import Floats, Ints
 from byzenv.base.errors import whole_number
 from byzenv.base.limits import MOST_ITEMS, check_numbers
 from byzenv.base.mappings import Arguments
+from byzenv.games.augmented.designer import RunsDesigner
 from byzenv.games.augmented.draws import AugmentedDraws
 from byzenv.games.augmented.instance import AugmentedInstance
 from byzenv.games.augmented.raises import Raises
 from byzenv.games.capabilities import Capability
+from byzenv.games.designs import Designer
 from byzenv.games.game import READING_ARGUMENTS, Game, Shape, check_rows
 from byzenv.games.instance import Benchmark, Instance
 from byzenv.games.rule import Setting
@@ -56,6 +58,9 @@ class AugmentedGame(Game):
         check_numbers("n times d", (n or sum(group.count for group in items.groups)) * rows)
         check_rows(arguments, rows)
         return self.pose(from_items(items, n=n, budget=arguments.get("budget"), single=single), items.notes)
+
+    def designer(self, arguments: Arguments, given: Collection[str], needs_estimate: bool) -> Designer:
+        return RunsDesigner(self, self.designed_shape(arguments))
 
     def pose(self, base: ProphetInstance, notes: tuple[str, ...] = ()) -> AugmentedInstance:
         benchmark = self.benchmark(base)

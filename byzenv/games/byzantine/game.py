@@ -1,7 +1,7 @@
 """What the Byzantine games share."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import ClassVar
 
 import numpy as np
@@ -10,17 +10,19 @@ from byzenv.base.arrays import Ints
 from byzenv.base.errors import InputError, whole_number
 from byzenv.base.limits import MOST_ITEMS
 from byzenv.base.mappings import Arguments
+from byzenv.games.byzantine.designers.greens import GreensDesigner
 from byzenv.games.byzantine.draws import ByzantineDraws
 from byzenv.games.byzantine.instance import ByzantineInstance
 from byzenv.games.byzantine.plans import Plans
 from byzenv.games.capabilities import Capability
+from byzenv.games.designs import Designer
 from byzenv.games.game import READING_ARGUMENTS, Game, Shape, check_rows, given_or
 from byzenv.games.instance import Benchmark, Instance
 from byzenv.games.randomness import INSTANCES, stream
 from byzenv.games.referee import Referee
 from byzenv.games.rule import Setting
 from byzenv.instances.families import FAMILIES, draw_greens
-from byzenv.instances.greens import Greens, packing_greens
+from byzenv.instances.greens import Greens, packing_greens, size_names
 from byzenv.instances.readers.items import read_items
 
 GREEN_ARGUMENTS: Arguments = {"n": None, "reds": None, "instance_seed": 0, "problem": None, **READING_ARGUMENTS}
@@ -56,6 +58,10 @@ class ByzantineGame(Game):
     def instance(self, arguments: Arguments, needs_estimate: bool) -> ByzantineInstance:
         return self.pose(*self.greens_and_reds(arguments))
 
+    def designer(self, arguments: Arguments, given: Collection[str], needs_estimate: bool) -> Designer:
+        n = self.designed_shape(arguments).n
+        return GreensDesigner(self, n, most_reds(n, arguments))
+
     def pose(self, greens: Greens, reds: int) -> ByzantineInstance:
         setting = Setting(len(greens.values) + reds, rank=self.picks)
         return self.posed(greens, setting, self.benchmark(greens))
@@ -78,11 +84,8 @@ class ByzantineGame(Game):
         if shape is None:
             greens = self._own_greens(arguments)
             return greens, self._reds_beside(len(greens.values), arguments)
-        n = shape.n
-        reds = whole_number("reds", given_or(arguments["reds"], self.usual_reds(n)), 0)
-        if n - reds < 2:
-            raise InputError(f"a game needs at least two greens, and n={n} with reds={reds} leaves {max(n - reds, 0)}")
-        return _drawn_greens(arguments["instance"], shape._replace(n=n - reds)), reds
+        reds = _checked_reds(shape.n, given_or(arguments["reds"], self.usual_reds(shape.n)))
+        return _drawn_greens(arguments["instance"], shape._replace(n=shape.n - reds)), reds
 
     def _own_greens(self, arguments: Arguments) -> Greens:
         reading = {name: arguments.get(name) for name in ("problem", "size_columns", *READING_ARGUMENTS)}
@@ -103,9 +106,20 @@ class ByzantineGame(Game):
         return reds
 
 
+def _checked_reds(n: int, given: object) -> int:
+    reds = whole_number("reds", given, 0)
+    if n - reds < 2:
+        raise InputError(f"a game needs at least two greens, and n={n} with reds={reds} leaves {max(n - reds, 0)}")
+    return reds
+
+
+def most_reds(n: int, arguments: Arguments) -> int:
+    return _checked_reds(n, given_or(arguments["reds"], max(0, n - 2)))
+
+
 @functools.lru_cache(maxsize=2)
 def _drawn_greens(family: str, shape: Shape) -> Greens:
     """Cached, so that the environments of one run share an instance and its optimum."""
     values, sizes = draw_greens(family, shape.n, shape.d, np.random.default_rng(stream(shape.seed, INSTANCES)))
     rows = sizes.shape[1]
-    return Greens(values, sizes, shape.budget, np.ones(rows), tuple(f"size_{row + 1}" for row in range(rows)))
+    return Greens(values, sizes, shape.budget, np.ones(rows), size_names(rows))

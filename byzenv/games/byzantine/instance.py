@@ -24,7 +24,7 @@ class Burst(NamedTuple):
 class ByzantineInstance(Instance):
     greens: Greens
     reds: int
-    # The greens whose places reds can copy, most attractive first. Only matroids have places.
+    # The elements whose places reds can take, most attractive first. Only matroids have places.
     targets: Ints = field(default_factory=lambda: np.zeros(1, np.int64))
     # The price of each row, against which red values are set.
     reference_prices: Floats = field(default_factory=lambda: np.zeros(0))
@@ -36,4 +36,5 @@ class ByzantineInstance(Instance):
     def columns(self) -> dict[str, np.ndarray]:
         greens, matroid = self.greens, self.setting.matroid
         sizes = {f"size_{row + 1}": column for row, column in enumerate((greens.sizes * greens.size_units).T)}
-        return {"value": greens.values, **sizes, **(matroid.columns() if matroid else {})}
+        places = {name: column[: len(greens.values)] for name, column in (matroid.columns() if matroid else {}).items()}
+        return {"value": greens.values, **sizes, **places}

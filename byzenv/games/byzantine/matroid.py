@@ -1,15 +1,19 @@
 """The matroid game."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
+from byzenv.base.arrays import Ints
 from byzenv.base.errors import InputError, one_of, whole_number
 from byzenv.base.mappings import Arguments
 from byzenv.base.plugins import load_plugin
-from byzenv.games.byzantine.game import GREEN_ARGUMENTS, ByzantineGame
+from byzenv.games.byzantine.designers.matroid import MatroidDesigner
+from byzenv.games.byzantine.game import GREEN_ARGUMENTS, ByzantineGame, most_reds
 from byzenv.games.byzantine.instance import ByzantineInstance
 from byzenv.games.capabilities import Capability
+from byzenv.games.designs import Designer
 from byzenv.games.game import given_or
 from byzenv.games.instance import Benchmark, Instance
 from byzenv.games.randomness import INSTANCES, stream
@@ -19,13 +23,20 @@ from byzenv.instances.families import MATROIDS, draw_matroid
 from byzenv.instances.greens import Greens, labelled_matroid
 from byzenv.instances.matroids import Forest, IndependentSet, LaminarSet, Matroid, Oracle, OracleSet
 
+USUAL_RANK = 8
+
 
 class MatroidReferee(Referee):
     picked: IndependentSet
+    # A flag for each element up to the last loop.
+    loops: Ints
 
-    def __init__(self, picked: IndependentSet) -> None:
+    def __init__(self, picked: IndependentSet, loops: Ints) -> None:
         super().__init__(np.inf)
-        self.picked = picked
+        self.picked, self.loops = picked, np.bincount(loops)
+
+    def is_loop(self, item: Item) -> bool:
+        return 0 <= item.element < len(self.loops) and self.loops[item.element] > 0
 
     def allows(self, item: Item) -> bool:
         return self.picked.admits(item.element)
@@ -52,7 +63,7 @@ _REFEREES = {LaminarSet: LaminarReferee, Forest: GraphicReferee, OracleSet: Orac
 
 def matroid_referee(matroid: Matroid) -> Referee:
     picked = matroid.empty_set()
-    return _REFEREES[type(picked)](picked)
+    return _REFEREES[type(picked)](picked, matroid.loops)
 
 
 class MatroidGame(ByzantineGame):
@@ -85,29 +96,44 @@ class MatroidGame(ByzantineGame):
 
     def instance(self, arguments: Arguments, needs_estimate: bool) -> ByzantineInstance:
         greens, reds = self.greens_and_reds(arguments)
-        return self.pose_on(greens, reds, _matroid(arguments, greens))
+        return self.pose_on(greens, reds, _matroid(arguments, greens, len(greens.values) + reds))
+
+    def design_obstacle(self, arguments: Arguments) -> str | None:
+        kind = arguments["matroid"]
+        return "an oracle fixes the greens" if callable(kind) or ":" in str(kind) else None
+
+    def designer(self, arguments: Arguments, given: Collection[str], needs_estimate: bool) -> Designer:
+        n = self.designed_shape(arguments).n
+        if arguments["capacity"] != 1:
+            raise InputError("capacity applies to the sets in matroid_columns; set rank for a designed matroid")
+        rank = whole_number("rank", given_or(arguments["rank"], min(USUAL_RANK, n)), 1, n)
+        kind = one_of("matroid", arguments["matroid"], MATROIDS) if "matroid" in given else None
+        return MatroidDesigner(self, n, most_reds(n, arguments), rank, kind)
 
     def pose_on(self, greens: Greens, reds: int, matroid: Matroid) -> ByzantineInstance:
         values = greens.values
         lesser = matroid.best_basis(values, without=int(values.argmax()))
         benchmark = Benchmark("optimum of the greens without the best", float(values[lesser].sum()))
         basis = matroid.best_basis(values)
+        basis = matroid.greedy([*basis, *range(len(values), matroid.elements)])
         instance = self.posed(greens, Setting(len(values) + reds, rank=len(basis), matroid=matroid), benchmark)
-        return replace(instance, targets=np.concatenate([basis, np.setdiff1d(np.arange(len(values)), basis)]))
+        return replace(instance, targets=np.concatenate([basis, np.setdiff1d(np.arange(matroid.elements), basis)]))
 
 
-def _matroid(arguments: Arguments, greens: Greens) -> Matroid:
+def _within_rank(matroid: Matroid, rank: object, n: int) -> Matroid:
+    return matroid if rank is None else matroid.extended(whole_number("rank", rank, 1, n))
+
+
+def _matroid(arguments: Arguments, greens: Greens, n: int) -> Matroid:
     kind, count = arguments["matroid"], len(greens.values)
     if isinstance(kind, str) and ":" in kind:
         kind = load_plugin(kind)
-    if arguments["rank"] is not None and (callable(kind) or greens.labels):
-        raise InputError("rank follows from the oracle or the matroid_columns; leave it out")
     if callable(kind):
-        return Oracle(kind, count)
+        return _within_rank(Oracle(kind, count), arguments["rank"], n)
     kind = one_of("matroid", kind, MATROIDS)
     if greens.labels:
-        return labelled_matroid(kind, list(greens.labels), arguments["capacity"])
+        return _within_rank(labelled_matroid(kind, list(greens.labels), arguments["capacity"]), arguments["rank"], n)
     if arguments["capacity"] != 1:
         raise InputError("capacity applies to the sets in matroid_columns; set rank for a generated matroid")
-    rank = whole_number("rank", given_or(arguments["rank"], min(8, count)), 1, count)
+    rank = whole_number("rank", given_or(arguments["rank"], min(USUAL_RANK, count)), 1, count)
     return draw_matroid(kind, count, rank, np.random.default_rng(stream(arguments["instance_seed"], INSTANCES, 1)))

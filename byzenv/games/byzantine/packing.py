@@ -1,14 +1,18 @@
 """The packing game."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
+from byzenv.base.arrays import Floats
 from byzenv.base.errors import InputError, one_of, real_number
 from byzenv.base.mappings import Arguments
-from byzenv.games.byzantine.game import GREEN_ARGUMENTS, ByzantineGame
+from byzenv.games.byzantine.designers.packing import PackingDesigner
+from byzenv.games.byzantine.game import GREEN_ARGUMENTS, ByzantineGame, most_reds
 from byzenv.games.byzantine.instance import ByzantineInstance
 from byzenv.games.capabilities import Capability
+from byzenv.games.designs import Designer
 from byzenv.games.instance import Benchmark, Instance
 from byzenv.games.referee import OVER_BUDGET, BudgetReferee, Referee
 from byzenv.games.rule import Setting
@@ -50,16 +54,28 @@ class PackingGame(ByzantineGame):
         factor = _estimate_factor(arguments["estimate"], len(greens.values) + reds, needs_estimate)
         return self.pose(greens, reds, factor)
 
+    def designer(self, arguments: Arguments, given: Collection[str], needs_estimate: bool) -> Designer:
+        shape = self.designed_shape(arguments)
+        n, factors = shape.n, [_estimate_factor(arguments["estimate"], shape.n, needs_estimate)]
+        if arguments["estimate"] == "auto" and needs_estimate:
+            factors += [1 / n, float(n), *(n**power for power in (-3 / 4, -1 / 2, -1 / 4, 1 / 4, 1 / 2, 3 / 4))]
+        return PackingDesigner(self, shape, most_reds(n, arguments), factors)
+
     def pose(self, greens: Greens, reds: int, estimate_factor: float | None = None) -> ByzantineInstance:
         optimum = greens.optimum if estimate_factor else greens.optimum_without_best
+        return self.pose_with(greens, reds, estimate_factor, optimum.value, optimum.prices)
+
+    def pose_with(
+        self, greens: Greens, reds: int, estimate_factor: float | None, optimum: float, prices: Floats
+    ) -> ByzantineInstance:
         name = "LP optimum of the greens" + ("" if estimate_factor else " without the best")
-        estimate = None if estimate_factor is None else estimate_factor * optimum.value
+        estimate = None if estimate_factor is None else estimate_factor * optimum
         d, budget = greens.sizes.shape[1], greens.budget
         setting = Setting(len(greens.values) + reds, d, budget, max(1, int(budget)), estimate)
-        instance = self.posed(greens, setting, Benchmark(name, optimum.value))
+        instance = self.posed(greens, setting, Benchmark(name, optimum))
         # If nothing is scarce, the LP has no prices, and OPT / B is shared out among the rows.
-        even = np.full(d, optimum.value / budget / d)
-        prices = optimum.prices if optimum.prices.sum() > 1e-9 * even.sum() else even
+        even = np.full(d, optimum / budget / d)
+        prices = prices if prices.sum() > 1e-9 * even.sum() else even
         return replace(instance, estimate_factor=estimate_factor, reference_prices=prices)
 
 

@@ -10,6 +10,7 @@ from byzenv.base.arrays import Floats
 from byzenv.instances.optima import lp_optimum
 from byzenv.instances.prophets.ex_ante import ex_ante
 from byzenv.instances.prophets.instance import ProphetInstance
+from byzenv.instances.prophets.runs import simple_runs
 
 _SEED = 20_220_109
 _MOST_ENUMERATED_ITEMS = 12
@@ -32,7 +33,7 @@ class _Solver(NamedTuple):
 
 
 def base_optimum(instance: ProphetInstance) -> BaseOptimum:
-    """Exact if one item fits or all do; otherwise a Monte Carlo estimate, the same on every call."""
+    """Exact if one item fits, all do, or they come in simple runs; otherwise a seeded Monte Carlo estimate."""
     return instance.remember("base_optimum", lambda: _base_optimum(instance))
 
 
@@ -40,6 +41,8 @@ def _base_optimum(instance: ProphetInstance) -> BaseOptimum:
     sizes, room = instance.sizes, instance.budget * _FIT
     if sizes.sum(axis=0).max() <= room:
         return BaseOptimum(float(instance.excess(0.0).sum()), 0.0, "integer")
+    if (runs := simple_runs(instance)) and runs.size.max() > 0:
+        return BaseOptimum(runs.expected_best(int(room / runs.size.max())), 0.0, "integer")
     if np.all(sizes == sizes[0]):
         picks = int(room / sizes[0].max())
         if picks <= 1:

@@ -57,7 +57,7 @@ class Moves(ABC, Generic[Scheduled]):
         return chances
 
     def opening_chances(self) -> Floats:
-        return np.append(0.5, np.full(self.choices[0] - 1, 0.5 / (self.choices[0] - 1)))
+        return mostly_plain(self.choices[0], 0.5)
 
     def decode(self, actions: np.ndarray) -> Scheduled:
         """From whole episodes of actions, (attacks, steps, width)."""
@@ -72,6 +72,10 @@ class Moves(ABC, Generic[Scheduled]):
 
 
 AnyMoves = Moves[Any]
+
+
+def mostly_plain(options: int, first: float = 0.6) -> Floats:
+    return np.append(first, np.full(options - 1, (1 - first) / (options - 1)))
 
 
 def box_to_multiple(entry: Floats) -> Floats:

@@ -8,6 +8,7 @@ from byzenv.games.augmented.raises import Raises
 from byzenv.games.byzantine.plans import Plans
 from byzenv.games.capabilities import Capability
 from byzenv.games.instance import Instance
+from byzenv.scenarios.moves.base import mostly_plain
 from byzenv.scenarios.moves.ladders import value_ladder
 from byzenv.scenarios.moves.raises import HAIR, LadderRaises
 from byzenv.scenarios.moves.reds import BESIDE, DENSITIES, RedMoves, rung_chances, seldom, size_patterns
@@ -19,10 +20,6 @@ SLOPES = np.array([1, 1 - 1e-9, 1 + 1e-9, 1.25, 2, 4, 16, 1 / 2, 1 / 16])
 WINDOWS = np.array([(0, 0), (0, 1), (1 / 4, 1 / 4), (1 / 2, 1 / 2), (3 / 4, 3 / 4)])
 # The shares of a slot between which its items are raised.
 EXTENTS = np.array([(0, 1), (0, 1 / 8), (0, 1 / 2), (1 / 2, 1)])
-
-
-def _mostly_plain(options: int) -> Floats:
-    return np.append(0.6, np.full(options - 1, 0.4 / (options - 1)))
 
 
 class ShapedReds(RedMoves):
@@ -52,7 +49,7 @@ class ShapedReds(RedMoves):
             rungs = seldom(np.append(self.ladder[0] > 2, [False, False]), self.steps)
         else:
             rungs = rung_chances(self.instance, self.ladder, self.steps)
-        return [counts, rungs, _mostly_plain(len(SLOPES)), _mostly_plain(len(WINDOWS)), *last]
+        return [counts, rungs, mostly_plain(len(SLOPES)), mostly_plain(len(WINDOWS)), *last]
 
     def apply(self, plans: Plans, step: int, actions: Ints) -> None:
         parts = slice(step * self.parts_per_step, (step + 1) * self.parts_per_step)
@@ -97,7 +94,7 @@ class ShapedRaises(LadderRaises):
         self.choices = (len(self.levels), len(self.slopes), len(EXTENTS))
 
     def prior(self) -> list[Floats]:
-        return [self.opening_chances(), _mostly_plain(len(self.slopes)), _mostly_plain(len(EXTENTS))]
+        return [self.opening_chances(), mostly_plain(len(self.slopes)), mostly_plain(len(EXTENTS))]
 
     def highest_score(self) -> float:
         most = np.full((1, len(self.ends)), max(self.levels.max() * self.slopes.max(), self.caps.max()))

@@ -44,17 +44,12 @@ class Ensemble:
             if name != "refined" or not (self.search and self.search.exhausted):
                 self.trials.append(self._trial(name))
 
-    def _trial(self, name: str) -> Trial:
-        scenario, seed, effort = self.scenario, self.judge.seed, self.judge.effort
+    def _trial(self, name: str, share: float = 1.0) -> Trial:
+        scenario, seed, effort = self.scenario, self.judge.seed, share * self.judge.effort
         if self.number > 1 and scenario.match.rule.interpreted and name in ("cross-entropy", "ppo"):
             effort *= STEPWISE_SHARE_IN_PYTHON
         if name == "ppo":
-            # What an adversary that reacts has to learn is when to act, for which the plainer moves serve better.
-            if self.number > 1 and "actions" not in scenario.arguments and not _reacts_usefully(scenario):
-                scenario = scenario.varied(actions="shaped")
-            recipe = recipe_for(scenario, "ppo", effort)
-            attack, policy = learned_attack(scenario, recipe, seed)
-            return replace(self.judge.trial(self.scenario, attack), training=(policy, recipe))
+            return self._learned(effort)
         if name == PLAN_SEARCH:
             self.search = PlanSearch(scenario, seed, effort)
             return self.judge.trial(scenario, self.search.attack)
@@ -65,6 +60,16 @@ class Ensemble:
             starts = [trial.attack.usual_schedule() for trial in others[:CONTENDERS]]
             return self.judge.trial(scenario, self.search.refined(starts, REFINING_WORK * scaled(effort)))
         return self.judge.trial(scenario, build_attack(scenario, name, seed, effort))
+
+    def _learned(self, effort: float) -> Trial:
+        scenario = self.scenario
+        # What an adversary that reacts has to learn is when to act, for which the plainer moves serve better.
+        # Shaped moves are also too slow to make for a new instance in every episode.
+        if self.number > 1 and not ("actions" in scenario.arguments or _reacts_usefully(scenario) or scenario.designer):
+            scenario = scenario.varied(actions="shaped")
+        recipe = recipe_for(scenario, "ppo", effort)
+        attack, policy = learned_attack(scenario, recipe, self.judge.seed)
+        return replace(self.judge.trial(self.scenario, attack), training=(policy, recipe))
 
     def contenders(self) -> list[Trial]:
         """Those that may be the worst. The first wins a tie."""

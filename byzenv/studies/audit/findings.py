@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from byzenv.algorithms.guarantees import Guarantee
 from byzenv.attacks.scoring import Result
-from byzenv.attacks.search.sketches.attacks import STILL_IMPROVING
+from byzenv.attacks.search.sketches.attacks import PLAN_SEARCH, STILL_IMPROVING
 from byzenv.base.mappings import Arguments, Document
 from byzenv.studies.reporting.numbers import CAVEAT
 
@@ -18,7 +18,12 @@ class Audit:
 
     attacks: list[Result]
     worst: Result
+    # These two are on the instance that was given, or the default; the first is on the design if there is no other.
     unattacked: Result
+    attacked: Result | None
+    # The worst with the instance designed; and its `description`, and the `replay` of it from its `folder`.
+    designed: Result | None
+    design: Document | None
     # The worst attack after shrinking, and in words.
     shrunk: Result
     explanation: str
@@ -44,6 +49,8 @@ class Audit:
             "arguments": self.arguments,
             **{key: getattr(self, key).to_dict() for key in ("worst", "unattacked", "shrunk")},
             **{key: [result.to_dict() for result in getattr(self, key)] for key in ("attacks", "controls")},
+            **{key: (one := getattr(self, key)) and one.to_dict() for key in ("attacked", "designed")},
+            "design": self.design,
             "explanation": self.explanation,
             "breakdown": self.breakdown,
             "replay": self.replay,
@@ -61,9 +68,9 @@ def clearly_lower(first: Result, second: Result) -> bool:
 
 def learner_warnings(results: list[Result]) -> list[str]:
     """For the attacks on one instance."""
-    learned = min((result for result in results if result.kind == "learned"), key=lambda result: result.score)
-    blind = next(result for result in results if result.name == "random-search")
-    if not clearly_lower(blind, learned):
+    blind = next((result for result in results if result.name == "random-search"), None)
+    learned = next((result for result in results if result.kind == "learned"), None)
+    if not (blind and learned and clearly_lower(blind, learned)):
         return []
     return [
         f"random search ({blind.score:.4g}) beat the learner ({learned.score:.4g}) on {learned.instance}, "
@@ -81,20 +88,21 @@ def control_warnings(worst: Result, controls: list[Result]) -> list[str]:
     ]
 
 
-def attack_warnings(worst: Result, results: list[Result]) -> list[str]:
-    """Those of the worst attack, and one of each kind from the others. Only the last search's progress counts."""
-    names = [result.name for result in results]
-    superseded = STILL_IMPROVING if "refined" in names or "exact" in names else None
+def attack_warnings(worst: Result, ensembles: list[list[Result]]) -> list[str]:
+    """Those of the worst attack, and one of each kind from the others. Only an ensemble's last search counts."""
+    warnings = [warning for warning in worst.warnings if warning != STILL_IMPROVING]
+    for results in ensembles:
+        names = {result.name for result in results}
+        last = next((name for name in ("exact", "refined", PLAN_SEARCH) if name in names), None)
+        warnings += [text for one in results for text in one.warnings if text != STILL_IMPROVING or one.name == last]
     by_opening: dict[str, str] = {}
-    for result in (worst, *results):
-        for warning in result.warnings:
-            if warning != superseded or (result.name == "refined" and "exact" not in names):
-                by_opening.setdefault(warning.partition(" item ")[0], warning)
+    for warning in warnings:
+        by_opening.setdefault(warning.partition(" item ")[0], warning)
     return list(by_opening.values())
 
 
 def theorem_warnings(guarantee: Guarantee | None, worst: Result) -> list[str]:
-    unmet = [text for text, met in guarantee.conditions if not met] if guarantee else []
+    unmet = guarantee.unmet() if guarantee else []
     warnings = [f"outside the theorem on {worst.instance}: {text}" for text in unmet]
     if not worst.within_model:
         warnings.append("outside the theorem: the adversary is adaptive, and the paper's is oblivious")

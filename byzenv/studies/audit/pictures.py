@@ -23,7 +23,9 @@ def course(scenario: Scenario, schedule: Schedules, episodes: int) -> Floats:
     for seed in range(episodes):
         log = scenario.match.replay(schedule, seed)
         worth = log[:, SEEN] >= instance.benchmark.value if instance.has(Capability.RANKS) else log[:, SEEN]
-        used = log[:, USED] if instance.has(Capability.BUDGET) else log[:, TAKEN].cumsum() / instance.setting.rank
+        # Unused reds take no place in a matroid.
+        picks = log[:, TAKEN] * ((log[:, TIME] < 1) | (log[:, SEEN] > 0))
+        used = log[:, USED] if instance.has(Capability.BUDGET) else picks.cumsum() / instance.setting.rank
         running = np.pad([used, (log[:, TAKEN] * worth).cumsum() / instance.unit], ((0, 0), (1, 0)))
         totals += running[:, np.searchsorted(log[:, TIME], TIMES, "right")]
     return totals / episodes

@@ -11,6 +11,7 @@ from byzenv.attacks.scoring import (
     available_cores,
     episodes_for,
     score_attack,
+    scoring_episodes,
     tuning_mean,
     tuning_score,
 )
@@ -39,18 +40,20 @@ class Judge:
     effort: float
 
     def score(self, scenario: Scenario, attack: Attack, episodes: int | None = None) -> Result:
-        episodes = episodes or episodes_for(scenario, attack, USUAL_WORK * self.effort)
+        episodes = episodes or scoring_episodes(scenario, attack, USUAL_WORK * self.effort)
         return score_attack(scenario, attack, self.seed, episodes)
 
     def tuning_score(self, scenario: Scenario, attack: Attack) -> float:
         return tuning_score(scenario, attack, self.seed, USUAL_WORK * self.effort / 2)
 
     def trial(self, scenario: Scenario, attack: Attack) -> Trial:
-        return Trial(scenario, attack, self.tuning_score(scenario, attack), self.score(scenario, attack))
+        return Trial(
+            attack.design or scenario, attack, self.tuning_score(scenario, attack), self.score(scenario, attack)
+        )
 
     def with_headline_score(self, trial: Trial) -> Trial:
         work = max(HEADLINE_WORK * scaled(self.effort), USUAL_WORK * self.effort)
-        episodes = episodes_for(trial.scenario, trial.attack, work)
+        episodes = scoring_episodes(trial.scenario, trial.attack, work)
         return replace(trial, result=self.score(trial.scenario, trial.attack, episodes))
 
     def play_off(self, entrants: list[tuple[Scenario, Attack]], round_number: int) -> list[float]:

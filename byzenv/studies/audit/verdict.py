@@ -1,12 +1,16 @@
 """The worst attack of an audit, shrunk, and what fewer reds can do."""
 
 from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from byzenv.attacks.attack import Attack
+from byzenv.attacks.saving.replay import replay_arguments
 from byzenv.attacks.scoring import Result
 from byzenv.attacks.search.sketches.attacks import scaled
+from byzenv.games.designs import DESIGNED
 from byzenv.studies.audit.breakdown import breakdown_points, reds_in
 from byzenv.studies.audit.ensembles import Ensemble
 from byzenv.studies.audit.shrinking import shrink
@@ -18,26 +22,40 @@ SHRINKING_WORK = 3.0
 REPLAY_MARGIN = 1.02
 
 
-def worst_of(ensembles: list[Ensemble], judge: Judge) -> tuple[Ensemble, Trial]:
-    contenders = [(ensemble, trial) for ensemble in ensembles for trial in ensemble.contenders()]
+Finalist = tuple[Ensemble, Trial]
+
+
+def worst_of(ensembles: list[Ensemble], judge: Judge) -> Finalist:
+    return strongest([(ensemble, trial) for ensemble in ensembles for trial in ensemble.contenders()], judge)
+
+
+def strongest(contenders: list[Finalist], judge: Judge, round_number: int = 0) -> Finalist:
     scores = [trial.tuning_score for _, trial in contenders]
-    if ensembles[0].number > 1 and len(contenders) > 1:
-        scores = judge.play_off([(trial.scenario, trial.attack) for _, trial in contenders], 0)
+    if contenders[0][0].number > 1 and len(contenders) > 1:
+        scores = judge.play_off([(trial.scenario, trial.attack) for _, trial in contenders], round_number)
     return contenders[int(np.argmin(scores))]
 
 
 class Verdict:
     """From ensemble 2 on, an attack that comes up here joins the others, as the worst, if it is as strong."""
 
-    def __init__(self, ensemble: Ensemble, chosen: Trial) -> None:
+    def __init__(self, ensemble: Ensemble, chosen: Trial, in_full: bool = True) -> None:
+        """Only in full is the attack shrunk and broken down."""
         self.ensemble, self.scenario, self.judge = ensemble, ensemble.scenario, ensemble.judge
         self.worst = self.judge.with_headline_score(chosen) if ensemble.search else chosen
         ensemble.replace_trial(chosen, self.worst)
-        self.unattacked, self.shrunk = ensemble.trial_named("none"), self._shrunk()
+        self.unattacked, self.shrunk = ensemble.trial_named("none"), self._shrunk() if in_full else self.worst
         # The worst score with at most so many reds.
         self.breakdown: dict[int, Result] = {}
-        if ensemble.search and self.scenario.instance.reds is not None:
+        if in_full and ensemble.search and self.scenario.instance.reds is not None:
             self._break_down(self.scenario.instance.reds)
+
+    def replay(self, folder: Path) -> list[str]:
+        """The arguments that replay the attack from the folder that holds its files."""
+        if self.worst.attack.policy and self.worst.training:
+            scenario = self.worst.training[0].scenario if self.scenario.instance.designed else self.scenario
+            return replay_arguments(scenario, f"attacks/{self.worst.attack.name}", self.worst.result, folder)
+        return replay_arguments(self.scenario, self.scenario.game.schedules.file_name(), self.shrunk.result, folder)
 
     def _rescored(self, attack: Attack) -> Trial:
         result = self.judge.score(self.scenario, attack, self.worst.result.episodes)
@@ -84,3 +102,25 @@ class Verdict:
             # Whoever may use more reds may also use fewer.
             self.breakdown[count] = least = result if count == most or result.score < least.score else least
         self.breakdown[reds] = self.worst.result
+
+
+class Verdicts(NamedTuple):
+    """The worse of the two; that on the instances given; and that on the designed one."""
+
+    worst: Verdict
+    given: Verdict | None
+    designed: Verdict | None
+
+    @classmethod
+    def of(cls, ensembles: list[Ensemble], judge: Judge) -> "Verdicts":
+        sides = [[one for one in ensembles if bool(one.scenario.instance.designed) == flag] for flag in (False, True)]
+        finalists = [worst_of(side, judge) if side else None for side in sides]
+        winner = strongest([finalist for finalist in finalists if finalist], judge, 4)
+        given, designed = (Verdict(*one, in_full=one is winner) if one else None for one in finalists)
+        worst = given if winner is finalists[0] else designed
+        assert worst is not None
+        return cls(worst, given, designed)
+
+    def folder_of(self, verdict: Verdict) -> str:
+        """Where its files lie in the audit's folder."""
+        return "." if verdict is self.worst else DESIGNED if verdict is self.designed else "default"

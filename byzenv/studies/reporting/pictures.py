@@ -4,16 +4,19 @@ import base64
 import io
 from pathlib import Path
 
+import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, LogLocator
 
 from byzenv.attacks.scoring import Result
 from byzenv.envs.drawing import GREEN, INK, RED, new_figure, timeline_figure
 from byzenv.files.writing import write_bytes
+from byzenv.games.designs import Designed
 from byzenv.games.schedules import Schedules
 from byzenv.scenarios.scenario import Scenario
 from byzenv.studies.reporting.numbers import figure_text
 
+TIER_COLOURS = (GREEN, "#66a61e", "#1f78b4", "#a6cee3", "#7570b3")
 KIND_COLOURS = {"scripted": "#7570b3", "search": "#e6ab02", "learned": RED, "exact": INK}
 
 
@@ -34,6 +37,32 @@ def embedded(figure: Figure) -> str:
 def attack_picture(scenario: Scenario, schedule: Schedules, title: str) -> Figure:
     log = scenario.match.replay(schedule, 0)
     return timeline_figure(scenario, log, f"{title}: one episode, n={scenario.instance.setting.n:,}")
+
+
+def design_picture(designed: Designed) -> Figure:
+    """A block for each tier, as high as its values. A block of few items is drawn wider than its share."""
+    designer, design = designed
+    tiers = designer.laid_out(design)
+    figure, axes = new_figure(8, 2.6 + 0.22 * len(tiers))
+    ranges, reds = np.array([*map(designer.value_range, tiers)]), designer.n - sum(tier.items for tier in tiers)
+    counts = [tier.items for tier in tiers] + [reds] * (reds > 0)
+    edges = np.cumsum([0, *(0.04 + np.array(counts) / designer.n)])
+    bottom, top = ranges[ranges > 0].min() / 30, 3 * ranges.max()
+    for index, (tier, heights) in enumerate(zip(tiers, ranges, strict=True)):
+        colour, words = TIER_COLOURS[index] if tier.value else "#bbbbbb", designer.tier_words(design, tier)
+        axes.fill_between(
+            edges[index : index + 2], bottom, heights.clip(1.3 * bottom), color=colour, linewidth=0, label=words
+        )
+    if reds:
+        words = f"{reds:,} red{'s' * (reds > 1)}, whose values the attack chooses"
+        axes.fill_between(edges[-2:], bottom, top, color=RED, alpha=0.2, linewidth=0, label=words)
+    axes.set(yscale="log", ylim=(bottom, top), xlim=(0, edges[-1]), ylabel="value")
+    axes.set_xlabel("items, in the order of arrival" if designer.most_reds is None else "items, the best greens first")
+    axes.set_xticks(edges, [f"{count:,}" for count in np.cumsum([0, *counts])], size=8)
+    axes.minorticks_off()
+    axes.set_title("The designed instance", loc="left", size=11)
+    figure.legend(loc="outside lower center", frameon=False, fontsize=9)
+    return figure
 
 
 def curve_picture(curve: list[tuple[int, float]], unattacked: Result, scripted: Result) -> Figure:

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from byzenv.attacks.choosing import build_attack
-from byzenv.attacks.scoring import USUAL_WORK, episodes_for, score_attack, tuning_score
+from byzenv.attacks.scoring import USUAL_WORK, score_attack, scoring_episodes, tuning_score
 from byzenv.base.errors import InputError
 from byzenv.base.mappings import Arguments, Document
 from byzenv.scenarios.scenario import make_scenario
@@ -82,8 +82,10 @@ def _finished_row(cell: Cell, places: dict[str, Path]) -> Row:
     }
     scenario, work = make_scenario(cell.env, **cell.arguments | located), USUAL_WORK * cell.effort
     attack = build_attack(scenario, str(_located(cell.attack, places)), cell.seed, cell.effort)
-    result = score_attack(scenario, attack, cell.seed, cell.episodes or episodes_for(scenario, attack, work), threads=1)
-    row, setting, guarantee = failed_row(cell, None), scenario.instance.setting, scenario.guarantee()
+    result = score_attack(
+        scenario, attack, cell.seed, cell.episodes or scoring_episodes(scenario, attack, work), threads=1
+    )
+    row, setting, guarantee = failed_row(cell, None), scenario.instance.setting, (attack.design or scenario).guarantee()
     return (
         row
         | {key: getattr(result, key) for key in RESULT_COLUMNS}
@@ -91,14 +93,13 @@ def _finished_row(cell: Cell, places: dict[str, Path]) -> Row:
             "status": "ok",
             "instance": row["instance"] or scenario.instance_name,
             "n": setting.n,
-            "reds": scenario.instance.reds,
+            "reds": scenario.designer.most_reds if scenario.designer else scenario.instance.reds,
             "d": setting.d,
             "budget": setting.budget,
             "adversary": scenario.adversary,
             "tuning_score": tuning_score(scenario, attack, cell.seed, work / 4, threads=1, most=cell.episodes),
             "claim": guarantee.claim if guarantee else None,
-            "unmet_conditions": "; ".join(text for text, met in (guarantee.conditions if guarantee else ()) if not met)
-            or None,
+            "unmet_conditions": "; ".join(guarantee.unmet() if guarantee else ()) or None,
             "warnings": "; ".join(result.warnings) or None,
         }
     )

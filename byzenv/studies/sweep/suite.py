@@ -19,6 +19,7 @@ from byzenv.base.mappings import Arguments, Document
 from byzenv.base.plugins import plugin_file
 from byzenv.files.documents import check_format, fields, read_toml
 from byzenv.games.catalog import full_id, game_of
+from byzenv.games.designs import DESIGNED
 from byzenv.scenarios.scenario import valid_arguments
 from byzenv.studies.efforts import effort_of
 
@@ -168,7 +169,9 @@ def _arguments(grid: Document, axes: Document, env_id: str, games: list[str]) ->
     table = {"algorithm": _names_for("algorithm", algorithms, env_id, games, _algorithms, lambda name: ":" in name)}
     if "instances" in axes:
         instances = _expanded(axes["instances"], "all", _families(env_id))
-        table["instance"] = _names_for("instance family", instances, env_id, games, _families, _is_path)
+        table["instance"] = _names_for(
+            "instance family", instances, env_id, games, lambda game: [*_families(game), DESIGNED], _is_path
+        )
     if not all(table.values()):
         return
     valid, anywhere = (valid_arguments(env_id), dict.fromkeys(key for game in games for key in valid_arguments(game)))

@@ -7,7 +7,7 @@ from pathlib import Path
 from byzenv.attacks.learned.recipes import Recipe
 from byzenv.attacks.learned.training import Training, policy_attack
 from byzenv.attacks.saving import policies
-from byzenv.attacks.saving.schedules import save_replay
+from byzenv.attacks.saving.replay import replay_arguments, save_replay
 from byzenv.attacks.scoring import score_attack, tuning_score
 from byzenv.attacks.scripted.catalog import scripted_attack, scripted_names
 from byzenv.base.errors import InputError
@@ -54,7 +54,7 @@ class TrainingRun:
 
     def finish(self, episodes: int | None, interrupted: bool) -> Document:
         """Score the best policy beside the unattacked and the best scripted score, and draw it."""
-        from byzenv.studies.reporting.pictures import attack_picture, curve_picture, save_picture
+        from byzenv.studies.reporting.pictures import attack_picture, curve_picture, design_picture, save_picture
 
         training, scenario, seed = self.training, self.scenario, self.seed
         if interrupted:
@@ -64,6 +64,7 @@ class TrainingRun:
         assert training.best is not None
         policies.write_weights(self.folder, training.best)
         attack = policy_attack(training.learner.recipe.learner, training.best)
+        scenario = attack.design or scenario
         scripts = [
             scripted_attack(scenario, name, seed, SCRIPT_WORK)
             for name in scripted_names(scenario.env_id, scenario.adaptive)
@@ -72,12 +73,15 @@ class TrainingRun:
         learned, unattacked, rival = (
             score_attack(scenario, one, seed, episodes) for one in (attack, scripts[0], scripted)
         )
-        schedule = training.best.usual_schedule()
+        schedule = attack.usual_schedule()
+        played, saved = (self.scenario, ".") if attack.policy else (scenario, schedule.file_name())
         summary = learned.to_dict() | {
             "format": FORMAT,
             "unattacked": unattacked.to_dict(),
             "best_scripted": rival.to_dict(),
             "explanation": scenario.describe(schedule),
+            "design": scenario.instance.designed.sentence() if scenario.instance.designed else None,
+            "replay": replay_arguments(played, saved, learned, self.folder),
             "interrupted": interrupted,
             "curve": [{"steps": steps, "score": score} for steps, score in training.curve],
         }
@@ -87,6 +91,8 @@ class TrainingRun:
         save_picture(
             self.folder / "attack.png", attack_picture(scenario, schedule, f"Learned attack on {scenario.algorithm}")
         )
+        if scenario.instance.designed:
+            save_picture(self.folder / "design.png", design_picture(scenario.instance.designed))
         if not interrupted:
             (self.folder / CHECKPOINT).unlink()
         return summary

@@ -13,7 +13,7 @@ from byzenv.scenarios.scenario import Scenario
 PLAN_SEARCH = "plan-search"
 # Nominal seconds, to be multiplied by `scaled(effort)`.
 PLAN_WORK = 20.0
-HINT_SHARE = 0.5
+HINT_SHARE, BEGUN_SHARE = 0.5, 0.4
 STILL_IMPROVING = "the search was still improving as it stopped, so the worst case may be lower; raise the effort"
 SEEDED = "it starts from the best of the other attacks, scripted ones included"
 
@@ -24,18 +24,27 @@ def scaled(effort: float) -> float:
 
 
 class PlanSearch:
-    """Searches from nothing when it is made. What it has learned of the algorithm then serves further attacks."""
+    """Searches when it is made. What it has learned of the algorithm then serves further attacks."""
 
-    def __init__(self, scenario: Scenario, seed: int, effort: float) -> None:
-        self.bench = Bench(scenario, stream(seed, SEARCHING, 3))
+    def __init__(self, scenario: Scenario, seed: int, effort: float, begun: Search | None = None) -> None:
+        """If one has `begun` on a draft of the same instance, this only goes on from there."""
+        self.bench = Bench(scenario, stream(seed, SEARCHING, 3), begun.bench if begun else None)
         self.search, work = Search(self.bench), PLAN_WORK * scaled(effort)
-        self.search.explore(work)
-        self.search.use_hints(scenario.match.rule.checkpoints(), HINT_SHARE * work)
+        if begun is None:
+            self.search.explore(work)
+            self.search.use_hints(scenario.match.rule.checkpoints(), HINT_SHARE * work)
+        else:
+            self.search.take_over(begun.leader.sketch, begun.checkpoints, 0.01 * work)
+            self.search.settled = begun.settled and self.search.leader.score <= 2 * begun.leader.score
+            if not self.exhausted:
+                self.search.improve(BEGUN_SHARE * work)
         self.attack = self._attack(PLAN_SEARCH)
 
     def _attack(self, name: str, *notes: str) -> Attack:
         schedule = self.bench.canvas.render([self.search.leader.sketch])
-        return Attack(name, "search", schedule, notes=notes, warnings=(STILL_IMPROVING,) * self.search.improving)
+        scenario, warnings = self.bench.scenario, (STILL_IMPROVING,) * self.search.improving
+        design = scenario if scenario.instance.designed else None
+        return Attack(name, "search", schedule, notes=notes, warnings=warnings, design=design)
 
     @property
     def exhausted(self) -> bool:

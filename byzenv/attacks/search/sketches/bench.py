@@ -1,5 +1,7 @@
 """What the parts of one search share: the opponent, the randomness, and the work that is left."""
 
+from typing import cast
+
 import numpy as np
 
 from byzenv.attacks.search.sketches.canvas import AnyCanvas
@@ -17,13 +19,15 @@ CHEAPEST_EPISODE = 5e-5
 
 
 class Bench:
-    def __init__(self, scenario: Scenario, sequence: np.random.SeedSequence) -> None:
+    def __init__(self, scenario: Scenario, sequence: np.random.SeedSequence, like: "Bench | None" = None) -> None:
+        """Sketches can be carried over from a bench that this one is `like`."""
+        self.scenario = scenario
         self.match, self.nominal_match = scenario.for_tuning.match, scenario.match
         self.canvas: AnyCanvas
         if scenario.game.has(Capability.RAISES):
             self.canvas = RaiseCanvas(AugmentedInstance.of(scenario.instance), self.match.rule.tells_price())
         else:
-            self.canvas = RedCanvas(ByzantineInstance.of(scenario.instance))
+            self.canvas = RedCanvas(ByzantineInstance.of(scenario.instance), cast(RedCanvas, like and like.canvas))
         self.high_value = self.canvas.rungs(self.canvas.patterns[0]).high[0]
         changing, self._playing = sequence.spawn(2)
         self.rng, self._drawn = np.random.default_rng(changing), 0

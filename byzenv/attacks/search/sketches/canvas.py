@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, Generic, NamedTuple
+from typing import Any, Generic, NamedTuple, Self
 
 import numpy as np
 
@@ -59,6 +59,14 @@ class Canvas(ABC, Generic[Scheduled]):
     @abstractmethod
     def arrivals(self, draws: Draws) -> Floats:
         """The times at which nature, and not the algorithm, changes things in the first draw."""
+
+    def rescaled(self, sketch: Sketch, factor: float) -> Sketch:
+        """For an instance whose values are so many times as high."""
+        return sketch
+
+    def carried(self, sketch: Sketch, source: Self, rng: np.random.Generator) -> Sketch:
+        """A sketch for the canvas of another instance, made to fit this one."""
+        return sketch
 
     def nudged(self, values: Floats, amount: Floats, rng: np.random.Generator) -> Floats:
         return values * np.exp(amount)

@@ -38,10 +38,11 @@ class Pattern(NamedTuple):
 class RedCanvas(Canvas[Plans]):
     resolution = EDGE / 2
 
-    def __init__(self, instance: ByzantineInstance) -> None:
+    def __init__(self, instance: ByzantineInstance, like: "RedCanvas | None" = None) -> None:
+        """A canvas that is `like` another shares its numbers for patterns."""
         self.instance, self.capacity, self.picks = instance, instance.reds, instance.setting.rank
-        self.table: list[Pattern] = []
-        self.numbers: dict[Pattern, int] = {}
+        self.table: list[Pattern] = like.table if like else []
+        self.numbers: dict[Pattern, int] = like.numbers if like else {}
         self.patterns = self.probed_patterns = list(dict.fromkeys(map(self._number, self._usual_patterns())))
 
     def _usual_patterns(self) -> list[Pattern]:
@@ -118,6 +119,18 @@ class RedCanvas(Canvas[Plans]):
             cut = (Motif.with_total, Motif.first, Motif.last)[rng.choice(3, p=[0.5, 0.3, 0.2])]
             motifs[index] = cut(motifs[index], max(totals[index] - excess, totals[index] // 2))
         return tuple(motif for motif in motifs if motif.teeth)
+
+    def rescaled(self, sketch: Sketch, factor: float) -> Sketch:
+        return tuple(motif._replace(values=motif.values * factor) for motif in sketch)
+
+    def carried(self, sketch: Sketch, source: "RedCanvas", rng: np.random.Generator) -> Sketch:
+        """Its values may follow the benchmark, and its counts the number of reds."""
+        if rng.random() < 0.5:
+            sketch = self.rescaled(sketch, self.instance.benchmark.value / source.instance.benchmark.value)
+        if sketch and rng.random() < 0.3 + 0.4 * (total_of(sketch) > 0.9 * source.capacity):
+            totals = (motif.total * self.capacity // source.capacity for motif in sketch)
+            sketch = tuple(motif.with_total(max(1, total)) for motif, total in zip(sketch, totals, strict=True))
+        return self.leaving(sketch, 0, rng)
 
     def with_other_pattern(self, motif: Motif, rng: np.random.Generator) -> Motif:
         if self.instance.has(Capability.MATROID):

@@ -43,6 +43,19 @@ class Search:
             self._build_on_leader(0.12 * work)
             self.improve(0.48 * work)
 
+    def open(self, checkpoints: Checkpoints, work: float) -> None:
+        """Only the first steps of `explore`, with the checkpoints known."""
+        self.checkpoints, self.leader = checkpoints, measured(self.bench, (), 0.03 * work)
+        if self.bench.canvas.capacity and not self._is_settled(work):
+            self._try_library(checkpoints, 0.97 * work, timeless=True)
+
+    def take_over(self, sketch: Sketch, checkpoints: Checkpoints, work: float) -> None:
+        """Start from a sketch that was found on a similar instance."""
+        self.checkpoints, self.leader = checkpoints, measured(self.bench, sketch, work)
+        if self.bench.canvas.capacity:
+            self.stock = library.simple_attacks(self.bench.canvas, checkpoints, timeless=True)
+            self.stock[:0] = [sketch] * 6 * bool(sketch)
+
     def use_hints(self, declared: list[float], work: float) -> None:
         """Further work on declared checkpoints that probing missed. It starts from the best so far."""
         checkpoints = self.checkpoints.joined(Checkpoints(declared, []), 2 * self.bench.canvas.resolution)

@@ -1,4 +1,4 @@
-"""The arguments of `byzenv evaluate` that replay a saved attack from the audit's folder."""
+"""The files that replay an attack, and the arguments of `byzenv evaluate` that read them from their folder."""
 
 import contextlib
 import json
@@ -7,16 +7,81 @@ import sys
 from pathlib import Path
 
 from byzenv.attacks.saving.records import plain
-from byzenv.attacks.saving.schedules import GREENS
+from byzenv.attacks.saving.schedules import write_schedule
 from byzenv.attacks.scoring import Result
+from byzenv.base.errors import InputError, one_of, whole_number
 from byzenv.base.mappings import Arguments
 from byzenv.base.plugins import plugin_file
+from byzenv.files.documents import fields, read_json
+from byzenv.files.writing import write_csv, write_json
 from byzenv.games.capabilities import Capability
-from byzenv.games.catalog import short_id
+from byzenv.games.catalog import env_ids, short_id
+from byzenv.games.designs import DESIGNED
 from byzenv.games.game import FILE_ONLY
+from byzenv.games.schedules import Schedules
+from byzenv.instances.families import MATROIDS
 from byzenv.scenarios.scenario import Scenario
 
-DISTRIBUTIONS = "instance.json"
+GREENS, DISTRIBUTIONS = "greens.csv", "instance.json"
+DESIGN_KEYS = (
+    "instance",
+    "reds",
+    "value_column",
+    "size_columns",
+    "budget",
+    "estimate",
+    "matroid",
+    "matroid_columns",
+    "capacity",
+    "rank",
+)
+
+
+def save_replay(folder: Path, scenario: Scenario, schedule: Schedules) -> None:
+    """Everything needed to replay the attack without this package."""
+    write_schedule(folder / schedule.file_name(), scenario, schedule, design_settings(scenario))
+    if columns := scenario.instance.columns():
+        write_csv(folder / GREENS, columns, zip(*(column.tolist() for column in columns.values()), strict=True))
+    if distributions := _distributions_to_save(scenario):
+        write_json(folder / DISTRIBUTIONS, distributions)
+
+
+def design_settings(scenario: Scenario, place: str = "") -> Arguments | None:
+    """The arguments that read a designed instance from its file, which lies in some `place` relative to the attack."""
+    if not scenario.instance.designed:
+        return None
+    settings = _with_saved_instance(scenario, Path())
+    return {key: settings[key] for key in DESIGN_KEYS if settings.get(key) is not None} | {
+        "instance": place + str(settings["instance"])
+    }
+
+
+def with_saved_design(path: Path, env_id: str, given: Arguments) -> Arguments:
+    """A fixed attack on a designed instance brings that instance along, unless another is named."""
+    if not isinstance(named := given.get("instance", DESIGNED), str) or named != DESIGNED:
+        return given
+    document = read_json(path)
+    made_for = document.get("made_for") if isinstance(document, dict) else None
+    if not isinstance(made_for, dict) or "design" not in made_for or made_for.get("env") not in _ids_of_game(env_id):
+        return given
+    saved = fields(made_for["design"], f"{path}, made_for.design", ["instance"], DESIGN_KEYS[1:])
+    if "matroid" in saved:
+        # A saved file never gets to choose code to run.
+        one_of(f"matroid in {path}", saved["matroid"], MATROIDS)
+    if (most := given.get("reds")) is not None and whole_number("reds", most, 0) < whole_number(
+        "reds", saved.get("reds", 0), 0
+    ):
+        raise InputError(f"{path} was made for a design with {saved['reds']:,} reds, more than reds={most}")
+    kept = {
+        key: given[key]
+        for key in ("budget", "estimate", "rank")
+        if key in given and str(given[key]) not in ("None", "auto")
+    }
+    return given | saved | kept | {"instance": path.parent / str(saved["instance"])}
+
+
+def _ids_of_game(env_id: str) -> list[str]:
+    return list(env_ids()[env_id].ids())
 
 
 def replay_arguments(scenario: Scenario, attack: str, result: Result, folder: Path) -> list[str]:
@@ -33,8 +98,10 @@ def replay_arguments(scenario: Scenario, attack: str, result: Result, folder: Pa
     return [*words, "--attack", attack, "--episodes", str(result.episodes or 1_000_000), "--seed", str(result.seed)]
 
 
-def distributions_to_save(scenario: Scenario) -> object:
-    """A prophet instance that was given as a plain dict, or else None."""
+def _distributions_to_save(scenario: Scenario) -> object:
+    """A prophet instance that was designed or given as a plain dict, or else None."""
+    if designed := scenario.instance.designed:
+        return designed.designer.distributions(designed.design)
     given = scenario.arguments.get("instance")
     if scenario.game.has(Capability.RAISES) and isinstance(given, dict):
         with contextlib.suppress(TypeError, AttributeError, ValueError):
@@ -44,18 +111,21 @@ def distributions_to_save(scenario: Scenario) -> object:
 
 def _with_saved_instance(scenario: Scenario, folder: Path) -> Arguments:
     settings, instance = dict(scenario.arguments), scenario.instance
-    if isinstance(scenario.argument("instance"), str) and not scenario.instance_file:
+    designed = None if scenario.designer else instance.designed
+    if isinstance(scenario.argument("instance"), str) and not (scenario.instance_file or designed):
         return settings
     if not (columns := instance.columns()):
         file = scenario.instance_file and _relative(scenario.instance_file, folder)
         return settings | {
-            "instance": file or (DISTRIBUTIONS if distributions_to_save(scenario) else scenario.instance_name)
+            "instance": file or (DISTRIBUTIONS if _distributions_to_save(scenario) else scenario.instance_name)
         }
     made_for = scenario.unattacked().stored(instance)[0]
     sizes = [name for name in columns if name.startswith("size_")]
     saved = {"instance": GREENS, "reds": instance.reds, "budget": made_for.get("budget"), "size_columns": sizes or None}
     if settings.get("matroid_columns"):
         saved["matroid_columns"] = list(columns)[1:]
+    if designed:
+        saved |= designed.designer.arguments(designed.design)
     return {key: value for key, value in settings.items() if key not in FILE_ONLY} | {"value_column": "value"} | saved
 
 

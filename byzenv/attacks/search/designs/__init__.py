@@ -1,0 +1,1 @@
+"""The search for instances, together with attacks on them."""

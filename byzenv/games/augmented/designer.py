@@ -1,0 +1,101 @@
+"""Runs of items that are worth one value or nothing, after as many worthless items as are left."""
+
+import math
+from typing import TYPE_CHECKING
+
+from byzenv.base.mappings import Document
+from byzenv.games.capabilities import Capability
+from byzenv.games.designs import MOST_TIERS, Design, Designer, Tier, bounded
+from byzenv.games.footprints import Footprint, Rows
+from byzenv.games.game import Shape
+from byzenv.games.instance import Instance
+from byzenv.instances.prophets.loading import from_items
+from byzenv.instances.readers.prophets import read_prophet
+
+if TYPE_CHECKING:
+    from byzenv.games.augmented.game import AugmentedGame
+
+# A run shows its value at least once in so many episodes, and a score rests on so many showings.
+RAREST, SHOWINGS = 128, 25
+FOOTPRINTS = (
+    *(Footprint(rows) for rows in (Rows.ALL, Rows.FIRST, Rows.LAST)),
+    *(Footprint(Rows.ALL, bundle) for bundle in (2, 4, 16)),
+    Footprint(Rows.FIRST, 4),
+)
+_SMALL = FOOTPRINTS.index(Footprint(Rows.ALL, 4))
+
+
+class RunsDesigner(Designer):
+    """In packing, the first item is worthless and all others of value share a size. That makes the benchmark exact."""
+
+    values = (1.0, 0.0, 1 / 2, 1 / 16, 1e-6, 2.0, 4.0, 16.0, 64.0, 256.0, 1e6)
+
+    def __init__(self, game: "AugmentedGame", shape: Shape) -> None:
+        self.game, self.n, self.d, self.budget = game, shape.n, shape.d, shape.budget
+        self.sized, self.picks = game.has(Capability.BUDGET), min(math.ceil(shape.budget), shape.n)
+        self.patterns = self.variants = len(FOOTPRINTS) if self.sized else 1
+        self.spreads = (1, 2, 8, 32, RAREST, self.n / self.picks, self.n, self.n * RAREST)
+        self.cost = 1e-3 + (4e-3 + 1e-6 * shape.n * shape.d) * self.sized
+
+    def legal(self, design: Design) -> Design:
+        room, runs = self.n - (self.sized and self.n > 1), list[Tier]()
+        # From the end, where the runs lie.
+        for run in design.tiers[::-1]:
+            run = bounded(run, room)
+            # Worthless runs alone must not use up the room.
+            if not (run.value or any(later.value for later in runs)):
+                run = bounded(run, room - 1 if len(runs) < MOST_TIERS - 1 else 0)
+            if run.items > 0 and len(runs) < MOST_TIERS:
+                pattern = next((later.pattern for later in runs if later.value and run.value), run.pattern)
+                spread = min(run.spread, RAREST * run.items) if run.value else 1.0
+                runs.append(run._replace(spread=float(spread), pattern=pattern))
+                room -= run.items
+        if not any(run.value for run in runs):
+            runs.append(Tier(1, 1.0))
+        return design._replace(tiers=tuple(runs[::-1]))
+
+    def corners(self) -> list[Design]:
+        n, picks = self.n, self.picks
+        layouts = [
+            (Tier(1, 1.0),),
+            (Tier(1, RAREST, RAREST),),
+            (Tier(picks, 1.0),),
+            (Tier(n, 1.0, n / picks),),
+            (Tier(picks, 1 / picks), Tier(1, RAREST, RAREST)),
+            (Tier(n, 1.0, n * RAREST),),
+            (Tier(n // 2, 1 / 16), Tier(picks, 1.0)),
+            (Tier(picks, 1.0, 2), Tier(n // 2, 0.0)),
+            (Tier(picks, 1e-6),),
+            (Tier(picks, 1e6),),
+        ]
+        return [Design(runs) for runs in layouts + [(Tier(4 * picks, 1.0, 1, _SMALL),)] * self.sized]
+
+    def laid_out(self, design: Design) -> list[Tier]:
+        missing = self.n - sum(run.items for run in design.tiers)
+        return [*[Tier(missing, 0.0, 1.0, design.variant)] * (missing > 0), *design.tiers]
+
+    def distributions(self, design: Design) -> Document:
+        items = []
+        for run in self.laid_out(design):
+            chances = {0.0: 1 - 1 / run.spread, run.value: 1 / run.spread} if run.spread > 1 else {run.value: 1.0}
+            item: Document = {"values": list(chances), "probabilities": list(chances.values()), "count": run.items}
+            if self.sized:
+                footprint = FOOTPRINTS[run.pattern]
+                item["size"] = footprint.sizes(footprint.bundle, self.d, self.budget)[0].tolist()
+            items.append(item)
+        return {"format": 1, "budget": self.budget, "items": items}
+
+    def _instance(self, design: Design, draft: bool) -> Instance:
+        items = read_prophet(self.distributions(design))
+        return self.game.pose(from_items(items, n=None, budget=None, single=not self.sized))
+
+    def fewest_episodes(self, design: Design) -> int:
+        return max(math.ceil(SHOWINGS * run.spread / run.items) for run in design.tiers)
+
+    def tier_words(self, design: Design, tier: Tier) -> str:
+        chance = f" with chance {1 / tier.spread:.3g}" if tier.spread > 1 else ""
+        size = f", {FOOTPRINTS[tier.pattern].words(self.d, self.budget)}" if self.sized else ""
+        return f"{tier.items:,} item{'s' * (tier.items > 1)} worth {tier.value:.4g}{chance}{size}"
+
+    def describe(self, design: Design) -> str:
+        return "; then ".join(self.tier_words(design, run) for run in self.laid_out(design))

@@ -1,0 +1,1 @@
+"""How the adversary lays out the greens of each Byzantine game."""

@@ -1,0 +1,85 @@
+"""Tiers of greens. Every item that is not green is the adversary's."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from byzenv.base.arrays import Floats
+from byzenv.games.designs import MOST_TIERS, Design, Designer, Tier, bounded
+from byzenv.games.instance import Instance
+from byzenv.games.wording import span
+from byzenv.instances.greens import Greens
+
+if TYPE_CHECKING:
+    from byzenv.games.byzantine.game import ByzantineGame
+
+JUNK = 1e-9
+# A spread that makes greens distinct, and changes little else.
+DISTINCT = 1.001
+
+
+class GreensDesigner(Designer):
+    values = (1.0, 1 / 2, 1 / 4, 1 / 16, 1 / 256, 1e-5, JUNK, 2.0, 16.0, 1e6)
+    spreads = (1.0, DISTINCT, 2.0, 1000.0)
+    most_reds: int
+
+    def __init__(self, game: "ByzantineGame", n: int, most_reds: int) -> None:
+        self.game, self.n, self.most_reds, self.picks = game, n, most_reds, game.picks
+        self.cost = 1e-3 + 1e-7 * n
+        # The most greens that the tiers may hold.
+        self.room = n
+
+    def bundle(self, tier: Tier) -> int:
+        """A tier holds a multiple of so many greens, and each such bundle has one value."""
+        return 1
+
+    def legal(self, design: Design) -> Design:
+        room, tiers = self.room, list[Tier]()
+        for tier in design.tiers:
+            bundle = self.bundle(tier)
+            tier = bounded(tier._replace(items=max(1, tier.items // bundle) * bundle * (tier.items > 0)), room)
+            bundles = tier.items // bundle
+            if bundles and tier.value and len(tiers) < MOST_TIERS:
+                tiers.append(tier._replace(items=bundles * bundle, spread=tier.spread if bundles > 1 else 1.0))
+                room -= bundles * bundle
+        if self.room - room < 2:
+            tiers = [Tier(2, tiers[0].value if tiers else 1.0)]
+        return design._replace(tiers=tuple(sorted(tiers, key=lambda tier: -tier.value)))
+
+    def corners(self) -> list[Design]:
+        n, tops = self.n, dict.fromkeys((self.picks + 1, 2))
+        belows = [(), (Tier(n // 2, JUNK, 1000),), (Tier(n // 8, 1 / 16, 1000),), (Tier(9 * n // 10, JUNK),)]
+        designs = [Design((Tier(top, 1.0), *below)) for below in belows for top in tops]
+        designs += [
+            Design((Tier(n // 2, 1.0, 1000),)),
+            Design((Tier(n, 1.0),)),
+            Design((Tier(15 * n // 16, 1.0, 1000),)),
+        ]
+        designs += [Design((Tier(self.picks + 1, 1.0, DISTINCT), *below)) for below in belows[:2]]
+        return designs + [Design((Tier(self.picks + 1, scale),)) for scale in (1e-6, 1e6)]
+
+    def laid_out(self, design: Design) -> list[Tier]:
+        missing = self.n - self.most_reds - sum(tier.items for tier in design.tiers)
+        return [*design.tiers, *[Tier(missing, 0.0)] * (missing > 0)]
+
+    def bundle_values(self, tier: Tier) -> Floats:
+        return tier.value * tier.spread ** -np.linspace(0, 1, tier.items // self.bundle(tier))
+
+    def green_values(self, tiers: list[Tier]) -> Floats:
+        return np.concatenate([np.repeat(self.bundle_values(tier), self.bundle(tier)) for tier in tiers])
+
+    def _instance(self, design: Design, draft: bool) -> Instance:
+        values = self.green_values(self.laid_out(design))
+        return self.game.pose(Greens(values, np.zeros((len(values), 0))), self.n - len(values))
+
+    def value_range(self, tier: Tier) -> tuple[float, float]:
+        return tier.value, tier.value / tier.spread
+
+    def tier_words(self, design: Design, tier: Tier) -> str:
+        worth = span(self.value_range(tier), ".4g")
+        return f"{tier.items:,} green{'s' * (tier.items > 1)} worth {worth}"
+
+    def describe(self, design: Design) -> str:
+        tiers = self.laid_out(design)
+        reds = self.n - sum(tier.items for tier in tiers)
+        return "; ".join([*(self.tier_words(design, tier) for tier in tiers), f"{reds:,} red{'s' * (reds != 1)}"])

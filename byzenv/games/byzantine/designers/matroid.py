@@ -1,0 +1,79 @@
+"""Tiers of greens in the parts of a partition, or on the edges of a graph."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from byzenv.base.arrays import Ints
+from byzenv.base.mappings import Arguments
+from byzenv.games.byzantine.designers.greens import GreensDesigner
+from byzenv.games.designs import Design, Tier
+from byzenv.games.instance import Instance
+from byzenv.instances.greens import Greens, labelled_matroid
+from byzenv.instances.matroids import edges_among
+
+if TYPE_CHECKING:
+    from byzenv.games.byzantine.matroid import MatroidGame
+
+# In place of the capacity of each part.
+GRAPH = 0
+# Where the places of a tier start and end, as multiples of the parts or of the graph's first star.
+STRETCHES = ((0, 1), (0, 0), (1, 1), (0, 1 / 2), (1 / 2, 1), (1, 2), (0, np.inf))
+
+
+class MatroidDesigner(GreensDesigner):
+    game: "MatroidGame"
+    patterns = len(STRETCHES)
+
+    def __init__(self, game: "MatroidGame", n: int, most_reds: int, rank: int, kind: str | None) -> None:
+        super().__init__(game, n, most_reds)
+        self.picks, self.edges, self.cost = rank, edges_among(rank + 1), 1e-3 + 2e-6 * n
+        parts = [rank, 1, *(capacity for capacity in (2, 4, 16, 64) if 2 * capacity <= rank)]
+        by_kind = {None: [*parts[:2], GRAPH, *parts[2:]], "uniform": [rank], "graphic": [GRAPH]}
+        self.capacities = list(dict.fromkeys(by_kind.get(kind, parts)))
+        self.variants = len(self.capacities)
+
+    def corners(self) -> list[Design]:
+        """The plainest on every matroid, and the others on each in turn."""
+        designs = super().corners()
+        plainest = [designs[0]._replace(variant=variant) for variant in range(1, self.variants)]
+        turns = [design._replace(variant=index // 4 % self.variants) for index, design in enumerate(designs)]
+        return [turns[0], *plainest, *turns[1:]]
+
+    def _places(self, design: Design, tier: Tier) -> Ints:
+        capacity = self.capacities[design.variant]
+        unit = self.picks // max(capacity, 1)
+        most = len(self.edges[0]) if capacity == GRAPH else unit
+        start, end = (int(min(share * unit, most)) for share in STRETCHES[tier.pattern])
+        return np.arange(min(start, most - 1), max(end, min(start + 1, most)))
+
+    def _instance(self, design: Design, draft: bool) -> Instance:
+        tiers, arguments = self.laid_out(design), self.arguments(design)
+        places = np.concatenate([np.resize(self._places(design, tier), tier.items) for tier in tiers])
+        columns = [ends[places] for ends in self.edges] if arguments["matroid"] == "graphic" else [places]
+        labels = [tuple(column.tolist()) for column in columns]
+        matroid = labelled_matroid(str(arguments["matroid"]), labels, arguments["capacity"]).extended(self.picks)
+        greens = Greens(self.green_values(tiers), np.zeros((len(places), 0)))
+        return self.game.pose_on(greens, self.n - len(places), matroid)
+
+    def arguments(self, design: Design) -> Arguments:
+        capacity = self.capacities[design.variant]
+        kind, columns = ("graphic", ["from", "to"]) if capacity == GRAPH else ("partition", ["set_1"])
+        return {"matroid": kind, "matroid_columns": columns, "capacity": max(capacity, 1), "rank": self.picks}
+
+    def tier_words(self, design: Design, tier: Tier) -> str:
+        capacity, places = self.capacities[design.variant], self._places(design, tier)[: tier.items] + 1
+        if capacity == self.picks:
+            return super().tier_words(design, tier)
+        noun = "on edge" if capacity == GRAPH else "in part"
+        where = f"{noun} {places[0]}" if len(places) == 1 else f"{noun}s {places[0]} to {places[-1]}"
+        return f"{super().tier_words(design, tier)} {where}"
+
+    def describe(self, design: Design) -> str:
+        capacity, rank = self.capacities[design.variant], self.picks
+        matroid = f"parts that hold {capacity} each, within rank {rank}"
+        if capacity == GRAPH:
+            matroid = f"a graph on {rank + 1} vertices, whose first {rank} edges form a star"
+        if capacity == rank:
+            matroid = f"all greens in one part, within rank {rank}"
+        return f"{super().describe(design)}; {matroid}"

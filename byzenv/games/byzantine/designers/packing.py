@@ -1,0 +1,113 @@
+"""Tiers of greens with sizes, and the error of the estimate."""
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from byzenv.base.mappings import Arguments
+from byzenv.games.byzantine.designers.greens import JUNK, GreensDesigner
+from byzenv.games.designs import Design, Tier
+from byzenv.games.footprints import Footprint, Rows
+from byzenv.games.game import Shape
+from byzenv.games.instance import Instance
+from byzenv.instances.greens import Greens, size_names
+
+if TYPE_CHECKING:
+    from byzenv.games.byzantine.packing import PackingGame
+
+FOOTPRINTS = (
+    *(Footprint(rows) for rows in Rows),
+    *(Footprint(Rows.ALL, bundle) for bundle in (2, 4, 16, 64)),
+    *(Footprint(rows, bundle) for rows in (Rows.FIRST, Rows.IN_TURN) for bundle in (4, 16)),
+)
+_IN_TURN, _FREE = (FOOTPRINTS.index(Footprint(rows)) for rows in (Rows.IN_TURN, Rows.NONE))
+_SMALL, _TINY = (FOOTPRINTS.index(Footprint(Rows.ALL, bundle)) for bundle in (4, 64))
+
+
+class PackingDesigner(GreensDesigner):
+    game: "PackingGame"
+    patterns = len(FOOTPRINTS)
+
+    def __init__(self, game: "PackingGame", shape: Shape, most_reds: int, factors: list[float | None]) -> None:
+        """`factors` are those by which the estimate may be off, or just None if there is no estimate."""
+        super().__init__(game, shape.n, most_reds)
+        self.d, self.budget, self.picks = shape.d, shape.budget, min(math.ceil(shape.budget), shape.n)
+        self.factors, self.variants, self.cost = factors, len(factors), 2e-3 + 3e-8 * shape.n * shape.d
+        self.omits_best = factors == [None]
+        self.room -= self.omits_best
+
+    def bundle(self, tier: Tier) -> int:
+        return FOOTPRINTS[tier.pattern].bundle
+
+    def corners(self) -> list[Design]:
+        n, picks = self.n, self.picks
+        many = min(4 * picks, n // 2)
+        layouts = [
+            (Tier(picks + self.omits_best, 1.0),),
+            (Tier(2, 1.0),),
+            (Tier(many, 1.0, 1, _SMALL),),
+            (Tier(picks // 4 + 1, 1.0),),
+            (Tier(many, 1.0, 1, _IN_TURN),),
+            (Tier(picks, 1.0), Tier(picks, 1.0, 1, _FREE)),
+            (Tier(n // 3, 1.0, 1, _TINY),),
+            (Tier(picks, 1.0), Tier(n // 3, 1 / 2, 1, _TINY)),
+            (Tier(many, 1.0, 1, _IN_TURN), Tier(n // 3, 1 / 2, 1, _TINY)),
+            (Tier(n // 2, 1.0, 1, _FREE),),
+            (Tier(picks, 1.0), Tier(3 * n // 4, JUNK, 1000)),
+            (Tier(picks, 1.0), Tier(many, 1 / 4)),
+            (Tier(n // 2, 1.0, 1000),),
+            (Tier(picks, 1e-6),),
+            (Tier(picks, 1e6),),
+        ]
+        ends = range(min(3, self.variants))
+        paired = [Design(tiers, variant) for tiers in layouts[:3] for variant in ends]
+        return paired + [Design(tiers, index % len(ends)) for index, tiers in enumerate(layouts[3:])]
+
+    def laid_out(self, design: Design) -> list[Tier]:
+        """A benchmark that omits the best green must not break a bundle, so one more green stands in for it."""
+        best = design.tiers[0]
+        spare = [Tier(1, best.value)] * (self.omits_best and self.bundle(best) > 1)
+        return super().laid_out(design._replace(tiers=(*spare, *design.tiers)))
+
+    def optimum(self, tiers: list[Tier]) -> float:
+        """Each unit of the budget goes to one bundle on all rows, or to the next best bundle of every row."""
+        free, whole, by_row = 0.0, [np.zeros(0)], [np.zeros(0)] * self.d
+        for index, tier in enumerate(tiers):
+            footprint, values = FOOTPRINTS[tier.pattern], self.bundle_values(tier) * self.bundle(tier)
+            if index == 0 and self.omits_best:
+                values[0] = 0
+            if footprint.rows is Rows.NONE:
+                free += values.sum()
+            elif footprint.rows is Rows.ALL:
+                whole.append(values)
+            else:
+                rows = footprint.rows_of(len(values), self.d)
+                by_row = [np.append(held, values[rows == row]) for row, held in enumerate(by_row)]
+        layers = np.zeros(max(map(len, by_row)))
+        for held in by_row:
+            layers[: len(held)] += np.sort(held)[::-1]
+        return float(free + np.sort(np.concatenate([*whole, layers]))[::-1][: self.picks].sum())
+
+    def _instance(self, design: Design, draft: bool) -> Instance:
+        tiers, d = self.laid_out(design), self.d
+        sizes = np.vstack([FOOTPRINTS[tier.pattern].sizes(tier.items, d, self.budget) for tier in tiers])
+        greens = Greens(self.green_values(tiers), sizes, self.budget, np.ones(d), size_names(d))
+        reds, factor, optimum = self.n - len(sizes), self.factors[design.variant], self.optimum(tiers)
+        # Ties leave the LP's own prices arbitrary, so they would be a poor unit for the reds' values.
+        instance = self.game.pose_with(greens, reds, factor, optimum, np.zeros(d))
+        if draft:
+            return instance
+        return replace(self.game.pose(greens, reds, factor), reference_prices=instance.reference_prices)
+
+    def arguments(self, design: Design) -> Arguments:
+        return {"estimate": self.factors[design.variant]}
+
+    def tier_words(self, design: Design, tier: Tier) -> str:
+        return f"{super().tier_words(design, tier)}, {FOOTPRINTS[tier.pattern].words(self.d, self.budget)}"
+
+    def describe(self, design: Design) -> str:
+        factor = self.factors[design.variant]
+        estimate = "an exact estimate" if factor == 1 else f"an estimate of {factor or 0:.3g} times the optimum"
+        return super().describe(design) + (f"; {estimate}" if factor else "")

@@ -1,0 +1,64 @@
+"""Moves that first lay out the instance, a tier at a step, and then attack it with ordinary moves."""
+
+import numpy as np
+
+from byzenv.base.arrays import Floats, Ints
+from byzenv.base.mappings import Arguments
+from byzenv.games.designs import MOST_TIERS, Design, Designer, Tier
+from byzenv.scenarios.moves.base import AnyMoves, mostly_plain
+
+EMPTY_CHANCES = np.linspace(0.1, 0.9, MOST_TIERS) ** 0.5
+
+
+class DesignedMoves(AnyMoves):
+    """An action has the parts of `attacking`, and then a tier's count, value, spread and pattern, and the variant.
+
+    Each step reads its own parts only, and the variant counts in the first. The schedules are the options chosen.
+    """
+
+    def __init__(self, attacking: AnyMoves, designer: Designer) -> None:
+        self.attacking, self.designer, self.instance, self.slots = (
+            attacking,
+            designer,
+            attacking.instance,
+            attacking.slots,
+        )
+        self.steps, self.counts = MOST_TIERS + attacking.steps, designer.counts()
+        ladders = (self.counts, designer.values, designer.spreads)
+        self.options = (*map(len, ladders), *(count for count in (designer.patterns, designer.variants) if count > 1))
+        self.attack_width = attacking.box_width or len(attacking.choices)
+        if attacking.box_width:
+            self.box_width = attacking.box_width + len(self.options)
+        else:
+            self.choices = (*attacking.choices, *self.options)
+
+    def layout(self) -> Arguments:
+        return self.attacking.layout()
+
+    def prior(self) -> list[Floats]:
+        return [*self.attacking.prior(), *(chances[0] for chances in self.design_prior())]
+
+    def design_prior(self) -> list[Floats]:
+        """By (step, option). Later tiers are mostly empty, and large ones are rare, since they leave few reds."""
+        _, values, spreads, *others = self.options
+        sizes = 1.25 - np.minimum(1, 2 * np.array(self.counts[1:]) / self.designer.n)
+        counts = np.array([np.append(empty, (1 - empty) * sizes / sizes.sum()) for empty in EMPTY_CHANCES])
+        plain = [mostly_plain(values, 0.3), mostly_plain(spreads, 0.4)]
+        plain += [mostly_plain(count, max(0.3, 1 / count)) for count in others]
+        return [counts, *(np.tile(chances, (MOST_TIERS, 1)) for chances in plain)]
+
+    def blank(self, count: int) -> Ints:
+        return np.zeros((count, MOST_TIERS, len(self.options)), np.int64)
+
+    def apply(self, chosen: Ints, step: int, actions: np.ndarray) -> None:
+        own = actions[:, self.attack_width :]
+        chosen[:, step] = (
+            np.minimum((own + 1) / 2 * self.options, np.subtract(self.options, 1)) if self.box_width else own
+        )
+
+    def design_of(self, chosen: Ints) -> Design:
+        designer, tiers, steps = self.designer, [], chosen.tolist()
+        for count, value, spread, *others in steps:
+            pattern = others[0] if designer.patterns > 1 else 0
+            tiers.append(Tier(self.counts[count], designer.values[value], designer.spreads[spread], pattern))
+        return designer.legal(Design(tuple(tiers), steps[0][-1] if designer.variants > 1 else 0))

@@ -1,0 +1,125 @@
+"""Searches and learners that choose the instance rediscover known answers."""
+
+import json
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+import gymnasium as gym
+import ids
+import numpy as np
+import pytest
+
+import byzenv
+from byzenv.attacks.choosing import build_attack
+from byzenv.attacks.exact import exact_attack
+from byzenv.attacks.learned.policy import Policy
+from byzenv.attacks.scoring import score_attack
+from byzenv.attacks.search.designs.search import DesignSearch, design_on
+from byzenv.envs.batches import make_batch
+from byzenv.games.designs import Design, Tier
+from byzenv.scenarios.scenario import make_scenario
+
+
+def designed(env, attack, effort=0.03, **arguments):
+    scenario = make_scenario(env, instance="designed", **arguments)
+    found = build_attack(scenario, attack, 0, effort)
+    return found, score_attack(scenario, found, 0, 20_000)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "least", "most"), [("backward-induction", 0.5, 0.52), ("half-mean", 0.5, 0.52), ("median", 0, 0.1)]
+)
+@pytest.mark.parametrize("attack", ["plan-search", "exact"])
+def test_the_prophet_inequality_is_tight(algorithm, least, most, attack):
+    found, _ = designed(ids.PROPHET, attack, algorithm=algorithm)
+    assert least - 1e-12 <= exact_attack(found.design).exact_score <= most
+
+
+def test_the_floor_of_the_robust_prophet_is_tight():
+    assert 1 / 80 <= designed(ids.PROPHET_PACKING, "plan-search", n=120, d=1, budget=20)[1].score < 0.013
+
+
+def test_with_no_reds_only_the_instance_can_harm():
+    """Equal greens never beat the sample, so Dynkin's rule then takes one only if its sample is empty."""
+    for attack in ("none", "plan-search"):
+        found, result = designed(ids.VALUE, attack, algorithm="dynkin", n=30, reds=0)
+        assert (found.design.instance.reds, result.score) == (0, 0)
+
+
+def test_a_design_loses_the_tiers_and_digits_that_it_does_not_need():
+    scenario = make_scenario(ids.PROPHET, instance="designed")
+    designs = DesignSearch(scenario, 0, 0.03)
+    ornate = scenario.on(scenario.designer.pose(Design((Tier(3, 0.00123, 2.7), Tier(1, 4.5678)))))
+    search = designs.from_attack(replace(exact_attack(ornate), design=ornate))
+    (tier,) = design_on(search.bench).tiers
+    assert (tier.value, search.search.leader.score) == (float(f"{tier.value:.1g}"), pytest.approx(0.5, abs=0.003))
+
+
+@pytest.mark.parametrize(("env", "arguments"), [(ids.VALUE, {"adversary": "adaptive"}), (ids.PROPHET, {})])
+def test_a_policy_plays_on_as_an_ordinary_one(env, arguments):
+    scenario, rng = make_scenario(env, instance="designed", n=20, slots=4, **arguments), np.random.default_rng(1)
+    batch, seeds = make_batch(scenario, 30), np.arange(30)
+    widths = [batch.width, 7, sum(scenario.moves.choices)]
+    layers = [(rng.normal(size=(out, into)), rng.normal(size=out)) for into, out in pairwise(widths)]
+    policy = Policy(layers, False, scenario)
+    ordinary = policy.on_its_design()
+    for played, player in ((batch, policy), (twin := make_batch(ordinary.scenario, 30), ordinary)):
+        played.reset(seeds)
+        while not played.outcome:
+            played.step(player.act(played.observe()))
+    assert batch.outcome.scores.tolist() == twin.outcome.scores.tolist()
+    assert batch.outcome.scores.any()
+
+
+@pytest.mark.parametrize("env", ids.ENV_IDS)
+def test_a_designing_adversary_sees_nothing_random_before_it_may(env):
+    """That is the end in the Byzantine games, and the first item in the prophet games."""
+    envs = gym.make_vec(env, 8, instance="designed", n=40, slots=5)
+    envs.single_action_space.seed(0)
+    for seed in range(5):
+        observations = envs.reset(seed=seed)[0]
+        for _ in range(4 if env in ids.PROPHET_IDS else 13):
+            assert (observations == observations[0]).all()
+            observations, rewards, ended, _, info = envs.step(np.tile(envs.single_action_space.sample(), (8, 1)))
+            assert not (rewards.any() or ended.any() or info["score"].any())
+
+
+@pytest.mark.parametrize(
+    ("flags", "most"),
+    [("--env AugmentedProphet --algorithm median", 0.1), ("--env ByzantineValue --set n=60", 0.06)],
+)
+def test_a_learner_designs_from_scratch_and_its_files_replay(flags, most, answer, refusal, monkeypatch):
+    run = answer(
+        "train",
+        *flags.split(),
+        "--set",
+        "instance=designed",
+        "--effort",
+        "quick",
+        "--rollouts",
+        25,
+        "--episodes",
+        20_000,
+        "--out",
+        "run",
+    )
+    assert run["score"] < most
+    assert run["design"].startswith("The designed instance has")
+    assert not json.loads(Path("run/attack.json").read_text())["seeded_from_script"]
+    assert Path("run/design.png").exists()
+    assert answer("evaluate", "--attack", "run", "--episodes", 20_000)["score"] == run["score"]
+    assert "needs instance=designed" in refusal("evaluate", "--attack", "run", "--set", "instance=uniform")
+    monkeypatch.chdir("run")
+    assert answer("evaluate", *run["replay"])["score"] == run["score"]
+
+
+def test_a_plan_cannot_design_or_name_code(tmp_path):
+    path, plan = tmp_path / "plan.json", {"format": 1, "reds": []}
+    path.write_text(json.dumps(plan))
+    with pytest.raises(byzenv.InputError, match="cannot design an instance"):
+        byzenv.evaluate(ids.MATROID, attack=path, instance="designed")
+    design = {"instance": "greens.csv", "matroid": "oracle.py:independent"}
+    path.write_text(json.dumps(plan | {"made_for": {"env": ids.MATROID, "design": design}}))
+    with pytest.raises(byzenv.InputError, match="unknown matroid in"):
+        byzenv.evaluate(ids.MATROID, attack=path)
