@@ -87,7 +87,9 @@ def _rank_axis(axes: Axes, instance: Instance, log: Floats) -> Floats:
 
 def _value_axis(axes: Axes, instance: Instance, log: Floats) -> Floats:
     values = log[:, SEEN]
-    positive = values[values > 0] if (values > 0).any() else np.array([instance.benchmark.value])
+    # A price just above 0 is too small for an axis.
+    visible = values > 1e-280
+    positive = values[visible] if visible.any() else np.array([instance.benchmark.value])
     linear = 10 ** np.floor(np.log10(max(np.quantile(positive, 0.02), positive.max() * 1e-14)))
     axes.set_yscale("symlog", linthresh=linear, linscale=0.5)
     axes.set(ylim=(-0.25 * linear, 2.5 * positive.max()), ylabel="value")

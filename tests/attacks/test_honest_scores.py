@@ -76,3 +76,12 @@ def test_a_policy_meets_the_parts_of_a_mixture_with_their_weights():
     idle = Policy([(np.zeros((choices, width)), np.zeros(choices))], False, scenario)
     seeds = np.arange(20)
     assert idle.outcome(seeds).scores == pytest.approx(scenario.match.scores(scenario.unattacked(), seeds)[:, 0])
+
+
+def test_a_policy_meets_the_parts_of_a_mixture_with_their_own_weights():
+    scenario = make_scenario(ids.MATROID, n=60, adversary="adaptive", instance="uniform")
+    width, choices = make_batch(scenario, 1).width, sum(scenario.moves.choices)
+    idle = Policy([(np.zeros((choices, width)), np.zeros(choices))], False, scenario)
+    seeds = np.arange(3000)
+    expected = scenario.match.mean_scores(scenario.unattacked(), seeds)[0]
+    assert idle.outcome(seeds).scores.mean() == pytest.approx(expected, rel=0.03)

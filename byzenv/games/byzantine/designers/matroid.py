@@ -73,7 +73,7 @@ class MatroidDesigner(GreensDesigner):
         capacity, rank = self.capacities[design.variant], self.picks
         matroid = f"parts that hold {capacity} each, within rank {rank}"
         if capacity == GRAPH:
-            matroid = f"a graph on {rank + 1} vertices, whose first {rank} edges form a star"
+            matroid = f"a graph on {rank + 1} vertices" + f", whose first {rank} edges form a star" * (rank > 1)
         if capacity == rank:
             matroid = f"all greens in one part, within rank {rank}"
         return f"{super().describe(design)}; {matroid}"
