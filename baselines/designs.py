@@ -7,6 +7,7 @@ import json
 import shutil
 import subprocess
 import sys
+import textwrap
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
@@ -18,7 +19,8 @@ from byzenv.base.mappings import Document
 from byzenv.files.writing import write_bytes, write_json
 from byzenv.studies.reporting.numbers import figure_text
 
-SEEDS = range(3)
+# The audit runs on seed 0. On these, only its search does, which is most of its strength and half of its time.
+FURTHER_SEEDS = (1, 2)
 # A learner is close if it comes within this factor of the lowest score found.
 CLOSE = 1.2
 
@@ -57,57 +59,69 @@ def byzenv(folder: Path, *arguments: str) -> Document:
     return json.loads(subprocess.run(command, cwd=folder, check=True, stdout=subprocess.PIPE).stdout)
 
 
+def measure(job: Job, folder: Path) -> Document:
+    opponent, command, seed = job
+    flags = ("--env", opponent.env, "--algorithm", opponent.algorithm, "--set", "instance=designed", *opponent.settings)
+    own = ("--attack", "plan-search") if command == "evaluate" else ("--out", str(folder))
+    found = byzenv(ROOT, command, *flags, "--seed", str(seed), *own)
+    worst = found.get("worst", found)
+    row = {key: worst[key] for key in ("env", "algorithm", "seed", "name", "score", "low", "high", "floor")}
+    if command == "evaluate":
+        return row | {"command": command, "design": found["notes"][0]}
+    design = found["design"]["description"] if command == "audit" else found["design"]
+    return row | {
+        "command": command,
+        "design": design,
+        "replayed": byzenv(folder, "evaluate", *found["replay"])["score"],
+    }
+
+
 def run(job: Job) -> Document:
     opponent, command, seed = job
     folder = opponent.folder(command, seed)
     if not (folder / "row.json").exists():
         shutil.rmtree(folder, ignore_errors=True)
-        flags = ("--env", opponent.env, "--algorithm", opponent.algorithm, "--set", "instance=designed")
-        found = byzenv(ROOT, command, *flags, *opponent.settings, "--seed", str(seed), "--out", str(folder))
-        worst = found.get("worst", found)
-        row = {key: worst[key] for key in ("env", "algorithm", "seed", "name", "score", "low", "high", "floor")}
-        row["design"] = found["design"]["description"] if command == "audit" else found["design"]
-        row["replayed"] = byzenv(folder, "evaluate", *found["replay"])["score"]
-        write_json(folder / "row.json", row | {"command": command})
+        write_json(folder / "row.json", measure(job, folder))
     row = json.loads((folder / "row.json").read_text())
     print(opponent.algorithm, command, seed, f"{row['score']:.4g} by {row['name']}. {row['design']}", flush=True)
     return row
 
 
-def score_row(opponent: Opponent, audits: list[Document], trained: Document | None) -> list[str]:
-    scores = [audit["score"] for audit in audits]
+def score_row(opponent: Opponent, rows: dict[Job, Document]) -> list[str]:
+    audit, trained = rows[opponent, "audit", 0], rows.get((opponent, "train", 0))
+    scores = [audit["score"], *(row["score"] for job, row in rows.items() if job[:2] == (opponent, "evaluate"))]
     goal = f"{opponent.goal:g}, {'met' if max(scores) <= opponent.goal else '**missed**'}" if opponent.goal else ""
     learned = ""
     if trained:
         ratio = trained["score"] / min(*scores, trained["score"])
         learned = f"{figure_text(trained['score'])}{'' if ratio <= CLOSE else f', **{ratio - 1:.0%} above**'}"
-    floor = audits[0]["floor"]
+    floor, searched = audit["floor"], ", ".join(map(figure_text, scores[1:]))
     name = f"`{opponent.algorithm}`" + (", exact estimate" if opponent.settings else "")
-    return [name, opponent.env, ", ".join(map(figure_text, scores)), goal, learned, figure_text(floor) if floor else ""]
+    return [name, opponent.env, figure_text(scores[0]), searched, goal, learned, figure_text(floor) if floor else ""]
 
 
 def main() -> None:
-    jobs = [(opponent, "audit", seed) for seed in SEEDS for opponent in OPPONENTS if opponent.goal or seed == 0]
+    jobs = [(opponent, "audit", 0) for opponent in OPPONENTS]
     jobs += [(opponent, "train", 0) for opponent in OPPONENTS if opponent.of_the_paper]
+    jobs += [(opponent, "evaluate", seed) for opponent in OPPONENTS if opponent.goal for seed in FURTHER_SEEDS]
     with ThreadPoolExecutor(available_cores()) as pool:
         rows = dict(zip(jobs, pool.map(run, jobs), strict=True))
     write_json(RESULTS / "designs.json", {"format": 1, "runs": list(rows.values())})
-    audits = {one: [rows[job] for job in jobs if job[:2] == (one, "audit")] for one in OPPONENTS}
-    header = ["Opponent", "Game", "Audits", "Goal", "Learner", "Proved floor"]
-    scores = table(header, [score_row(one, audits[one], rows.get((one, "train", 0))) for one in OPPONENTS])
-    gap = max(abs(row["replayed"] - row["score"]) for row in rows.values())
+    header = ["Opponent", "Game", "Audit", "Search, other seeds", "Goal", "Learner", "Proved floor"]
+    gap = max(abs(row["replayed"] - row["score"]) for row in rows.values() if "replayed" in row)
+    replays = f"The saved files of each audit and training run replay to within {gap:.1g} of its score."
     replace_block(
-        "docs/designs.md", "scores", f"{scores}\n\nThe saved files of each run replay to within {gap:.1g} of its score."
+        "docs/designs.md", "scores", f"{table(header, [score_row(one, rows) for one in OPPONENTS])}\n\n{replays}"
     )
-    lowest = {one: min(audits[one], key=lambda audit: audit["score"]) for one in OPPONENTS}
+    audits = {one: rows[one, "audit", 0] for one in OPPONENTS}
     designs = [
-        [f"`{one.algorithm}`", figure_text(audit["score"]), audit["design"].removeprefix("The designed instance has ")]
-        for one, audit in lowest.items()
+        [f"`{one.algorithm}`", audit["design"].removeprefix("The designed instance has ")]
+        for one, audit in audits.items()
     ]
-    replace_block("docs/designs.md", "designs", table(["Opponent", "Score", "Design"], designs))
-    papers = [f"`{one.algorithm}` {figure_text(audit['score'])}" for one, audit in lowest.items() if one.of_the_paper]
-    replace_block("README.md", "designed", ", ".join(papers) + ".")
-    picture = OPPONENTS[0].folder("audit", lowest[OPPONENTS[0]]["seed"]) / "design.png"
+    replace_block("docs/designs.md", "designs", table(["Opponent", "The audit's design"], designs))
+    papers = [f"`{one.algorithm}` {figure_text(audit['score'])}" for one, audit in audits.items() if one.of_the_paper]
+    replace_block("README.md", "designed", textwrap.fill(", ".join(papers) + ".", 120, break_on_hyphens=False))
+    picture = OPPONENTS[0].folder("audit", 0) / "design.png"
     write_bytes(ROOT / "docs" / "images" / "design.png", picture.read_bytes())
 
 

@@ -23,18 +23,8 @@ from byzenv.instances.families import MATROIDS
 from byzenv.scenarios.scenario import Scenario
 
 GREENS, DISTRIBUTIONS = "greens.csv", "instance.json"
-DESIGN_KEYS = (
-    "instance",
-    "reds",
-    "value_column",
-    "size_columns",
-    "budget",
-    "estimate",
-    "matroid",
-    "matroid_columns",
-    "capacity",
-    "rank",
-)
+_MATROID_KEYS = ("matroid", "matroid_columns", "capacity", "rank")
+DESIGN_KEYS = ("instance", "reds", "value_column", "size_columns", "budget", "estimate", *_MATROID_KEYS)
 
 
 def save_replay(folder: Path, scenario: Scenario, schedule: Schedules) -> None:
@@ -51,9 +41,8 @@ def design_settings(scenario: Scenario, place: str = "") -> Arguments | None:
     if not scenario.instance.designed:
         return None
     settings = _with_saved_instance(scenario, Path())
-    return {key: settings[key] for key in DESIGN_KEYS if settings.get(key) is not None} | {
-        "instance": place + str(settings["instance"])
-    }
+    settings["instance"] = f"{place}{settings['instance']}"
+    return {key: settings[key] for key in DESIGN_KEYS if settings.get(key) is not None}
 
 
 def with_saved_design(path: Path, env_id: str, given: Arguments) -> Arguments:
@@ -68,15 +57,10 @@ def with_saved_design(path: Path, env_id: str, given: Arguments) -> Arguments:
     if "matroid" in saved:
         # A saved file never gets to choose code to run.
         one_of(f"matroid in {path}", saved["matroid"], MATROIDS)
-    if (most := given.get("reds")) is not None and whole_number("reds", most, 0) < whole_number(
-        "reds", saved.get("reds", 0), 0
-    ):
-        raise InputError(f"{path} was made for a design with {saved['reds']:,} reds, more than reds={most}")
-    kept = {
-        key: given[key]
-        for key in ("budget", "estimate", "rank")
-        if key in given and str(given[key]) not in ("None", "auto")
-    }
+    reds = whole_number(f"reds in {path}", saved.get("reds", 0), 0)
+    if given.get("reds") is not None and whole_number("reds", given["reds"], 0) < reds:
+        raise InputError(f"{path} was made for a design with {reds:,} reds, more than reds={given['reds']}")
+    kept = {key: given[key] for key in ("budget", "estimate", "rank") if str(given.get(key)) not in ("None", "auto")}
     return given | saved | kept | {"instance": path.parent / str(saved["instance"])}
 
 

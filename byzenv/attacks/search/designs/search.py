@@ -16,7 +16,7 @@ from byzenv.scenarios.scenario import Scenario
 
 # Nominal seconds, to be multiplied by `scaled(effort)`.
 DESIGN_WORK = 32.0
-# Against a slow compiled algorithm, a standard search gets more, for so many episodes at most.
+# Against a slow compiled algorithm, a standard search gets enough for so many episodes, up to a limit.
 MOST_WORK, EPISODES = 72.0, 100_000
 OPENING_SHARE, SIMPLIFYING_SHARE = 0.14, 0.04
 # How many designs go on, their share of the work, and how often each turns from the attack to the design.
@@ -108,10 +108,9 @@ class DesignSearch:
         affordable = 0.7 * work / (self.designer.cost + 3 * spread**2 * self.scenario.episode_cost / 1e9)
         rounds = int(np.clip(affordable / RIVALS, 2, MOST_ROUNDS))
         count, leader = int(np.clip(affordable / rounds, 3, 4 * RIVALS)), (search.bench, search.leader.sketch)
+        playing = max(0.95 * work / rounds - count * self.designer.cost, work / rounds / 3)
         for _ in range(rounds):
-            leader = self._round(
-                *leader, count, max(0.95 * work / rounds - count * self.designer.cost, work / rounds / 3)
-            )
+            leader = self._round(*leader, count, playing)
         return search if leader[0] is search.bench else self._moved(*leader, 0.05 * work)
 
     def _round(self, bench: Bench, sketch: Sketch, count: int, work: float) -> tuple[Bench, Sketch]:
