@@ -15,6 +15,7 @@ from typing import NamedTuple
 from writeup import RESULTS, ROOT, replace_block, table
 
 from byzenv.attacks.scoring import available_cores
+from byzenv.attacks.search.designs.racing import NEGLIGIBLE
 from byzenv.base.mappings import Document
 from byzenv.files.writing import write_bytes, write_json
 from byzenv.studies.reporting.numbers import figure_text
@@ -87,6 +88,10 @@ def run(job: Job) -> Document:
     return row
 
 
+def score_text(score: float) -> str:
+    return "< 10⁻⁶" if score < NEGLIGIBLE else figure_text(score)
+
+
 def score_row(opponent: Opponent, rows: dict[Job, Document]) -> list[str]:
     audit, trained = rows[opponent, "audit", 0], rows.get((opponent, "train", 0))
     scores = [audit["score"], *(row["score"] for job, row in rows.items() if job[:2] == (opponent, "evaluate"))]
@@ -95,9 +100,9 @@ def score_row(opponent: Opponent, rows: dict[Job, Document]) -> list[str]:
     if trained:
         ratio = trained["score"] / min(*scores, trained["score"])
         learned = f"{figure_text(trained['score'])}{'' if ratio <= CLOSE else f', **{ratio - 1:.0%} above**'}"
-    floor, searched = audit["floor"], ", ".join(map(figure_text, scores[1:]))
+    floor, searched = audit["floor"], ", ".join(map(score_text, scores[1:]))
     name = f"`{opponent.algorithm}`" + (", exact estimate" if opponent.settings else "")
-    return [name, opponent.env, figure_text(scores[0]), searched, goal, learned, figure_text(floor) if floor else ""]
+    return [name, opponent.env, score_text(scores[0]), searched, goal, learned, figure_text(floor) if floor else ""]
 
 
 def main() -> None:
