@@ -103,7 +103,8 @@ class Episodes:
         space = Workspace(
             templates.words, templates.referee_start, self.memory, self.totals, self.log, self.averaged, self.fresh
         )
-        jit_for(loop, *templates.classes)(templates.kinds, space, self.jobs, *arguments)
+        # Numba finds the type of a tuple of kinds only by its slow path, so they go one by one.
+        jit_for(loop, *templates.classes)(*templates.kinds, space, self.jobs, *arguments)
         self.fresh = False
 
     def by_part(self, column: int) -> Floats:

@@ -61,7 +61,8 @@ class AugmentedDraws:
 
 
 def play_prophet(
-    kinds: tuple[Kind, Kind],
+    rule_kind: Kind,
+    referee_kind: Kind,
     space: Workspace,
     jobs: Jobs,
     bases: Floats,
@@ -71,7 +72,7 @@ def play_prophet(
 ) -> None:
     n = bases.shape[1]
     for job in range(len(jobs.seed)):
-        rule, referee = enter(kinds, space, jobs, job)
+        rule, referee = enter((rule_kind, referee_kind), space, jobs, job)
         sizes, references = columns.sizes[jobs.instance[job]], columns.references[jobs.instance[job]]
         t = raises.ends[slots[0] - 1] if slots[0] else 0
         for slot in range(slots[0], slots[1]):

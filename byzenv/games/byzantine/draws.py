@@ -59,7 +59,8 @@ class ByzantineDraws:
 
 
 def play_byzantine(
-    kinds: tuple[Kind, Kind],
+    rule_kind: Kind,
+    referee_kind: Kind,
     space: Workspace,
     jobs: Jobs,
     orders: Orders,
@@ -68,7 +69,7 @@ def play_byzantine(
     stretch: Stretch,
 ) -> None:
     for job in range(len(jobs.seed)):
-        rule, referee = enter(kinds, space, jobs, job)
+        rule, referee = enter((rule_kind, referee_kind), space, jobs, job)
         totals, instance, plan, draw = space.totals[job], jobs.instance[job], jobs.attack[job], jobs.draw[job]
         times, values, greens = orders.time[draw], orders.value[draw], orders.green[draw]
         sizes, targets, target_count = places.sizes[instance], places.targets[instance], places.target_count[instance]
