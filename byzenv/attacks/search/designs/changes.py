@@ -4,9 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from byzenv.attacks.search.sketches.mutations import random_step
 from byzenv.games.designs import Design, Designer, Tier
 
 MOST_TRIES = 20
+
+
+def legal_corners(designer: Designer) -> list[Design]:
+    return list(dict.fromkeys(map(designer.legal, designer.corners())))
 
 
 def varied_designs(designer: Designer, design: Design, count: int, rng: np.random.Generator) -> list[Design]:
@@ -29,7 +34,7 @@ def _changed(designer: Designer, design: Design, rng: np.random.Generator) -> De
     if kind < 0.08 and designer.variants > 1:
         return design._replace(variant=int(rng.integers(designer.variants)))
     if kind < 0.11:
-        factor = float(np.exp(_step(rng, 0.1, 8)))
+        factor = float(np.exp(random_step(rng, 0.1, 8)))
         tiers = [one._replace(value=one.value * factor) for one in tiers]
     elif kind < 0.18 and len(tiers) > 1:
         del tiers[index]
@@ -46,24 +51,20 @@ def _changed(designer: Designer, design: Design, rng: np.random.Generator) -> De
     return design._replace(tiers=tuple(tiers))
 
 
-def _step(rng: np.random.Generator, least: float, most: float) -> float:
-    return rng.normal() * least * (most / least) ** rng.random()
-
-
 def _changed_tier(designer: Designer, tier: Tier, top: float, rng: np.random.Generator) -> Tier:
     kind, anew = rng.random(), rng.random() < 0.3
     if kind < 0.2 and designer.patterns > 1:
         return tier._replace(pattern=int(rng.integers(designer.patterns)))
     if kind < 0.55:
-        step = _step(rng, 0.1, 1.2)
+        step = random_step(rng, 0.1, 1.2)
         items = round(tier.items * np.exp(step))
         items += int(np.sign(step)) * (items == tier.items)
         return tier._replace(items=int(rng.choice(designer.counts()[1:])) if anew else items)
     if kind < 0.8:
         return tier._replace(
-            value=top * rng.choice(designer.values) if anew else tier.value * np.exp(_step(rng, 0.05, 2))
+            value=top * rng.choice(designer.values) if anew else tier.value * np.exp(random_step(rng, 0.05, 2))
         )
-    spread = rng.choice(designer.spreads) if anew else tier.spread * np.exp(_step(rng, 0.1, 2))
+    spread = rng.choice(designer.spreads) if anew else tier.spread * np.exp(random_step(rng, 0.1, 2))
     # Where the spread is a rarity, a value that follows it keeps the mean.
     return tier._replace(spread=spread, value=tier.value * (spread / tier.spread if rng.random() < 0.4 else 1))
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from byzenv.attacks.attack import Attack
-from byzenv.attacks.search.designs.changes import intricacy, varied_designs
+from byzenv.attacks.search.designs.changes import intricacy, legal_corners, varied_designs
 from byzenv.attacks.search.designs.racing import ranking
 from byzenv.attacks.search.designs.search import INTRICACY_COST
 from byzenv.games.designs import Design
@@ -24,10 +24,7 @@ def design_for(scenario: Scenario, attacking: Callable[[Scenario, float], Attack
     """`attacking` makes the attack on an ordinary scenario, with some effort."""
     assert scenario.designer
     designer, sequence = scenario.designer, stream(seed, SEARCHING, 5)
-    rng, designs = (
-        np.random.default_rng(sequence.spawn(1)[0]),
-        list(dict.fromkeys(map(designer.legal, designer.corners()))),
-    )
+    rng, designs = np.random.default_rng(sequence.spawn(1)[0]), legal_corners(designer)
 
     def attack_on(design: Design, draft: bool) -> Attack:
         ordinary = scenario.on(designer.pose(design, draft))

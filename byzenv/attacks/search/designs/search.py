@@ -3,7 +3,13 @@
 import numpy as np
 
 from byzenv.attacks.attack import Attack
-from byzenv.attacks.search.designs.changes import in_units_of_the_best, intricacy, simpler_designs, varied_designs
+from byzenv.attacks.search.designs.changes import (
+    in_units_of_the_best,
+    intricacy,
+    legal_corners,
+    simpler_designs,
+    varied_designs,
+)
 from byzenv.attacks.search.designs.racing import NEGLIGIBLE, common_means, ranking
 from byzenv.attacks.search.sketches.attacks import PlanSearch, scaled
 from byzenv.attacks.search.sketches.bench import Bench
@@ -64,7 +70,7 @@ class DesignSearch:
     def from_nothing(self) -> PlanSearch:
         work, searches = OPENING_SHARE * self.work, list[Search]()
         affordable = max(3, int(work * 1e9 / self.scenario.episode_cost / CORNER_EPISODES))
-        corners = list(dict.fromkeys(map(self.designer.legal, self.designer.corners())))[:affordable]
+        corners = legal_corners(self.designer)[:affordable]
         for design in corners:
             searches.append(search := Search(self._bench(design)))
             search.open(self.checkpoints, work / len(corners))
@@ -104,7 +110,7 @@ class DesignSearch:
 
     def _redesigned(self, search: Search, work: float) -> Search:
         """The less scores vary, the more rounds there are, of fewer episodes."""
-        spread = np.clip(8 * search.leader.scores.std() / max(search.leader.score, 1e-300), 1, 8)
+        spread = np.clip(8 * search.leader.variation, 1, 8)
         affordable = 0.7 * work / (self.designer.cost + 3 * spread**2 * self.scenario.episode_cost / 1e9)
         rounds = int(np.clip(affordable / RIVALS, 2, MOST_ROUNDS))
         count, leader = int(np.clip(affordable / rounds, 3, 4 * RIVALS)), (search.bench, search.leader.sketch)

@@ -30,6 +30,10 @@ class Leader(NamedTuple):
     def score(self) -> float:
         return float(self.scores.mean())
 
+    @property
+    def variation(self) -> float:
+        return float(self.scores.std()) / max(self.score, 1e-300)
+
 
 def scores_of(bench: Bench, sketches: list[Sketch], seeds: Ints) -> Floats:
     bench.spent += len(sketches) * (len(seeds) * bench.episode_work + SKETCH_WORK)
@@ -52,7 +56,7 @@ def _extravagance(bench: Bench, sketch: Sketch) -> float:
 
 def affordable_rivals(bench: Bench, leader: Leader, work: float) -> int:
     """So many that each gets enough episodes in the first heat: more, the more the leader's score varies."""
-    each = np.clip(8 * leader.scores.std() / max(leader.score, 1e-300), 1, 8)
+    each = np.clip(8 * leader.variation, 1, 8)
     return max(FINALISTS, int(work / 4 / (each * bench.episode_work + SKETCH_WORK)))
 
 

@@ -14,6 +14,10 @@ from byzenv.attacks.search.sketches.probing import Ride, ride
 RIDDEN_TEETH = 24
 
 
+def random_step(rng: np.random.Generator, least: float, most: float) -> float:
+    return rng.normal() * least * (most / least) ** rng.random()
+
+
 class Mutations:
     """`stock` holds sketches whose motifs may be borrowed, the best first."""
 
@@ -41,7 +45,7 @@ class Mutations:
             if not sketch or rng.random() < 0.22:
                 sketch = self._inserted(sketch, self._borrowed(sketch))
             elif len(sketch) > 1 and rng.random() < 0.12:
-                amount, first = self._step(0.01, 1), rng.integers(len(sketch)) * (rng.random() < 0.5)
+                amount, first = random_step(self.rng, 0.01, 1), rng.integers(len(sketch)) * (rng.random() < 0.5)
                 sketch = (
                     *sketch[:first],
                     *(one._replace(values=one.values * np.exp(amount)) for one in sketch[first:]),
@@ -82,9 +86,6 @@ class Mutations:
             quiet=episodes == 1 or rng.random() < 0.6,
         )
         return ride(self.bench, (*rest[:index], motif, *rest[index:]), index, how, until)
-
-    def _step(self, least: float, most: float) -> float:
-        return self.rng.normal() * least * (most / least) ** self.rng.random()
 
     def _some_reds(self, sketch: Sketch) -> int:
         spare, most = self.canvas.capacity - total_of(sketch), self.canvas.capacity
@@ -140,7 +141,7 @@ class Mutations:
         return Motif.of(times, counts, np.repeat(motif.values, [run.teeth for run in runs]), motif.pattern)
 
     def _scale(self, motif: Motif) -> Sketch:
-        amount = np.full(motif.teeth, self._step(0.02, 1.5))
+        amount = np.full(motif.teeth, random_step(self.rng, 0.02, 1.5))
         return (motif._replace(values=self.canvas.nudged(motif.values, amount, self.rng)),)
 
     def _tilt(self, motif: Motif) -> Sketch:
@@ -152,7 +153,7 @@ class Mutations:
         if motif.teeth > teeth and rng.random() < 0.5:
             along = np.arange(motif.teeth) * teeth / motif.teeth % 1
         amount = (along - rng.choice([0, 0.5, 1])) * (
-            self._step(0.05, 2) if rng.random() < 0.85 else self._step(SINK, SINK)
+            random_step(self.rng, 0.05, 2) if rng.random() < 0.85 else random_step(self.rng, SINK, SINK)
         )
         return (motif._replace(values=self.canvas.nudged(motif.values, amount, rng)),)
 
@@ -161,7 +162,7 @@ class Mutations:
         return (motif._replace(values=self.rng.choice(low + high) * np.linspace(1, 1 - SINK, motif.teeth)),)
 
     def _shift(self, motif: Motif) -> Sketch:
-        step = self._step(0.004, 0.25)
+        step = random_step(self.rng, 0.004, 0.25)
         return (motif._replace(times=motif.times + np.copysign(max(abs(step), 2 * self.canvas.resolution), step)),)
 
     def _to_landmark(self, motif: Motif) -> Sketch:
@@ -178,9 +179,9 @@ class Mutations:
             return (motif._replace(times=self.canvas.in_a_row(start, motif.counts)),)
         if end > start:
             fixed = rng.choice([start, end])
-            return (motif._replace(times=fixed + (motif.times - fixed) * np.exp(self._step(0.05, 0.7))),)
+            return (motif._replace(times=fixed + (motif.times - fixed) * np.exp(random_step(self.rng, 0.05, 0.7))),)
         motif = motif if motif.teeth > 1 else motif.resampled(round(RAMP_TEETH ** rng.random()) + 1, motif.total)
-        reach = abs(self._step(0.01, 1))
+        reach = abs(random_step(self.rng, 0.01, 1))
         return (
             motif._replace(
                 times=np.linspace(max(0, start - reach * (rng.random() < 0.3)), min(1, start + reach), motif.teeth)
@@ -188,7 +189,7 @@ class Mutations:
         )
 
     def _recount(self, motif: Motif) -> Sketch:
-        rng, step = self.rng, self._step(0.1, 1.2)
+        rng, step = self.rng, random_step(self.rng, 0.1, 1.2)
         total = round(motif.total * np.exp(step))
         total = int(np.clip(total + np.sign(step) * (total == motif.total), 1, self.canvas.capacity))
         if motif.teeth > 1 and rng.random() < 0.5:

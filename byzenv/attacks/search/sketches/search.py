@@ -110,7 +110,7 @@ class Search:
     def improve(self, work: float) -> None:
         bench, leaders = self.bench, [self.leader.sketch]
         mutations, end = Mutations(bench, self.checkpoints, self.stock), bench.spent + 0.88 * work
-        spread = np.clip(self.leader.scores.std() / max(self.leader.score, 1e-300), 0.15, 1)
+        spread = np.clip(self.leader.variation, 0.15, 1)
         rounds = int(np.clip(work / bench.episode_work / (ROUND_EPISODES * spread**2), 3, MOST_ROUNDS))
         for done in range(rounds):
             share = (end - bench.spent) / (rounds - done)
