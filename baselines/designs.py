@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 from writeup import RESULTS, ROOT, replace_block, table
 
-from byzenv.attacks.scoring import available_cores
 from byzenv.attacks.search.designs.racing import NEGLIGIBLE
+from byzenv.base.cores import available_cores
+from byzenv.base.figures import figure_text
 from byzenv.base.mappings import Document
 from byzenv.files.writing import write_bytes, write_json
-from byzenv.studies.reporting.numbers import figure_text
 
 # The audit runs on seed 0. On these, only its search does, which is most of its strength and half of its time.
 FURTHER_SEEDS = (1, 2)

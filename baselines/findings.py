@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from writeup import RESULTS, ROOT, replace_block, table
 
 from byzenv.algorithms.catalog import CONTROLS
+from byzenv.base.figures import figure_text, interval_text
 from byzenv.games.catalog import env_ids, full_id, short_id
-from byzenv.studies.reporting.numbers import figure_text, interval_text
 from byzenv.studies.reporting.pictures import save_picture
 from byzenv.studies.sweep.cell import Row
 from byzenv.studies.sweep.pictures import draw_trend

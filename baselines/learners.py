@@ -19,9 +19,9 @@ from typing import Any
 from writeup import RESULTS, ROOT, replace_block, table
 
 import byzenv
-from byzenv.attacks.scoring import available_cores
+from byzenv.base.cores import available_cores
+from byzenv.base.figures import figure_text, interval_text
 from byzenv.files.writing import write_bytes, write_json
-from byzenv.studies.reporting.numbers import figure_text, interval_text
 
 OPPONENTS = {
     "struct-search": "ByzantineSecretary",

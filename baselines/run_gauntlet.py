@@ -21,14 +21,14 @@ from writeup import RESULTS, ROOT, replace_block, table
 
 import byzenv
 from byzenv.attacks.attack import affordable
-from byzenv.attacks.scoring import available_cores
+from byzenv.base.cores import available_cores
+from byzenv.base.figures import figure_text
 from byzenv.base.mappings import Document
 from byzenv.files.writing import write_json
 from byzenv.games.augmented.instance import AugmentedInstance
 from byzenv.games.byzantine.instance import ByzantineInstance
 from byzenv.games.instance import Instance
 from byzenv.scenarios.scenario import make_scenario
-from byzenv.studies.reporting.numbers import figure_text
 
 HALVES = {"first": first.CASES, "second": second.CASES}
 CASES = {case.algorithm.__name__: (half, case) for half, cases in HALVES.items() for case in cases}

@@ -25,7 +25,8 @@ from byzenv.algorithms.simplex import solve_packing
 from byzenv.attacks.choosing import build_attack
 from byzenv.attacks.learned.recipes import recipe_for
 from byzenv.attacks.learned.training import Training, policy_attack
-from byzenv.attacks.scoring import available_cores, score_attack
+from byzenv.attacks.scoring import score_attack
+from byzenv.base.cores import available_cores, limited_to
 from byzenv.base.mappings import Arguments
 from byzenv.games.catalog import env_ids, full_id, short_id
 from byzenv.games.episodes import Episodes, Mode, Pairings
@@ -87,7 +88,13 @@ def batches() -> Rows:
 
 def scoring(n: int, items: int, threads: int = 1) -> Callable[[], object]:
     scenario = make_scenario(full_id("ByzantineSecretary"), n=n)
-    return functools.partial(score_attack, scenario, build_attack(scenario, "decoys", 0), 0, items // n, threads)
+    attack = build_attack(scenario, "decoys", 0)
+
+    def score() -> None:
+        with limited_to(threads):
+            score_attack(scenario, attack, 0, items // n)
+
+    return score
 
 
 def evaluation() -> Rows:

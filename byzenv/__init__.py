@@ -4,12 +4,13 @@ import importlib
 from typing import TYPE_CHECKING
 
 from byzenv.base.errors import InputError
+from byzenv.base.marking import jit
 from byzenv.envs.registration import register_built_in_games
 
 if TYPE_CHECKING:
-    from byzenv.api import audit, evaluate, make_sb3_vec
+    from byzenv.api import audit, evaluate, instance, make_sb3_vec, train
 
-__all__ = ["InputError", "audit", "evaluate", "make_sb3_vec"]
+__all__ = ["InputError", "audit", "evaluate", "instance", "jit", "make_sb3_vec", "train"]
 __version__ = "0.1.0"
 
 

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from byzenv.algorithms import guarantees
@@ -20,6 +20,7 @@ from byzenv.algorithms.prophet.lagrangian import RobustProphet, prophet_lagrangi
 from byzenv.algorithms.secretary import matroid, probability, value
 from byzenv.algorithms.user import UserRule
 from byzenv.base.errors import InputError, one_of
+from byzenv.base.marking import is_marked
 from byzenv.base.plugins import load_plugin
 from byzenv.games.capabilities import NOTHING, Capability
 from byzenv.games.catalog import game_of
@@ -27,6 +28,7 @@ from byzenv.games.game import Game
 from byzenv.games.rule import Rule, Setting
 
 CONTROLS = ("greedy", "random")
+PYTHON_COST = 1500
 _ONE_PICK = Capability.REDS | Capability.ONE_PICK
 _MATROID = Capability.REDS | Capability.MATROID
 _PACKING = Capability.REDS | Capability.BUDGET
@@ -42,6 +44,11 @@ class Entry:
     needs_estimate: bool = False
     # Roughly the nanoseconds that an item takes. Budgets of effort use it, so they need no clock.
     cost: int = 12
+    # The same from the size of the game and the options, where those can make it dearer.
+    growth: Callable[..., float] | None = None
+
+    def item_cost(self, setting: Setting, rule: Rule) -> int:
+        return max(self.cost, int(self.growth(rule, setting))) if self.growth else self.cost
 
 
 CATALOG = {
@@ -94,5 +101,14 @@ def find_algorithm(env_id: str, algorithm: object, options: object) -> tuple[str
         return algorithm, entry, partial(entry.build, **options)
     given = load_plugin(algorithm) if isinstance(algorithm, str) else algorithm
     name = given.__name__ if isinstance(given, type) else type(given).__name__
-    entry = Entry(NOTHING, UserRule, needs_estimate=bool(getattr(given, "needs_estimate", False)), cost=1500)
-    return name, entry, partial(UserRule, given=given, options=dict(options))
+    entry = Entry(NOTHING, UserRule, needs_estimate=bool(getattr(given, "needs_estimate", False)), cost=PYTHON_COST)
+    if is_marked(given):
+        entry = compiled_entry(entry)
+    return name, entry, partial(entry.build, given=given, options=dict(options))
+
+
+def compiled_entry(entry: Entry) -> Entry:
+    # Loading the compiler's parts takes a while, and few runs need them.
+    from byzenv.algorithms.jitted.rule import JittedRule
+
+    return replace(entry, build=JittedRule, cost=20, growth=JittedRule.item_cost)

@@ -3,7 +3,6 @@
 import copy
 import math
 import numbers
-import traceback
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +12,8 @@ import numpy as np
 from byzenv.base.arrays import Floats
 from byzenv.base.errors import AlgorithmError, InputError
 from byzenv.base.mappings import Arguments
+from byzenv.base.plugins import place_of
+from byzenv.base.shipping import Transient
 from byzenv.compiled.callbacks import call_python
 from byzenv.compiled.state import Callback
 from byzenv.games.randomness import Coins
@@ -63,7 +64,7 @@ class _UserObjects:
     def __init__(self, given: object, options: Arguments, setting: Setting) -> None:
         self.given, self.options, self.setting = given, options, setting
         self.name = given.__name__ if isinstance(given, type) else type(given).__name__
-        self.running: dict[int, tuple[Any, list[int]]] = {}
+        self.running: dict[int, tuple[Any, list[int]]] = Transient()
 
     def create(self) -> Any:
         try:
@@ -72,9 +73,7 @@ class _UserObjects:
             raise self.failure("when it was created", error) from error
 
     def failure(self, when: str, error: Exception) -> AlgorithmError:
-        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename != __file__]
-        place = f" ({frames[-1].filename}, line {frames[-1].lineno})" if frames else ""
-        return AlgorithmError(f"{self.name} raised {error!r} {when}{place}")
+        return AlgorithmError(f"{self.name} raised {error!r} {when}{place_of(error, __file__)}")
 
     def start(self, row: int, seed: int) -> float:
         algorithm, shown = self.create(), ShownSetting(self.setting)
@@ -129,7 +128,7 @@ class UserRule(Rule):
             raise InputError(f"the algorithm {given!r} has no method decide(item)")
         if options and not isinstance(given, type):
             raise InputError("options go to a class; an algorithm given as an object is already built")
-        objects = _UserObjects(given, options, setting)
+        self.objects = objects = _UserObjects(given, options, setting)
         self.on_start, self.on_decide, self.on_price = objects.start, objects.decide, objects.price
         self.given, self.options, example = given, options, objects.create()
         self.priced = callable(getattr(type(example), "price", None))

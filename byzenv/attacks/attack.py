@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 import numpy as np
 
@@ -19,6 +19,8 @@ MOST_HEAT_EPISODES = 50_000
 
 class Reactive(Protocol):
     """An attack that reacts to what it sees, and so is played a step at a time."""
+
+    thread_safe: ClassVar[bool]
 
     @property
     def steps(self) -> int: ...

@@ -13,6 +13,14 @@ class AlgorithmError(InputError):
     """A user's algorithm or oracle raised, or gave an answer that makes no sense."""
 
 
+class UnknownArgumentError(InputError, TypeError):
+    """Libraries find out which keywords an environment takes by looking for Python's usual error."""
+
+
+class TooLargeError(InputError, MemoryError):
+    """Within the limits, but not within this process's memory."""
+
+
 def one_of(what: str, given: object, valid: Iterable[str]) -> str:
     names = list(valid)
     if not isinstance(given, str) or given not in names:

@@ -1,6 +1,11 @@
 """The largest sizes that are accepted. Anything past them is refused before work starts."""
 
-from byzenv.base.errors import InputError
+import contextlib
+import math
+import os
+from collections.abc import Iterator
+
+from byzenv.base.errors import InputError, TooLargeError
 
 MOST_ITEMS = 10**7
 MOST_BUDGET_ROWS = 100
@@ -11,6 +16,10 @@ MOST_ORDERS = 2**16
 LARGEST_VALUE = 1e100
 # Of eight bytes each, in one array: 1.6 GB.
 MOST_NUMBERS = 2 * 10**8
+# Work whose size is ours to choose is cut into batches of so many.
+MOST_BATCH_NUMBERS = 25 * 10**6
+# An array that is worked on has about so many copies at once.
+COPIES = 3
 MOST_FILE_BYTES = 2**30
 MOST_TABLE_ROWS = 10**7
 MOST_TABLE_COLUMNS = 100_000
@@ -22,6 +31,35 @@ def check_numbers(what: str, count: int) -> None:
         raise InputError(
             f"{what} would hold {count:,} numbers in memory, and the limit is {MOST_NUMBERS:,}; lower one of them"
         )
+    if count > MOST_BATCH_NUMBERS and (needed := 8 * COPIES * count) > (memory := _memory()):
+        raise TooLargeError(
+            f"{what} would need about {needed / 1e9:.1f} GB, and this process may have {memory / 1e9:.1f} GB; "
+            "lower one of them"
+        )
+
+
+def _memory() -> float:
+    if os.name != "posix":
+        return math.inf
+    import resource
+
+    limits = [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+    return min(
+        os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"),
+        *(limit if limit > 0 else math.inf for limit in limits),
+    )
+
+
+@contextlib.contextmanager
+def within_memory() -> Iterator[None]:
+    try:
+        yield
+    except TooLargeError:
+        raise
+    except MemoryError as error:
+        raise TooLargeError(
+            f"there is not enough memory ({error or 'none is left'}); lower n, d, reds or slots"
+        ) from None
 
 
 def check_limit(where: str, count: int, what: str, limit: int) -> None:

@@ -4,11 +4,13 @@ import sys
 
 from byzenv.base.errors import InputError
 from byzenv.cli.commands import app
+from byzenv.cli.watchdog import watching_for_ctrl_c
 
 
 def main(arguments: list[str] | None = None) -> None:
     try:
-        app(arguments, prog_name="byzenv")
+        with watching_for_ctrl_c():
+            app(arguments, prog_name="byzenv")
     except InputError as error:
         print(f"byzenv: error: {error}", file=sys.stderr)
         raise SystemExit(2) from None

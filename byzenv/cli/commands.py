@@ -2,17 +2,21 @@
 
 import contextlib
 import json
+import shlex
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 from byzenv.base.errors import real_number
 from byzenv.base.mappings import Document
+from byzenv.base.progress import Interrupted
 from byzenv.cli import flags
+from byzenv.cli.terminal import unused_folder
+from byzenv.cli.watchdog import INTERRUPTED
 from byzenv.games.catalog import DEFAULT_GAME
 
 app = typer.Typer(
@@ -27,15 +31,39 @@ app = typer.Typer(
 def _answer(work: Callable[[], Document], printer: str, as_json: bool) -> Document:
     # `module:Class` is looked for in the current folder too, as under `python -m`.
     sys.path.append("")
-    # Whatever a user's algorithm prints must not end up in the JSON.
-    with contextlib.redirect_stdout(sys.stderr):
-        document = work()
+    try:
+        # Whatever a user's algorithm prints must not end up in the JSON.
+        with contextlib.redirect_stdout(sys.stderr):
+            document = work()
+    finally:
+        sys.path.reverse()
+        sys.path.remove("")
+        sys.path.reverse()
     if as_json:
         print(json.dumps(document, indent=2, allow_nan=False))
     else:
         from byzenv.cli import printing
 
         getattr(printing, printer)(document)
+    return document
+
+
+def _answer_for(study: Callable[[], Any], folder: Path, printer: str, as_json: bool) -> Document:
+    """For a run that leaves a folder, and reports what it has even after Ctrl-C."""
+
+    interrupted = False
+
+    def work() -> Document:
+        nonlocal interrupted
+        try:
+            found = study()
+        except Interrupted as stop:
+            found, interrupted = stop.result, True
+        return found.to_dict() | {"out": str(folder)}
+
+    document = _answer(work, printer, as_json)
+    if interrupted:
+        raise typer.Exit(INTERRUPTED)
     return document
 
 
@@ -67,17 +95,20 @@ def train(
     as_json: flags.Json = False,
 ) -> None:
     """Train an adversary from scratch. Ctrl-C keeps the best policy so far."""
-    from byzenv.cli.training import Request, train_in_folder
+    from byzenv.studies.train.request import Request, run_training
 
-    request = Request(env, flags.environment_arguments(algorithm, settings, options), learner, effort, rollouts, seed)
-    if _answer(lambda: train_in_folder(request, out, resume, episodes), "print_training", as_json)["interrupted"]:
-        raise typer.Exit(130)
+    words = ["train", *sys.argv[1:]] if sys.argv[0].endswith("train.py") else sys.argv[1:]
+    arguments, folder = flags.environment_arguments(algorithm, settings, options), out or unused_folder("train")
+    request = Request(env, arguments, learner, effort, rollouts, seed, shlex.join(["byzenv", *words]))
+    _answer_for(
+        lambda: run_training(request, out if resume else folder, resume, episodes), folder, "print_training", as_json
+    )
 
 
 @app.command()
 def evaluate(
     attack: Annotated[
-        str, Option(metavar="NAME|DIR|PLAN.json", help="A name, a run's folder or a plan file.")
+        str, Option(metavar="A", help="A name, a run's folder, a plan file or file.py:function.")
     ] = "none",
     env: flags.Env = None,
     algorithm: flags.Algorithm = None,
@@ -105,6 +136,9 @@ def audit(
     families: Annotated[
         str | None, Option(metavar="A,B|all", help="Repeat on each of these instance families.")
     ] = None,
+    attacks: Annotated[
+        list[str] | None, Option("--attack", metavar="A", help="An attack of your own to add and refine; repeatable.")
+    ] = None,
     fail_below: Annotated[float | None, Option(metavar="X", help="Exit with 1 if the worst score is below X.")] = None,
     ensemble: Annotated[int, Option(metavar="N", help="The set of attacks; 1 is the first release's.")] = 2,
     seed: flags.Seed = 0,
@@ -112,20 +146,14 @@ def audit(
     as_json: flags.Json = False,
 ) -> None:
     """Run every attack against one algorithm, and write a report."""
-    from byzenv.cli.terminal import progress_bar, unused_folder
-    from byzenv.studies.audit.run import Request, run_audit
+    from byzenv.studies.audit.request import Request
+    from byzenv.studies.audit.run import run_audit
 
     arguments, folder = (flags.environment_arguments(algorithm, settings, options), out or unused_folder("audit"))
     least = 0.0 if fail_below is None else real_number("--fail-below", fail_below, 0)
 
-    def work() -> Document:
-        with progress_bar() as progress:
-            found = run_audit(
-                Request(env or DEFAULT_GAME, arguments, effort, families, seed, ensemble), folder, progress
-            )
-        return found.to_dict() | {"out": str(folder)}
-
-    score = _answer(work, "print_audit", as_json)["worst"]["score"]
+    request = Request(env or DEFAULT_GAME, arguments, effort, families, seed, ensemble, attacks or ())
+    score = _answer_for(lambda: run_audit(request, folder), folder, "print_audit", as_json)["worst"]["score"]
     if score < least:
         print(f"byzenv: the worst score, {score:.4g}, is below {least:g}", file=sys.stderr)
         raise typer.Exit(1)

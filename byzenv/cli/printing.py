@@ -6,10 +6,10 @@ import sys
 import textwrap
 from pathlib import Path
 
+from byzenv.base.figures import figure_text, interval_text
 from byzenv.base.mappings import Document
 from byzenv.games.catalog import short_id
 from byzenv.games.designs import DESIGN_NOTE, DESIGNED
-from byzenv.studies.reporting.numbers import figure_text, interval_text
 
 
 def _say(text: str, indent: int = 0) -> None:

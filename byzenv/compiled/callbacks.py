@@ -1,6 +1,7 @@
-"""Calling Python from compiled code, so that one engine serves users' algorithms and oracles too."""
+"""Calling Python or separately compiled code from the engine, so that one engine serves users' code too."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from llvmlite import ir
 from numba import types
@@ -53,3 +54,28 @@ def _call_python(typing_context: Context, callback: types.Type, arguments: types
 # call_python(callback, (arguments, ...)) takes a Callback field. Arrays arrive as lists, the answer must
 # be a number, and an exception travels up through the compiled frames.
 call_python: Callable[..., float] = intrinsic(_call_python)
+
+
+def _call_compiled(typing_context: Context, address: types.Type, arguments: types.Type) -> Intrinsic:
+    def generate(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, given: Sequence[ir.Value]
+    ) -> ir.Value:
+        convention, kinds = context.call_conv, list(arguments)
+        function = builder.inttoptr(given[0], convention.get_function_type(types.float64, kinds).as_pointer())
+        values = cgutils.unpack_tuple(builder, given[1])
+        status, answer = convention.call_function(builder, function, types.float64, kinds, values)
+        with cgutils.if_unlikely(builder, status.is_error):
+            convention.return_status_propagate(builder, status)
+        return answer
+
+    return types.float64(types.int64, arguments), generate
+
+
+# call_compiled(address, (arguments, ...)) takes the `address_of` a function of such numbers that returns a float.
+call_compiled: Callable[..., float] = intrinsic(_call_compiled)
+
+
+def address_of(dispatcher: Any) -> int:
+    """For a function with one signature. The address holds for as long as the dispatcher lives."""
+    (compiled,) = dispatcher.overloads.values()
+    return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))

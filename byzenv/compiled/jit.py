@@ -8,11 +8,19 @@ import tempfile
 import types
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching
 from numba.extending import register_jitable
+
+from byzenv.base.errors import InputError
+
+if numba.config.DISABLE_JIT:
+    raise InputError(
+        "byzenv's engine cannot run with NUMBA_DISABLE_JIT; unset it. To debug your own algorithm, take off "
+        "@byzenv.jit and set BYZENV_CORES=1: it then runs as plain Python in this thread, where breakpoints work"
+    )
 
 Function = TypeVar("Function", bound=Callable[..., object])
 COMPILED_PACKAGES = ("compiled", "instances", "games", "algorithms", "scenarios", "envs")
@@ -29,7 +37,7 @@ def _cache_folder() -> str | None:
         for path in sorted((Path(__file__).parents[1] / package).rglob("*.py")):
             digest.update(path.read_bytes())
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    folder = Path(os.environ.get("BYZENV_CACHE") or Path(home, "byzenv"), digest.hexdigest()[:16])
+    folder = Path(os.environ.get("BYZENV_CACHE") or Path(home, "byzenv"), digest.hexdigest()[:16]).absolute()
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -38,15 +46,46 @@ def _cache_folder() -> str | None:
     return str(folder)
 
 
+class _Locator(caching.UserProvidedCacheLocator):
+    """Numba's own reads the folder from a setting that the whole process shares."""
+
+    def get_cache_path(self) -> str:
+        return os.path.join(str(_cache_folder()), self.get_suitable_cache_subpath(self._py_file))
+
+
+class _Files(caching.CompileResultCacheImpl):
+    def __init__(self, function: Any) -> None:
+        file = function.__code__.co_filename
+        self._lineno, self._locator = function.__code__.co_firstlineno, _Locator(function, file)
+        self._filename_base = self.get_filename_base(
+            f"{Path(file).stem}.{function.__qualname__}", getattr(sys, "abiflags", "")
+        )
+
+
+class _Cache(caching.FunctionCache):
+    _impl_class = _Files
+
+    def load_overload(self, signature: object, context: object) -> object:
+        if (loaded := super().load_overload(signature, context)) is None:
+            _say_compiling("later runs reuse it")
+        return loaded
+
+
+class _NoCache(caching.NullCache):
+    def load_overload(self, signature: object, context: object) -> None:
+        _say_compiling("set BYZENV_CACHE to a writable folder to keep it")
+
+
+@functools.cache
+def _say_compiling(kept: str) -> None:
+    if os.environ.get("BYZENV_PROGRESS") != "0":
+        print(f"byzenv: compiling to machine code, which takes some seconds; {kept}", file=sys.stderr)
+
+
 def jit(function: Function, allocates: bool = True) -> Function:
     """Compile on first use, and keep the machine code where a cache folder can be written."""
     dispatcher = numba.njit(_nrt=allocates, no_cfunc_wrapper=True, **OPTIONS)(function)
-    if folder := _cache_folder():
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
-        try:
-            dispatcher.enable_caching()
-        finally:
-            numba.config.CACHE_DIR = usual
+    dispatcher._cache = _Cache(function) if _cache_folder() else _NoCache()
     return cast(Function, dispatcher)
 
 
@@ -70,19 +109,3 @@ def jit_for(function: Callable[..., object], *classes: type) -> Callable[..., ob
     copy = types.FunctionType(function.__code__, function.__globals__, function.__name__)
     copy.__qualname__ = "_".join([function.__name__, *(cls.__name__ for cls in classes)])
     return jit(copy, allocates=False)
-
-
-class _FirstCompileNotice(event.Listener):
-    said = False
-
-    def on_start(self, compilation: event.Event) -> None:
-        if not self.said and compilation.data["dispatcher"].py_func.__module__.startswith("byzenv."):
-            self.said = True
-            kept = "later runs reuse it" if _cache_folder() else "set BYZENV_CACHE to a writable folder to keep it"
-            print(f"byzenv: compiling to machine code, which takes some seconds; {kept}", file=sys.stderr)
-
-    def on_end(self, compilation: event.Event) -> None:
-        pass
-
-
-event.register("numba:compile", _FirstCompileNotice())

@@ -59,7 +59,7 @@ class StateListType(types.Type):
 
 @register_model(StateType)
 @register_model(StateListType)
-class _PointerModel(models.PrimitiveModel):
+class PointerModel(models.PrimitiveModel):
     def __init__(self, manager: DataModelManager, numba_type: types.Type) -> None:
         super().__init__(manager, numba_type, WORD.as_pointer())
 
@@ -176,16 +176,19 @@ def _measure_list(members: types.Type) -> Callable[..., object] | None:
 @functools.cache
 def _bound_method(cls: type, name: str) -> types.Type:
     """The type of `state.name`. A method compiles when it is first called, so others may stay plain Python."""
-    method = numba.njit(**LEAN)(getattr(cls, name))
+    return bound_method(StateType(cls), name, numba.njit(**LEAN)(getattr(cls, name)))
+
+
+def bound_method(owner: types.Type, name: str, method: Callable[..., object]) -> types.Type:
 
     class Call(AbstractTemplate):
-        key = (cls, name)
+        key = (owner, name)
 
         def generic(self, arguments: Sequence[types.Type], keywords: dict[str, types.Type]) -> Signature:
-            given = (StateType(cls), *arguments)
+            given = (owner, *arguments)
             return types.Dispatcher(method).get_call_type(self.context, given, keywords).as_method()
 
-    @lower_builtin(Call.key, StateType, types.VarArg(types.Any))
+    @lower_builtin(Call.key, type(owner), types.VarArg(types.Any))
     def call(
         context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Sequence[ir.Value]
     ) -> ir.Value:
@@ -193,4 +196,4 @@ def _bound_method(cls: type, name: str) -> types.Type:
         context.add_linking_libs(getattr(function, "libs", ()))
         return function(builder, arguments)
 
-    return types.BoundFunction(Call, StateType(cls))
+    return types.BoundFunction(Call, owner)

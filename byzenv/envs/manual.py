@@ -8,7 +8,8 @@ from byzenv.scenarios.scenario import valid_arguments
 
 _EPISODES = """
     ## Rewards
-    They sum to minus the score, so train with gamma = 1. An oblivious adversary gets it all on the last
+    They sum to minus the score, or with `reward="scaled"` to minus a rising function of it that damps
+    huge scores. Train with gamma = 1. An oblivious adversary gets it all on the last
     step, averaged over `orders` green orders; any other gets it as the algorithm picks. After the last
     step, `info` has `score` and `refused_picks`; before, both are 0.
 
@@ -18,6 +19,9 @@ _EPISODES = """
 
     ## Episode End
     `terminated` after a fixed number of steps, which follows the slots and not n. Never truncated.
+
+    ## Version History
+    v1 has `actions="shaped"`, `reward="scaled"` and fewer `orders` by default; v0 has "categorical" and "score".
 """
 
 

@@ -1,16 +1,15 @@
 """Seeding, episode order, info and rendering: what the three environment interfaces share."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from byzenv.base.arrays import Floats, Ints
+from byzenv.base.arrays import Floats
 from byzenv.base.errors import InputError, one_of
 from byzenv.base.mappings import Arguments
 from byzenv.envs.batches import make_batch
 from byzenv.envs.batches.base import Batch, Observations
+from byzenv.envs.rewards import LIVE_SCALE, OBLIVIOUS_SCALE
+from byzenv.envs.seeding import EpisodeSeeds
 from byzenv.envs.text import timeline_text
-from byzenv.games.randomness import derive, keys, stream
 from byzenv.scenarios.scenario import Scenario
 
 RENDER_MODES = ("rgb_array", "ansi")
@@ -21,39 +20,40 @@ class Runner:
     def __init__(self, scenario: Scenario, count: int, render_mode: str | None, group: int = 1) -> None:
         self.render_mode = None if render_mode is None else one_of("render_mode", render_mode, RENDER_MODES)
         self.batch: Batch = make_batch(scenario, count, group, logged=render_mode is not None)
-        self.keys: Ints | None = None
-        self.episodes = 0
+        self.seeds, self.started = EpisodeSeeds(self.batch.count // group), False
+        scale = OBLIVIOUS_SCALE if scenario.oblivious else LIVE_SCALE
+        self.scale = scale if scenario.argument("reward") == "scaled" else None
 
     @property
     def ended(self) -> bool:
         return self.batch.outcome is not None
 
-    def seed(self, seed: int | Sequence[int] | None) -> None:
-        """One seed spawns a stream for each environment. With a list, each acts like a single one so seeded."""
-        count = self.batch.count // self.batch.group
-        if isinstance(seed, Sequence | np.ndarray):
-            if len(seed) != count:
-                raise InputError(f"got {len(seed)} seeds for {count} environments")
-            self.keys = np.concatenate([keys(stream(one), 1) for one in seed])
-        else:
-            self.keys = keys(np.random.SeedSequence() if seed is None else stream(seed), count)
-        self.episodes = 0
-
-    def reset(self, seed: int | Sequence[int] | None = None, options: Arguments | None = None) -> Observations:
+    def reset(self, options: Arguments | None = None) -> Observations:
         if options:
             raise InputError(f"reset takes no options, but got {', '.join(map(str, options))}")
-        if seed is not None or self.keys is None:
-            self.seed(seed)
-        assert self.keys is not None
-        self.batch.reset(derive(self.keys, np.full(len(self.keys), self.episodes)))
-        self.episodes += 1
+        self.batch.reset(self.seeds.next())
+        self.started, self.scores = True, np.zeros(self.batch.count)
         return self.batch.observe()
 
     def step(self, actions: object) -> tuple[Observations, Floats]:
-        if not self.episodes or self.ended:
-            raise InputError(f"the episode has {'ended' if self.ended else 'not started'}; call reset before step")
+        self._check_running()
         rewards = self.batch.step(actions)
-        return self.batch.observe(), rewards
+        return self.batch.observe(), self._scaled(rewards) if rewards.any() else rewards
+
+    def step_alone(self, action: object) -> tuple[Observations, float]:
+        self._check_running()
+        observation, reward = self.batch.step_alone(action)
+        return observation, reward and float(self._scaled(np.array([reward]))[0])
+
+    def _check_running(self) -> None:
+        if not self.started or self.batch.outcome is not None:
+            raise InputError(f"the episode has {'ended' if self.ended else 'not started'}; call reset before step")
+
+    def _scaled(self, rewards: Floats) -> Floats:
+        if self.scale is None:
+            return rewards
+        before, self.scores = self.scores, self.scores - rewards
+        return self.scale.cost(before) - self.scale.cost(self.scores)
 
     def info(self) -> Columns:
         """Zeros until the end, so the keys and types never change."""
@@ -65,9 +65,9 @@ class Runner:
     def render(self, index: int) -> str | np.ndarray | None:
         if self.render_mode is None:
             return None
-        log = self.batch.log(index) if self.episodes else np.empty((0, 4))
+        log = self.batch.log(index) if self.started else np.empty((0, 4))
         if self.render_mode == "ansi":
             return timeline_text(self.batch.scenario_of(index), log)
-        from byzenv.envs.drawing import timeline_pixels
+        from byzenv.scenarios.drawing import timeline_pixels
 
         return timeline_pixels(self.batch.scenario_of(index), log)

@@ -1,9 +1,11 @@
 """The native batch as a stable-baselines3 VecEnv. Importing this loads torch."""
 
+import time
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from stable_baselines3.common.monitor import Monitor
 from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
@@ -16,13 +18,17 @@ from byzenv.envs.spaces import action_space
 class AttackVecEnv(VecEnv):
     def __init__(self, runner: Runner) -> None:
         self.runner, self.render_mode = runner, runner.render_mode
+        # What `set_attr` has set, for each environment.
+        self.attributes: list[Document] = [{} for _ in range(runner.batch.count)]
+        self.began, self.returns = time.time(), np.zeros(runner.batch.count)
         super().__init__(runner.batch.count, runner.batch.observation_space(), action_space(runner.batch.moves))
 
     def seed(self, seed: int | None = None) -> Sequence[int | None]:
-        self.runner.seed(seed)
+        self.runner.seeds.seed(seed)
         return [seed] * self.num_envs
 
     def reset(self) -> Singles:
+        self.returns = np.zeros(self.num_envs)
         return self.runner.reset()
 
     def step_async(self, actions: np.ndarray) -> None:
@@ -34,28 +40,49 @@ class AttackVecEnv(VecEnv):
         info, ended = runner.info(), runner.ended
         pairs = zip(info["score"].tolist(), info["refused_picks"].tolist(), strict=True)
         infos: list[Document] = [{"score": score, "refused_picks": refused} for score, refused in pairs]
+        self.returns += rewards
         if ended:
-            for entry, last in zip(infos, observations, strict=True):
-                entry.update({"terminal_observation": last, "TimeLimit.truncated": False})
-            observations = runner.reset()
+            episode = {"l": runner.batch.step_index, "t": round(time.time() - self.began, 6)}
+            for entry, last, total in zip(infos, observations, self.returns.tolist(), strict=True):
+                entry |= {
+                    "terminal_observation": last,
+                    "TimeLimit.truncated": False,
+                    "episode": {"r": total, **episode},
+                }
+            observations = self.reset()
         return observations, rewards.astype(np.float32), np.full(self.num_envs, ended), infos
 
     def get_images(self) -> Sequence[Any]:
         return [self.runner.render(index) for index in range(self.num_envs)]
 
+    def render(self, mode: str | None = None) -> Any:
+        """Pictures are tiled, and texts joined."""
+        if self.render_mode == "ansi" and mode in (None, "ansi"):
+            return "\n".join(self.get_images())
+        return super().render(mode)
+
     def close(self) -> None:
         pass
 
     def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[object]:
-        return [getattr(self, attr_name) for _ in self._get_indices(indices)]
+        own = (self.attributes[index] for index in self._get_indices(indices))
+        return [one[attr_name] if attr_name in one else getattr(self, attr_name) for one in own]
 
     def set_attr(self, attr_name: str, value: object, indices: VecEnvIndices = None) -> None:
-        setattr(self, attr_name, value)
+        for index in self._get_indices(indices):
+            self.attributes[index][attr_name] = value
+        if indices is None:
+            setattr(self, attr_name, value)
 
     def env_method(
         self, method_name: str, *arguments: object, indices: VecEnvIndices = None, **keywords: object
     ) -> list[object]:
-        raise AttributeError(f"a native batch has no separate environments to call {method_name} on")
+        if method_name == "render":
+            return [self.runner.render(index) for index in self._get_indices(indices)]
+        raise AttributeError(
+            f"a native batch has no separate environments to call {method_name} on; use SB3's make_vec_env for that"
+        )
 
     def env_is_wrapped(self, wrapper_class: type, indices: VecEnvIndices = None) -> list[bool]:
-        return [False for _ in self._get_indices(indices)]
+        # Like a Monitor, the batch reports each episode's return and length.
+        return [wrapper_class is Monitor for _ in self._get_indices(indices)]

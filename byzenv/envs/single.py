@@ -30,16 +30,19 @@ class AttackEnv(gymnasium.Env):
 
     def reset(self, *, seed: int | None = None, options: Arguments | None = None) -> tuple[Singles, Info]:
         super().reset(seed=seed)
-        return self._runner.reset(seed, options)[0], self._info()
+        self._runner.seeds.follow(self.np_random)
+        return self._runner.reset(options)[0], self._info()
 
     def step(self, action: object) -> tuple[Singles, float, bool, bool, Info]:
-        observations, rewards = self._runner.step(action)
-        return observations[0], float(rewards[0]), self._runner.ended, False, self._info()
+        observation, reward = self._runner.step_alone(action)
+        return observation, reward, self._runner.ended, False, self._info()
 
     def render(self) -> str | np.ndarray | None:
         return self._runner.render(0)
 
     def _info(self) -> Info:
+        if not self._runner.ended:
+            return {"score": 0.0, "refused_picks": 0}
         return {key: column[0].item() for key, column in self._runner.info().items()}
 
 

@@ -1,5 +1,7 @@
 """The action space of some moves, and the check of what a trainer sends."""
 
+import operator
+
 import numpy as np
 from gymnasium import spaces
 
@@ -13,12 +15,23 @@ def action_space(moves: AnyMoves) -> spaces.Space:
     return spaces.Discrete(moves.choices[0]) if len(moves.choices) == 1 else spaces.MultiDiscrete(list(moves.choices))
 
 
+def plain_options(moves: AnyMoves, action: object) -> list[int] | None:
+    """The parts of one categorical action, if it is valid and comes in one of the usual forms."""
+    choices = moves.choices
+    if type(action) is np.int64 or type(action) is int:
+        return [action] if len(choices) == 1 and 0 <= action < choices[0] else None  # type: ignore[list-item]
+    if type(action) is not np.ndarray or action.dtype.kind != "i" or action.shape != (len(choices),):
+        return None
+    options = action.tolist()
+    return options if min(options) >= 0 and all(map(operator.lt, options, choices)) else None
+
+
 def checked(moves: AnyMoves, given: object, count: int) -> np.ndarray:
     try:
         actions = np.asarray(given)
     except ValueError:
         actions = np.array(None)
-    width = moves.box_width or len(moves.choices)
+    width = moves.width
     if actions.dtype.kind not in "fiu" or actions.size != count * width:
         raise InputError(f"expected {count} action(s) from {action_space(moves)}, not {given!r}")
     actions = actions.reshape(count, width)

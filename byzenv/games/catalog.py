@@ -28,15 +28,19 @@ class Listing:
         return pkgutil.resolve_name(self.definition)(self.name)
 
 
+def _versions(**second: object) -> list[Arguments]:
+    return [{}, {"actions": "shaped", "reward": "scaled", **second}]
+
+
 GAMES = {
     listing.name: listing
     for listing in (
-        Listing("ByzantineSecretary", "byzenv.games.byzantine.secretary:SecretaryGame"),
-        Listing("ByzantineValue", "byzenv.games.byzantine.value:ValueGame"),
-        Listing("ByzantineMatroid", "byzenv.games.byzantine.matroid:MatroidGame"),
-        Listing("ByzantinePacking", "byzenv.games.byzantine.packing:PackingGame"),
-        Listing("AugmentedProphet", "byzenv.games.augmented.prophet:ProphetGame"),
-        Listing("AugmentedProphetPacking", "byzenv.games.augmented.packing:ProphetPackingGame"),
+        Listing("ByzantineSecretary", "byzenv.games.byzantine.secretary:SecretaryGame", _versions(orders=2)),
+        Listing("ByzantineValue", "byzenv.games.byzantine.value:ValueGame", _versions(orders=4)),
+        Listing("ByzantineMatroid", "byzenv.games.byzantine.matroid:MatroidGame", _versions(orders=4)),
+        Listing("ByzantinePacking", "byzenv.games.byzantine.packing:PackingGame", _versions(orders=2, per_slot=1)),
+        Listing("AugmentedProphet", "byzenv.games.augmented.prophet:ProphetGame", _versions()),
+        Listing("AugmentedProphetPacking", "byzenv.games.augmented.packing:ProphetPackingGame", _versions()),
     )
 }
 DEFAULT_GAME = "ByzantineSecretary"

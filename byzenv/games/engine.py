@@ -7,6 +7,7 @@ episodes and single steps alike.
 from typing import NamedTuple
 
 from byzenv.base.arrays import Floats, Ints
+from byzenv.compiled.callbacks import call_python
 from byzenv.compiled.jit import lean
 from byzenv.compiled.lowering import Kind, bind
 from byzenv.games.referee import Item, Referee
@@ -41,6 +42,22 @@ class Workspace(NamedTuple):
     log: Floats
     averaged: bool
     fresh: bool
+    # The parts of a mixture that this algorithm plays; jobs of other parts are left alone.
+    first_part: int
+    end_part: int
+    # Whether the adversary may ask for its price.
+    priced: bool
+    # A Python function to call at each position with none of these bits, or never if there are none.
+    beat: int
+    beat_bits: int
+    # The address of the rule's `Heap`, and the bytes in each of its rows.
+    heap: int
+    heap_row: int
+
+
+@lean
+def is_own(space: Workspace, jobs: Jobs, job: int) -> bool:
+    return space.first_part <= jobs.part[job] < space.end_part
 
 
 @lean
@@ -50,20 +67,23 @@ def enter(kinds: tuple[Kind, Kind], space: Workspace, jobs: Jobs, job: int) -> t
     rule, referee = bind(kinds[0], block, 0), bind(kinds[1], block, space.referee_start)
     if space.fresh:
         template = space.templates[jobs.instance[job]]
-        for word in range(len(block)):
+        for word in range(len(template)):
             block[word] = template[word]
         rule.memory_row, rule.coins.seed, rule.coins.averaged = row, jobs.seed[job], space.averaged
-        rule.start(rule.coins, jobs.part[job])
+        rule.heap = space.heap + row * space.heap_row
+        rule.start(rule.coins, jobs.part[job] - space.first_part)
     return rule, referee
 
 
 @lean
-def show(rule: Rule, referee: Referee, item: Item, base: float, log: Floats, job: int) -> None:
+def show(rule: Rule, referee: Referee, item: Item, base: float, space: Workspace, job: int) -> None:
+    if space.beat_bits and not item.position & space.beat_bits:
+        call_python(space.beat, (item.position,))
     chance = 1.0 * rule.decide(item, referee)
     if chance > 0:
         chance = referee.settle(item, chance)
-    if len(log):
-        line = log[job, item.position]
+    if len(space.log):
+        line = space.log[job, item.position]
         line[TIME], line[SEEN], line[BASE], line[TAKEN] = item.time, item.value, base, chance
         line[USED] = referee.fullness()
 

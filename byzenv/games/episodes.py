@@ -1,21 +1,25 @@
-"""Algorithms and referees packed for the engine, and the episodes being played against them."""
+"""The episodes being played against a packed algorithm."""
 
-from collections.abc import Callable, Sequence
+import functools
+import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from byzenv.base.arrays import Floats, Ints, stacked
+from byzenv.base import progress
+from byzenv.base.arrays import Floats, Ints
 from byzenv.compiled.jit import jit_for
-from byzenv.compiled.lowering import Kind
-from byzenv.compiled.state import callback_words, pack
-from byzenv.games.capabilities import Capability
-from byzenv.games.engine import FIRST_REFUSED, LOG_COLUMNS, REFUSED, TOTALS_COLUMNS, VALUE, WINS, Jobs, Workspace
-from byzenv.games.instance import Instance
-from byzenv.games.randomness import COINS, PART, for_use, uniforms
-from byzenv.games.referee import Referee
-from byzenv.games.rule import Rule
+from byzenv.games.engine import FIRST_REFUSED, LOG_COLUMNS, REFUSED, TOTALS_COLUMNS, Jobs, Workspace
+from byzenv.games.randomness import COINS, for_use
+from byzenv.games.templates import Templates
+
+# Nominal nanoseconds between two beats of a long episode.
+BEAT_COST = 20_000_000
+PYTHON_BEAT_ITEMS = 256
+# Users' code need not be safe for threads.
+_PYTHON_TURN = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -26,36 +30,14 @@ class Outcome:
     refused: Ints
     first_refused: Ints
 
+    @classmethod
+    def empty(cls, shape: tuple[int, ...]) -> "Outcome":
+        return cls(np.empty(shape), np.empty(shape, np.int64), np.empty(shape, np.int64))
 
-class Templates:
-    """For each instance, the algorithm and the referee as they are before the first item."""
-
-    def __init__(self, instances: Sequence[Instance], rules: Sequence[Rule], referees: Sequence[Referee]) -> None:
-        self.instances, self.rules, self.referees = instances, rules, referees
-        shapes = {
-            (type(rule), type(referee), *rule.part_weights(), instance.setting.n, instance.setting.d)
-            for instance, rule, referee in zip(instances, rules, referees, strict=True)
-        }
-        if len(shapes) != 1:
-            raise ValueError("the instances of one batch need the same algorithm, kind of referee, n and d")
-        blocks = [stacked([pack(state) for state in states]) for states in (rules, referees)]
-        self.words, self.referee_start = np.hstack(blocks), blocks[0].shape[1]
-        self.classes: tuple[type, type] = (type(rules[0]), type(referees[0]))
-        self.kinds = tuple(map(Kind, self.classes))
-        self.part_weights = np.array(rules[0].part_weights())
-        self.callback_words = callback_words(self.classes[0]) + callback_words(self.classes[1], self.referee_start)
-        self.units = np.array([instance.unit for instance in instances])
-        self.scored_column = WINS if instances[0].has(Capability.RANKS) else VALUE
-
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        # The words hold addresses of Python objects, so a copy must be packed anew.
-        return Templates, (self.instances, self.rules, self.referees)
-
-    def draw_parts(self, seeds: Ints) -> Ints:
-        if len(self.part_weights) == 1:
-            return np.zeros(len(seeds), np.int64)
-        draws = uniforms(for_use(seeds, PART), 1)[:, 0]
-        return np.searchsorted(np.cumsum(self.part_weights)[:-1], draws)
+    def fill(self, where: slice | Ints | tuple[slice, slice], part: "Outcome") -> None:
+        shape = self.scores[where].shape
+        for name, column in vars(part).items():
+            getattr(self, name)[where] = column.reshape(shape)
 
 
 class Pairings(NamedTuple):
@@ -76,6 +58,14 @@ class Mode(NamedTuple):
     logged: bool = False
 
 
+def _beat_bits(templates: Templates) -> int:
+    """A user's Python may be far slower than its nominal cost, so it always has a beat."""
+    if templates.episode_cost < BEAT_COST and not templates.in_python:
+        return 0
+    items = BEAT_COST * templates.instances[0].setting.n // templates.episode_cost
+    return (1 << min(items, PYTHON_BEAT_ITEMS if templates.in_python else items).bit_length()) // 2 - 1 | 1
+
+
 class Episodes:
     def __init__(self, templates: Templates, pairings: Pairings, mode: Mode) -> None:
         self.templates, self.averaged, self.fresh = templates, mode.averaged, True
@@ -91,21 +81,43 @@ class Episodes:
         else:
             part = templates.draw_parts(pairings.seed) if mode.part is None else np.full(self.count, mode.part)
         self.jobs, jobs = Jobs(*columns, part), len(part)
-        self.memory = np.empty((jobs if mode.resumable else 1, templates.words.shape[1]), np.int64)
+        self.memory = np.empty((jobs if mode.resumable else 1, templates.width), np.int64)
+        self.heaps = [member.rule.new_heap(len(self.memory)) for member in templates.members]
         self.totals = np.zeros((jobs, TOTALS_COLUMNS))
         self.log = np.full((jobs, templates.instances[0].setting.n, LOG_COLUMNS) if mode.logged else (0, 0, 0), np.nan)
 
     def run(self, loop: Callable[..., None], *arguments: object) -> None:
         templates = self.templates
-        if not self.fresh:
-            for word in templates.callback_words:
-                self.memory[:, word] = templates.words[self.jobs.instance, word]
-        space = Workspace(
-            templates.words, templates.referee_start, self.memory, self.totals, self.log, self.averaged, self.fresh
-        )
-        # Numba finds the type of a tuple of kinds only by its slow path, so they go one by one.
-        jit_for(loop, *templates.classes)(*templates.kinds, space, self.jobs, *arguments)
+        beat_bits = _beat_bits(templates)
+        if templates.in_python:
+            with _PYTHON_TURN:
+                self._run_members(loop, arguments, beat_bits)
+        else:
+            self._run_members(loop, arguments, beat_bits)
+        progress.advance(self.count * templates.episode_cost / 1e9 if self.fresh and not beat_bits else 0.0)
         self.fresh = False
+
+    def _run_members(self, loop: Callable[..., None], arguments: tuple[object, ...], beat_bits: int) -> None:
+        templates, jobs = self.templates, self.jobs
+        beat = functools.partial(self._beat, beat_bits + 1) if beat_bits else None
+        for member, heap in zip(templates.members, self.heaps, strict=True):
+            for word in () if self.fresh else member.callback_words:
+                own = (member.parts[0] <= jobs.part) & (jobs.part < member.parts[1])
+                self.memory[own, word] = member.words[jobs.instance[own], word]
+            memory = (member.words, member.referee_start, self.memory, self.totals, self.log)
+            manner = (self.averaged, self.fresh, *member.parts, templates.priced, id(beat), beat_bits)
+            space = Workspace._make((*memory, *manner, *((heap.address, heap.row_bytes) if heap else (0, 0))))
+            try:
+                # Numba finds the type of a tuple of kinds only by its slow path, so they go one by one.
+                jit_for(loop, *member.classes)(*member.kinds, space, jobs, *arguments)
+            except Exception as error:
+                raise member.rule.explained(error, heap) from error.__cause__
+
+    def _beat(self, every: int, position: int) -> float:
+        """Python code gets to run, so Ctrl-C is noticed even within an episode that takes hours."""
+        n = self.templates.instances[0].setting.n
+        progress.advance(self.templates.episode_cost / 1e9 * min(every, n - position) / n / len(self.weights))
+        return 0.0
 
     def by_part(self, column: int) -> Floats:
         return self.totals[:, column].reshape(-1, len(self.weights))

@@ -68,6 +68,10 @@ class Game(ABC):
     def instance(self, arguments: Arguments, needs_estimate: bool) -> Instance:
         """From a value for each of `arguments`."""
 
+    def posed_again(self, instance: Instance, arguments: Arguments, needs_estimate: bool) -> Instance:
+        """The same items, for another algorithm or estimate."""
+        return instance
+
     @abstractmethod
     def designer(self, arguments: Arguments, given: Collection[str], needs_estimate: bool) -> Designer:
         """Of the arguments that the adversary could choose, those that the user has `given` bind it."""

@@ -1,26 +1,54 @@
 """An algorithm in a game, on one instance or on several, and whole episodes of fixed attacks against it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
 from byzenv.base.arrays import Floats, Ints
-from byzenv.games.episodes import Episodes, Mode, Outcome, Pairings, Templates
+from byzenv.base.cores import available_cores, in_threads
+from byzenv.base.limits import MOST_NUMBERS
+from byzenv.base.workers import elsewhere, workers_for
+from byzenv.games.episodes import Episodes, Mode, Outcome, Pairings
 from byzenv.games.game import Draws, Game
 from byzenv.games.instance import Instance
 from byzenv.games.rule import Rule
 from byzenv.games.schedules import Schedules
+from byzenv.games.templates import Templates
 
 # Nature's draws are made for about this many items at a time, so that they stay in the cache.
 ITEMS_AT_ONCE = 1 << 16
+# In nominal nanoseconds: a piece of work that is shared out; and the least that pays for a thread, or for a process.
+PIECE_COST, LEAST_THREAD_COST, LEAST_SHIPPED_COST = 150_000_000, 600_000, 5_000_000
+
+
+def _cut(length: int, pieces: int) -> list[slice]:
+    pieces = min(pieces, length)
+    return [slice(piece * length // pieces, (piece + 1) * length // pieces) for piece in range(pieces)]
 
 
 class Match:
     """rules[i] is the algorithm as built for instances[i]. Where no instance is named, the first is meant."""
 
-    def __init__(self, game: Game, instances: Sequence[Instance], rules: Sequence[Rule]) -> None:
+    def __init__(self, game: Game, instances: Sequence[Instance], rules: Sequence[Rule], item_cost: int = 12) -> None:
         self.game, self.instances, self.instance, self.rule = game, instances, instances[0], rules[0]
-        self.templates = Templates(instances, rules, [game.referee(instance) for instance in instances])
+        setting, setting_up = self.instance.setting, 40_000 if self.rule.interpreted else 500
+        # Roughly, in nanoseconds.
+        self.item_cost, self.episode_cost = item_cost, setting_up + setting.n * (item_cost + setting.d)
+        self.templates = Templates(instances, rules, [game.referee(one) for one in instances], self.episode_cost)
+
+    def threads(self, episodes: int) -> int:
+        """How many are worth having for so many episodes, and fit in memory."""
+        cost, setting = episodes * self.episode_cost, self.instance.setting
+        if self.templates.in_python:
+            threads = min(workers_for(cost / 1e9), cost // LEAST_SHIPPED_COST)
+        else:
+            threads = min(available_cores(), cost // LEAST_THREAD_COST) if cost >= 2 * LEAST_THREAD_COST else 1
+        return max(1, min(threads, episodes, MOST_NUMBERS // (self.templates.width + 4 * setting.n)))
+
+    def anywhere(self, work: Callable[..., Outcome], *arguments: object) -> Outcome:
+        """Python code runs in another process, if one is at hand."""
+        return elsewhere(partial(work, *arguments)) if self.templates.in_python else work(*arguments)
 
     def draw(self, seeds: Ints) -> Draws:
         return self.game.draw(self.instances, np.zeros(len(seeds), np.int64), seeds)
@@ -33,8 +61,29 @@ class Match:
         The results have the shape of `rows`.
         """
         which = np.zeros(len(seeds), np.int64) if which is None else which
+        threads = self.threads(rows.size)
+        if threads == 1 and rows.size * self.episode_cost < PIECE_COST:
+            return self._play(schedules, seeds, rows, which, averaged)
+        outcome = Outcome.empty(rows.shape)
+
+        def play_piece(piece: tuple[slice, slice]) -> None:
+            played = self.anywhere(self._play, schedules, seeds[piece[0]], rows[piece], which[piece[0]], averaged)
+            outcome.fill(piece, played)
+
+        in_threads(play_piece, self._pieces(len(rows), rows.shape[1], threads), threads)
+        return outcome
+
+    def _pieces(self, height: int, width: int, threads: int) -> list[tuple[slice, slice]]:
+        """Short enough to be stopped, and of a few episodes at least, so that the buffers of long ones are reused."""
+        rounds = min(-(-height * width * self.episode_cost // (threads * PIECE_COST)), height * width // (4 * threads))
+        count = threads * max(1, rounds)
+        # Attacks that meet the same episode share its draws, so they are parted only to keep the pieces even.
+        down = min(count, height) if height >= min(width, 8 * count) else -(-count // width)
+        return [(rows, columns) for rows in _cut(height, down) for columns in _cut(width, -(-count // down))]
+
+    def _play(self, schedules: Schedules, seeds: Ints, rows: Ints, which: Ints, averaged: bool) -> Outcome:
         batch, width = max(1, ITEMS_AT_ONCE // self.instance.setting.n), rows.shape[1]
-        outcome = Outcome(np.empty(rows.shape), np.empty(rows.shape, np.int64), np.empty(rows.shape, np.int64))
+        outcome = Outcome.empty(rows.shape)
         draws = self.game.draw(self.instances, which[:batch], seeds[:batch])
         for first in range(0, len(seeds), batch):
             some = slice(first, first + batch)
@@ -44,8 +93,7 @@ class Match:
             pairings = Pairings(which[some][draw], rows[some].flatten(), draw, seeds[some][draw])
             episodes = Episodes(self.templates, pairings, Mode(averaged))
             draws.finish(episodes, schedules)
-            for name, column in vars(episodes.outcome()).items():
-                getattr(outcome, name)[some] = column.reshape(-1, width)
+            outcome.fill(some, episodes.outcome())
         return outcome
 
     def scores(self, schedules: Schedules, seeds: Ints) -> Floats:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Protocol
 
 from byzenv.compiled.state import State
 from byzenv.games.randomness import Coins
@@ -24,14 +24,23 @@ class Setting:
     matroid: Matroid | None = None
 
 
+class Heap(Protocol):
+    """Memory for the episodes under way that is not packed, and cannot be copied."""
+
+    address: int
+    row_bytes: int
+
+
 class Rule(State):
     """An online algorithm. `__init__` runs once, in Python; every episode starts from a copy of its result."""
 
-    # Whether the algorithm calls back into Python, and so must stay on one thread.
+    # Whether the algorithm is Python code.
     interpreted: ClassVar[bool] = False
     # Which of the episodes under way this is.
     memory_row: int
     coins: Coins
+    # The address of its row of the `Heap`.
+    heap: int
 
     def start(self, coins: Coins, part: int) -> None:
         """Draw the opening coins. `part` indexes `part_weights`."""
@@ -50,6 +59,17 @@ class Rule(State):
     def part_weights(self) -> list[float]:
         """For a mixture of whole algorithms, the probability of each. Averaging runs them all."""
         return [1.0]
+
+    def members(self) -> list["Rule"]:
+        """The algorithms that play its parts, in their order."""
+        return [self]
+
+    def new_heap(self, rows: int) -> Heap | None:
+        return None
+
+    def explained(self, error: Exception, heap: Heap | None) -> Exception:
+        """What to tell the user of an error that compiled code has raised."""
+        return error
 
     def checkpoints(self) -> list[float]:
         """The times at which behaviour changes."""

@@ -1,7 +1,6 @@
 """What plans of reds and schedules of raises have in common."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Protocol, Self, TypeVar
 
 from byzenv.base.arrays import Bools, Floats, Ints
@@ -19,7 +18,7 @@ class Schedules(Protocol):
     def unattacked(cls, instance: Instance) -> Self: ...
 
     @classmethod
-    def read(cls, document: Document, instance: Instance, path: Path) -> tuple[Self, list[str]]:
+    def read(cls, document: Document, instance: Instance, where: str) -> tuple[Self, list[str]]:
         """From what `stored` gave or a user wrote, with notes for the user."""
 
     @staticmethod

@@ -1,11 +1,13 @@
 """Offline optima of packing programs: max values·x subject to sizesᵀx ≤ capacities and 0 ≤ x ≤ upper."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
 import highspy
 import numpy as np
 
+from byzenv.base import progress
 from byzenv.base.arrays import Floats, Ints
 
 CERTIFIED_GAP = 1e-7
@@ -195,8 +197,21 @@ def _run_highs(values: Floats, sizes: Floats, integer: bool = False, **options: 
     solver.addCols(n, values, np.zeros(n), np.ones(n), len(rows), starts, rows, sizes[columns, rows])
     if integer:
         solver.changeColsIntegrality(n, np.arange(n), np.ones(n, dtype=np.uint8))
-    if solver.run() == highspy.HighsStatus.kError:
-        # HiGHS refuses a thread count other than the one that the user's own code has started it with.
-        solver.setOptionValue("threads", 0)
-        solver.run()
+    _run_apart(solver)
     return solver
+
+
+def _run_apart(solver: highspy.Highs) -> None:
+    """HiGHS has a scheduler for each thread, whose size the first run fixes, so we keep off the user's thread.
+
+    Waiting here also lets Ctrl-C through.
+    """
+    with ThreadPoolExecutor(1) as apart:
+        running = apart.submit(solver.run)
+        try:
+            while not wait([running], timeout=0.1).done:
+                progress.advance()
+        except BaseException:
+            solver.setOptionValue("time_limit", 0.0)
+            raise
+        running.result()

@@ -22,6 +22,8 @@ class Timing(NamedTuple):
     checkpoints: list[float]
     slots: object
     per_slot: object
+    # Whether each step is played before the next is chosen.
+    live: bool = False
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ SLACK = 4
 
 
 def scored(scenario, attack, episodes, work=0.02):
-    result = score_attack(scenario, scripted_attack(scenario, attack, 0, work), 0, episodes, threads=1)
+    result = score_attack(scenario, scripted_attack(scenario, attack, 0, work), 0, episodes)
     assert result.refused_picks == 0
     return result
 

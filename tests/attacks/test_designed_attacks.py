@@ -62,7 +62,7 @@ def test_a_policy_plays_on_as_an_ordinary_one(env, arguments):
     batch, seeds = make_batch(scenario, 30), np.arange(30)
     widths = [batch.width, 7, sum(scenario.moves.choices)]
     layers = [(rng.normal(size=(out, into)), rng.normal(size=out)) for into, out in pairwise(widths)]
-    policy = Policy(layers, False, scenario)
+    policy = Policy(scenario, layers, False)
     ordinary = policy.on_its_design()
     for played, player in ((batch, policy), (twin := make_batch(ordinary.scenario, 30), ordinary)):
         played.reset(seeds)

@@ -73,7 +73,7 @@ def test_a_policy_meets_the_parts_of_a_mixture_with_their_weights():
     """A policy that never acts must score as no attack does."""
     scenario = make_scenario(ids.PROPHET_PACKING, n=40, budget=20, instance="uniform", options={"share": 0.2})
     width, choices = make_batch(scenario, 1).width, scenario.moves.choices[0]
-    idle = Policy([(np.zeros((choices, width)), np.zeros(choices))], False, scenario)
+    idle = Policy(scenario, [(np.zeros((choices, width)), np.zeros(choices))], False)
     seeds = np.arange(20)
     assert idle.outcome(seeds).scores == pytest.approx(scenario.match.scores(scenario.unattacked(), seeds)[:, 0])
 
@@ -81,7 +81,7 @@ def test_a_policy_meets_the_parts_of_a_mixture_with_their_weights():
 def test_a_policy_meets_the_parts_of_a_mixture_with_their_own_weights():
     scenario = make_scenario(ids.MATROID, n=60, adversary="adaptive", instance="uniform")
     width, choices = make_batch(scenario, 1).width, sum(scenario.moves.choices)
-    idle = Policy([(np.zeros((choices, width)), np.zeros(choices))], False, scenario)
+    idle = Policy(scenario, [(np.zeros((choices, width)), np.zeros(choices))], False)
     seeds = np.arange(3000)
     expected = scenario.match.mean_scores(scenario.unattacked(), seeds)[0]
     assert idle.outcome(seeds).scores.mean() == pytest.approx(expected, rel=0.03)

@@ -12,7 +12,7 @@ LEAST_CHANCE = 1e-15
 
 def separate_design(head: torch.nn.Linear, moves: DesignedMoves) -> None:
     """Each step ignores some parts of the action, and would teach those only noise."""
-    designing = torch.arange(head.out_features) >= (moves.attacking.box_width or sum(moves.attacking.choices))
+    designing = torch.arange(head.out_features) >= moves.attacking.outputs
     in_design = torch.arange(head.in_features) >= head.in_features - MOST_TIERS
     matters = designing[:, None] == in_design
     with torch.no_grad():

@@ -2,6 +2,7 @@
 
 import contextlib
 import random
+import threading
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -17,11 +18,12 @@ from byzenv.attacks.learned.designing import separate_design, start_design_near
 from byzenv.attacks.learned.policy import Policy
 from byzenv.attacks.learned.projection import Projection, time_basis
 from byzenv.attacks.learned.recipes import Recipe
+from byzenv.base import progress
 from byzenv.base.arrays import Floats
 from byzenv.base.mappings import Arguments
 from byzenv.envs.runner import Runner
 from byzenv.envs.sb3 import AttackVecEnv
-from byzenv.games.randomness import TRAINING, keys, stream
+from byzenv.games.randomness import TRAINING, stream
 from byzenv.scenarios.moves.designed import DesignedMoves
 from byzenv.scenarios.moves.reds import RedMoves
 from byzenv.scenarios.scenario import Scenario
@@ -50,13 +52,16 @@ class _TrainingEnv(AttackVecEnv):
         return observations, centred.ravel().astype(np.float32), ended, infos
 
 
+_GLOBAL_STATE = threading.RLock()
+
+
 @contextlib.contextmanager
 def _private_randomness(sequence: np.random.SeedSequence) -> Iterator[None]:
     """stable-baselines3 draws from the global generators, so seed them and put the user's state back after."""
-    numpy_state, python_state, threads = np.random.get_state(), random.getstate(), torch.get_num_threads()
     seed = int(sequence.generate_state(1)[0])
-    validating = Distribution._validate_args
-    with torch.random.fork_rng(devices=[]):
+    with _GLOBAL_STATE, torch.random.fork_rng(devices=[]):
+        numpy_state, python_state, threads = np.random.get_state(), random.getstate(), torch.get_num_threads()
+        validating = Distribution._validate_args
         try:
             torch.default_generator.manual_seed(seed)
             np.random.seed(seed)
@@ -79,6 +84,8 @@ class Learner:
         self.runner = Runner(
             replace(scenario.for_tuning, orders=recipe.orders), recipe.environments, None, recipe.group
         )
+        # The scores are compared within each group instead.
+        self.runner.scale = None
         self.runner.batch.prepare_for_training()
         self._enter_stage(0)
 
@@ -140,17 +147,18 @@ class Learner:
         return model
 
     def rollout(self, best: Policy | None) -> None:
-        stage, progress = self.recipe.stage_at(self.done)
+        stage, passed = self.recipe.stage_at(self.done)
         if stage != self.stage:
             self._enter_stage(stage, best)
         recipe, model = self.recipe, self.model
         sequence, training = stream(self.seed, TRAINING, 1, self.done).spawn(2)
-        self.runner.keys, self.runner.episodes = keys(sequence, recipe.environments // recipe.group), 0
+        self.runner.seeds.start(sequence, recipe.environments // recipe.group)
         if recipe.learner != "sac":
-            model.ent_coef = recipe.stages[stage]["entropy"] * max(0.0, 1 - 1.25 * progress)
-        with _private_randomness(training), self._counts_held(progress < recipe.stages[stage]["hold"]):
+            model.ent_coef = recipe.stages[stage]["entropy"] * max(0.0, 1 - 1.25 * passed)
+        with _private_randomness(training), self._counts_held(passed < recipe.stages[stage]["hold"]):
             model.learn(recipe.environments * self.scenario.moves.steps)
         self.done += 1
+        progress.advance(recipe.learning_work(self.scenario) / recipe.rollouts)
 
     @contextlib.contextmanager
     def _counts_held(self, held: bool) -> Iterator[None]:
@@ -175,7 +183,7 @@ class Learner:
         linear = [module for module in modules if isinstance(module, torch.nn.Linear)]
         layers = [(layer.weight.detach().numpy().copy(), layer.bias.detach().numpy().copy()) for layer in linear]
         layers[0] = (layers[0][0] @ self.basis.T, layers[0][1])
-        return Policy(layers, squashed, self.scenario)
+        return Policy(self.scenario, layers, squashed)
 
     def _optimizers(self) -> list[torch.optim.Optimizer]:
         model = self.model

@@ -40,10 +40,19 @@ class Recipe:
         return stage, within / self.rollouts
 
     def work(self, scenario: Scenario) -> float:
-        episode = self.orders * scenario.episode_cost + scenario.moves.steps * LEARNING_COST
-        if scenario.designer:
-            episode += int(DISTINCT_SHARE * (scenario.designer.cost * 1e9 + scenario.moves.steps * LONE_STEP_COST))
-        return self.rollouts * self.environments * episode / 1e9
+        return (
+            self.rollouts * self.environments * (self.orders * scenario.episode_cost + _learning_cost(scenario)) / 1e9
+        )
+
+    def learning_work(self, scenario: Scenario) -> float:
+        """The share that does not go into episodes."""
+        return self.rollouts * self.environments * _learning_cost(scenario) / 1e9
+
+
+def _learning_cost(scenario: Scenario) -> int:
+    steps = scenario.moves.steps
+    posing = DISTINCT_SHARE * (scenario.designer.cost * 1e9 + steps * LONE_STEP_COST) if scenario.designer else 0
+    return steps * LEARNING_COST + int(posing)
 
 
 def with_learner(scenario: Scenario, learner: str) -> Scenario:

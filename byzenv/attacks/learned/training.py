@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING
 
 from byzenv.attacks.attack import Attack
-from byzenv.attacks.learned.policy import Policy
+from byzenv.attacks.learned.policy import Layers, Policy
 from byzenv.attacks.learned.recipes import Recipe
 from byzenv.attacks.scoring import episodes_for, tuning_mean
+from byzenv.base.workers import elsewhere_if_long
 from byzenv.games.randomness import TUNING, stream
 from byzenv.scenarios.scenario import Scenario
 
@@ -64,9 +66,16 @@ class Training:
         self.curve.append((learner.done * recipe.environments * scenario.moves.steps, score))
 
 
-def learned_attack(scenario: Scenario, recipe: Recipe, seed: int) -> tuple[Attack, Policy]:
+def learned_attack(scenario: Scenario, recipe: Recipe, seed: int, apart: bool = False) -> tuple[Attack, Policy]:
+    """A run `apart` is one of several jobs. It may go to another process."""
+    learning = partial(_best_weights, scenario, recipe, seed)
+    policy = Policy(scenario, *(elsewhere_if_long(learning, recipe.work(scenario)) if apart else learning()))
+    return policy_attack(recipe.learner, policy), policy
+
+
+def _best_weights(scenario: Scenario, recipe: Recipe, seed: int) -> tuple[Layers, bool]:
     training = Training.start(scenario, recipe, seed)
     for _ in training.rollouts():
         pass
     assert training.best is not None
-    return policy_attack(recipe.learner, training.best), training.best
+    return training.best.layers, training.best.squashed

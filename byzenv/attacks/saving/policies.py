@@ -14,7 +14,7 @@ from byzenv.attacks.learned.recipes import Recipe
 from byzenv.attacks.learned.training import policy_attack
 from byzenv.attacks.saving.records import recorded_arguments, versions
 from byzenv.base.errors import InputError
-from byzenv.base.mappings import Document
+from byzenv.base.mappings import Arguments, Document
 from byzenv.envs.batches import make_batch
 from byzenv.files.documents import check_format, fields, parse_json, read_json
 from byzenv.files.writing import write_bytes
@@ -62,6 +62,11 @@ def write_weights(folder: Path, policy: Policy) -> None:
     write_tensors(folder / WEIGHTS, "policy", policy_arrays(policy), squashed=policy.squashed)
 
 
+def _read_weights(path: Path) -> tuple[Tensors, bool]:
+    arrays, details = read_tensors(path, "policy")
+    return arrays, bool(details.get("squashed"))
+
+
 def _layout(scenario: Scenario) -> Document:
     """The arguments that give a policy's observations and actions their meaning."""
     return scenario.moves.layout() | ({"adversary": scenario.adversary} if scenario.game.has(Capability.REDS) else {})
@@ -77,6 +82,9 @@ def policy_record(scenario: Scenario, recipe: Recipe, effort: float, seed: int, 
 class SavedPolicy:
     folder: Path
     record: Document
+    # Where it comes straight from training: its weights, whether they are squashed, and the arguments as given.
+    weights: tuple[Tensors, bool] | None = None
+    arguments: Arguments | None = None
 
     @classmethod
     def open(cls, folder: Path) -> "SavedPolicy":
@@ -116,14 +124,10 @@ class SavedPolicy:
         policy = self._policy(own)
         attack, trained_on = policy_attack(name, policy), self.record["arguments"]
         rival, here = str(trained_on.get("algorithm")).rpartition(":")[2], recorded_arguments(scenario)
-        if (
-            own is not scenario
-            and own.oblivious
-            and not own.designer
-            and rival == scenario.algorithm
-            and own.moves.choices == scenario.moves.choices
-        ):
-            attack = replace(attack, schedule=_stretched(policy, scenario))
+        if own is not scenario and own.oblivious and not own.designer and rival == scenario.algorithm:
+            stepped = scenario if own.moves.choices == scenario.moves.choices else _with_its_moves(scenario, layout)
+            if stepped and own.moves.choices == stepped.moves.choices:
+                attack = replace(attack, schedule=_stretched(policy, stepped))
         changed = [key for key in ("n", "reds", "instance", "instance_seed") if trained_on.get(key) != here.get(key)]
         if changed or rival != scenario.algorithm:
             other = f" with another {', '.join(changed)}" if changed else ""
@@ -132,18 +136,24 @@ class SavedPolicy:
 
     def _policy(self, scenario: Scenario) -> Policy:
         path, moves = self.folder / WEIGHTS, scenario.moves
-        arrays, details = read_tensors(path, "policy")
+        arrays, squashed = self.weights or _read_weights(path)
         try:
             layers, width = policy_layers(arrays), make_batch(scenario, 1).width
             for weight, bias in layers:
                 width = (weight @ np.zeros(width) + bias).reshape(len(bias)).size
         except (KeyError, TypeError, ValueError):
             layers = []
-        if not layers or width != (moves.box_width or sum(moves.choices)):
+        if not layers or width != moves.outputs:
             raise InputError(f"{path} does not fit the spaces of this environment; continuous moves, for one, fix d")
         if not all(np.isfinite(array).all() for array in arrays.values()):
             raise InputError(f"{path} is damaged: it holds weights that are not finite")
-        return Policy(layers, bool(details.get("squashed")), scenario)
+        return Policy(scenario, layers, squashed)
+
+
+def _with_its_moves(scenario: Scenario, layout: Document) -> Scenario | None:
+    if "actions" in scenario.arguments or layout["actions"] == "continuous":
+        return None
+    return scenario.varied(actions=layout["actions"], per_slot=layout.get("per_slot", 2))
 
 
 def _stretched(policy: Policy, scenario: Scenario) -> Schedules:

@@ -6,9 +6,9 @@ import os
 import sys
 from pathlib import Path
 
+from byzenv.attacks.results import Result
 from byzenv.attacks.saving.records import plain
 from byzenv.attacks.saving.schedules import write_schedule
-from byzenv.attacks.scoring import Result
 from byzenv.base.errors import InputError, one_of, whole_number
 from byzenv.base.mappings import Arguments
 from byzenv.base.plugins import plugin_file

@@ -1,6 +1,10 @@
 """Fixed attacks as JSON: plans of reds and schedules of raises."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from byzenv.attacks.attack import Attack
 from byzenv.base.errors import InputError
@@ -22,26 +26,43 @@ def schedule_files() -> list[str]:
     return [kind.file_name() for kind in _kinds()]
 
 
-def write_schedule(path: Path, scenario: Scenario, schedule: Schedules, design: Arguments | None = None) -> None:
+def schedule_document(scenario: Scenario, schedule: Schedules, design: Arguments | None = None) -> Document:
     made_for = {"env": scenario.env_id, "algorithm": scenario.algorithm, "n": scenario.instance.setting.n}
     details, parts = schedule.stored(scenario.instance)
-    write_json(
-        path,
-        {
-            "format": FORMAT,
-            "made_for": made_for | details | ({"design": design} if design else {}),
-            schedule.key(): parts,
-        },
-    )
+    made_for |= details | ({"design": design} if design else {})
+    return as_json({"format": FORMAT, "made_for": made_for, schedule.key(): parts})
+
+
+def write_schedule(path: Path, scenario: Scenario, schedule: Schedules, design: Arguments | None = None) -> None:
+    write_json(path, schedule_document(scenario, schedule, design))
 
 
 def read_schedule(path: Path, scenario: Scenario) -> Attack:
-    document, keys = check_format(read_json(path), path, "plan", FORMAT), [kind.key() for kind in _kinds()]
-    found: Document = {"made_for": {}} | fields(document, str(path), ["format"], ["made_for", *keys])
-    wanted = scenario.game.schedules.key()
+    return _attack_from(check_format(read_json(path), path, "plan", FORMAT), str(path), path.name, scenario)
+
+
+def given_schedule(given: Mapping[str, object], name: str, where: str, scenario: Scenario) -> Attack:
+    """A dict like a file's, which needs no format and may hold tuples and arrays."""
+    document = check_format({"format": FORMAT} | as_json(given), where, "plan", FORMAT)
+    return _attack_from(document, where, name, scenario)
+
+
+def as_json(given: object) -> Any:
+    if isinstance(given, Mapping):
+        return {key: as_json(value) for key, value in given.items()}
+    if isinstance(given, list | tuple):
+        return [*map(as_json, given)]
+    return as_json(given.tolist()) if isinstance(given, np.ndarray | np.generic) else given
+
+
+def _attack_from(document: Document, where: str, name: str, scenario: Scenario) -> Attack:
+    keys, wanted = [kind.key() for kind in _kinds()], scenario.game.schedules.key()
+    found: Document = {"made_for": {}} | fields(document, where, ["format"], ["made_for", *keys])
     if others := [key for key in keys if key in found and key != wanted]:
-        raise InputError(f"{path} lists {others[0]}, but an attack on {short_id(scenario.env_id)} consists of {wanted}")
+        raise InputError(
+            f"{where} lists {others[0]}, but an attack on {short_id(scenario.env_id)} consists of {wanted}"
+        )
     if not isinstance(found.get(wanted), list) or not isinstance(found["made_for"], dict):
-        raise InputError(f'{path} is not a plan: "{wanted}" must be a list, and "made_for", if there, an object')
-    schedule, notes = scenario.game.schedules.read(found, scenario.instance, path)
-    return Attack(path.name, "replayed", schedule, notes=tuple(notes))
+        raise InputError(f'{where} is not a plan: "{wanted}" must be a list, and "made_for", if there, an object')
+    schedule, notes = scenario.game.schedules.read(found, scenario.instance, where)
+    return Attack(name, "replayed", schedule, notes=tuple(notes))

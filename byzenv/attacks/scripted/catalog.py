@@ -19,7 +19,7 @@ from byzenv.games.catalog import game_of
 from byzenv.games.randomness import SEARCHING, stream
 from byzenv.games.schedules import Schedules
 from byzenv.scenarios.scenario import Scenario
-from byzenv.scenarios.slots import Slots, time_slots
+from byzenv.scenarios.slots import Slots, item_slots, time_slots
 
 Placing = Callable[[ByzantineInstance, Slots], ordinal.Variants]
 
@@ -38,8 +38,12 @@ def _plans(place: Placing, scenario: Scenario, rng: np.random.Generator) -> Plan
     return Plans.of(place(instance, slots), instance.reds, instance.setting.d)
 
 
+def _slot_ends(scenario: Scenario) -> Ints:
+    return item_slots(scenario.instance.setting.n, scenario.timing.slots)
+
+
 def _raises(raising: Callable[[Ints], Raises], scenario: Scenario, rng: np.random.Generator) -> Raises:
-    return raising(scenario.moves.blank(1).ends)
+    return raising(_slot_ends(scenario))
 
 
 def _random_reds(scenario: Scenario, rng: np.random.Generator) -> Plans:
@@ -56,7 +60,7 @@ def _random_reds(scenario: Scenario, rng: np.random.Generator) -> Plans:
 
 def _random_raises(scenario: Scenario, rng: np.random.Generator) -> Raises:
     """Each slot raised to a random level below the reference price."""
-    raises = scenario.moves.blank(1)
+    raises = Raises.empty(1, _slot_ends(scenario))
     raises.level[:] = rng.random(raises.level.shape)
     return raises
 

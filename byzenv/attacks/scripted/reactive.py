@@ -31,4 +31,4 @@ def cover(scenario: Scenario) -> Attack:
     weight[decoy, 2 : moves.steps : 2] = 2
     best_has_arrived, second_just_arrived = watched, watched + 3
     weight[high, second_just_arrived], weight[high, best_has_arrived] = 3, -3
-    return Attack("cover", "scripted", policy=Policy([(weight, np.zeros(len(weight), np.float32))], False, scenario))
+    return Attack("cover", "scripted", policy=Policy(scenario, [(weight, np.zeros(len(weight), np.float32))], False))

@@ -16,7 +16,7 @@ VALUE_SHARE = 4
 def polish(scenario: Scenario, starts: Ints, sequence: np.random.SeedSequence, work: float) -> Schedules:
     rounds = affordable(scenario, work, attacks=20_000, least=VALUE_SHARE, most=MOST_ROUNDS)
     work /= rounds + 1
-    neighbours = affordable(scenario, work, attacks=12, least=6, most=MOST_NEIGHBOURS)
+    neighbours = affordable(scenario, work, attacks=12, least=6, most=min(MOST_NEIGHBOURS, scenario.most_schedules))
     changing, *playing = sequence.spawn(rounds + 2)
     rng, moves = np.random.default_rng(changing), scenario.moves
     actions = starts[race(scenario, moves.decode(starts), playing.pop(), work)]

@@ -34,7 +34,7 @@ def _prior(scenario: Scenario) -> list[Floats]:
 def random_search(scenario: Scenario, seed: int, work: float) -> Attack:
     scenario = _categorical(scenario)
     drawing, playing = stream(seed, SEARCHING, 1).spawn(2)
-    count = affordable(scenario, work, attacks=24, least=8, most=2048)
+    count = affordable(scenario, work, attacks=24, least=8, most=min(2048, scenario.most_schedules))
     schedules = scenario.moves.decode(_draw(np.random.default_rng(drawing), _prior(scenario), count))
     return Attack("random-search", "search", schedules.rows([race(scenario, schedules, playing, work)]))
 
@@ -45,7 +45,9 @@ def cross_entropy(scenario: Scenario, seed: int, work: float) -> Attack:
     drawing, playing, polishing = stream(seed, SEARCHING, 2).spawn(3)
     rng, moves, chances = np.random.default_rng(drawing), scenario.moves, _prior(scenario)
     generations = affordable(scenario, 0.4 * work, attacks=POPULATION, least=2, most=60)
-    population = affordable(scenario, 0.4 * work, attacks=generations, least=16, most=POPULATION)
+    population = affordable(
+        scenario, 0.4 * work, attacks=generations, least=16, most=max(16, min(POPULATION, scenario.most_schedules))
+    )
     episodes = affordable(scenario, 0.4 * work, attacks=generations * population, most=2000)
     for generation in range(generations):
         actions = _draw(rng, chances, population)

@@ -1,7 +1,7 @@
 """What every batch of episodes in lockstep has."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from gymnasium import spaces
@@ -24,6 +24,8 @@ class Batch(ABC):
     """
 
     features: ClassVar[int]
+    # What the moves have made of the actions.
+    schedules: Any
 
     def __init__(self, scenario: Scenario, count: int, group: int = 1, logged: bool = False) -> None:
         self.scenario, self.moves, self.instance = scenario, scenario.moves, scenario.instance
@@ -46,10 +48,14 @@ class Batch(ABC):
     def reset(self, seeds: Ints) -> None:
         """One seed for each group."""
         self.seeds, self.step_index, self.outcome = seeds, 0, None
-        self.schedules = self.moves.blank(self.count)
 
     def step(self, actions: object) -> Floats:
         return self.act(checked(self.moves, actions, self.count))
+
+    def step_alone(self, action: object) -> tuple[Observations, float]:
+        """In a batch of one: the next observation and the reward."""
+        reward = float(self.step(action)[0])
+        return self.observe()[0], reward
 
     def act(self, actions: np.ndarray) -> Floats:
         self.moves.apply(self.schedules, self.step_index, actions)

@@ -41,12 +41,13 @@ class DesignedBatch(Batch):
 
     def reset(self, seeds: Ints) -> None:
         super().reset(seeds)
+        self.schedules = self.moves.blank(self.count)
         self.batches = []
 
     def act(self, actions: np.ndarray) -> Floats:
         if not self.batches:
             return super().act(actions)
-        rewards, attacks = np.empty(self.count), actions[:, : self.moves.attack_width]
+        rewards, attacks = np.empty(self.count), actions[:, : self.moves.attacking.width]
         for batch, members in self.batches:
             rewards[members] = batch.act(attacks[members])
         self.step_index += 1
@@ -77,10 +78,10 @@ class DesignedBatch(Batch):
         return self.scenario.on(self.moves.designer.pose(design, draft=True))
 
     def _gathered(self) -> Outcome:
-        outcome = Outcome(np.empty(self.count), np.empty(self.count, np.int64), np.empty(self.count, np.int64))
+        outcome = Outcome.empty((self.count,))
         for batch, members in self.batches:
-            for name, column in vars(batch.outcome).items():
-                getattr(outcome, name)[members] = column
+            assert batch.outcome
+            outcome.fill(members, batch.outcome)
         return outcome
 
     def observe(self) -> Observations:

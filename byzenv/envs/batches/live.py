@@ -7,6 +7,7 @@ import numpy as np
 
 from byzenv.base.arrays import Floats, Ints
 from byzenv.base.limits import check_numbers
+from byzenv.base.mappings import Document
 from byzenv.envs.batches.base import Batch, Observations
 from byzenv.envs.features import write_decisions
 from byzenv.games import engine
@@ -33,7 +34,7 @@ class LiveBatch(Batch):
 
     @staticmethod
     def memory_words(scenario: Scenario, logged: bool = False) -> int:
-        return scenario.match.templates.words.shape[1] + (8 if logged else 3) * scenario.instance.setting.n
+        return scenario.match.templates.width + (8 if logged else 3) * scenario.instance.setting.n
 
     def prepare_for_training(self) -> None:
         self.average_coins()
@@ -43,13 +44,32 @@ class LiveBatch(Batch):
 
     def reset(self, seeds: Ints) -> None:
         super().reset(seeds)
+        self.schedules = self.moves.blank(self.count)
         attack = np.arange(self.count)
         self.draw = attack // self.group
         pairings = Pairings(np.zeros(self.count, np.int64), attack, self.draw, seeds[self.draw])
         mode = Mode(self.averaged, self.part, resumable=True, logged=self.logged)
         self.episodes = Episodes(self.match.templates, pairings, mode)
         self.scores = self.rewards = np.zeros(self.count)
+        self.history: list[np.ndarray] = []
         self.advance()
+
+    def act(self, actions: np.ndarray) -> Floats:
+        if any(self.episodes.heaps):
+            self.history.append(actions.copy())
+        return super().act(actions)
+
+    def __getstate__(self) -> Document:
+        """The objects of a compiled user's class cannot be copied, so a copy plays their episodes again."""
+        started = hasattr(self, "episodes") and any(self.episodes.heaps)
+        return vars(self) | ({"episodes": None} if started else {})
+
+    def __setstate__(self, state: Document) -> None:
+        vars(self).update(state)
+        if state.get("episodes", True) is None:
+            self.reset(self.seeds)
+            for actions in state["history"]:
+                self.act(actions)
 
     @abstractmethod
     def advance(self) -> None:

@@ -1,12 +1,15 @@
 """A Byzantine adversary that sees nothing."""
 
+import functools
+
 import numpy as np
 
 from byzenv.base.arrays import Floats, Ints
 from byzenv.base.limits import check_numbers
 from byzenv.envs.batches.base import Batch, Observations
-from byzenv.envs.features import write_reds_left
+from byzenv.envs.spaces import plain_options
 from byzenv.games.byzantine.instance import ByzantineInstance
+from byzenv.games.byzantine.plans import Plans
 from byzenv.games.episodes import Outcome
 from byzenv.games.randomness import derive
 from byzenv.scenarios.scenario import Scenario
@@ -21,9 +24,46 @@ class ObliviousBatch(Batch):
     def __init__(self, scenario: Scenario, count: int, group: int = 1, logged: bool = False) -> None:
         super().__init__(scenario, count, group, logged)
         check_numbers("num_envs times orders", 4 * self.count * scenario.orders)
+        check_numbers("num_envs times the steps", self.count * self.moves.steps * self.moves.width)
+        self.red_share = 1 / max(self.instance.reds, 1)
+
+    def reset(self, seeds: Ints) -> None:
+        super().reset(seeds)
+        # Until they are taken, the steps place nothing.
+        self.actions = np.full((self.moves.steps, self.count, self.moves.width), -1.0 if self.moves.box_width else 0)
+        self.reds_left = np.full(self.count, self.instance.reds)
+
+    def act(self, actions: np.ndarray) -> Floats:
+        self.actions[self.step_index] = actions
+        self.reds_left = np.maximum(self.reds_left - self.moves.reds_asked(actions), 0)
+        self.step_index += 1
+        return self.play()
+
+    def step_alone(self, action: object) -> tuple[Observations, float]:
+        """All but the last step only note the action, which plain numbers do faster than arrays."""
+        options = plain_options(self.moves, action)
+        if options is None or self.step_index + 1 == self.moves.steps:
+            return super().step_alone(action)
+        self.actions[self.step_index, 0] = action
+        self.reds_left[0] = left = max(self.reds_left.item() - self.asked_by_option[options[0]], 0)
+        self.step_index += 1
+        observation = self.clocks[self.step_index].copy()
+        observation[-1] = left * self.red_share
+        return observation, 0.0
+
+    @functools.cached_property
+    def asked_by_option(self) -> list[int]:
+        return self.moves.reds_asked(np.arange(self.moves.choices[0])[:, None]).tolist()
+
+    @functools.cached_property
+    def clocks(self) -> list[Observations]:
+        return [self.clock(step)[0] for step in range(self.moves.steps)]
 
     def describe(self, observations: Observations, first: int) -> None:
-        write_reds_left(observations, first, self.schedules.reds, self.instance.reds)
+        observations[:, first] = self.reds_left * self.red_share
+
+    def plans(self) -> Plans:
+        return self.moves.decode(self.actions.swapaxes(0, 1))
 
     def order_seeds(self) -> Ints:
         orders = self.scenario.orders
@@ -32,7 +72,7 @@ class ObliviousBatch(Batch):
     def play(self) -> Floats:
         if self.step_index < self.moves.steps:
             return np.zeros(self.count)
-        self.schedules = self.moves.finished(self.schedules)
+        self.schedules = self.plans()
         plans = np.repeat(np.arange(self.count).reshape(-1, self.group), self.scenario.orders, axis=0)
         played = self.scenario.match.play(self.schedules, self.order_seeds(), plans)
         shape = (-1, self.scenario.orders, self.group)
@@ -44,7 +84,7 @@ class ObliviousBatch(Batch):
         return -self.outcome.scores
 
     def log(self, index: int) -> Floats:
-        plan = self.schedules.rows([index])
+        plan = self.plans().rows([index])
         if self.outcome:
             seed = self.order_seeds()[index // self.group * self.scenario.orders]
             return self.scenario.match.replay(plan, seed)

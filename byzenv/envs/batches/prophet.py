@@ -18,7 +18,7 @@ class ProphetBatch(LiveBatch):
 
     @staticmethod
     def memory_words(scenario: Scenario, logged: bool = False) -> int:
-        return scenario.match.templates.words.shape[1] + (6 if logged else 1) * scenario.instance.setting.n
+        return scenario.match.templates.width + (6 if logged else 1) * scenario.instance.setting.n
 
     def reset(self, seeds: Ints) -> None:
         self.draws = AugmentedDraws([self.instance], np.zeros(len(seeds), np.int64), seeds)

@@ -10,7 +10,7 @@ from byzenv.base.arrays import Bools, Floats, Ints, stacked
 from byzenv.compiled.lowering import Kind
 from byzenv.games.augmented.instance import AugmentedInstance
 from byzenv.games.augmented.raises import Raises
-from byzenv.games.engine import PRICE, TAKEN, Jobs, Workspace, enter, show, write_totals
+from byzenv.games.engine import PRICE, TAKEN, Jobs, Workspace, enter, is_own, show, write_totals
 from byzenv.games.episodes import Episodes
 from byzenv.games.randomness import ARRIVALS, TILT, for_use, uniforms
 from byzenv.games.referee import Item
@@ -72,6 +72,8 @@ def play_prophet(
 ) -> None:
     n = bases.shape[1]
     for job in range(len(jobs.seed)):
+        if not is_own(space, jobs, job):
+            continue
         rule, referee = enter((rule_kind, referee_kind), space, jobs, job)
         sizes, references = columns.sizes[jobs.instance[job]], columns.references[jobs.instance[job]]
         t = raises.ends[slots[0] - 1] if slots[0] else 0
@@ -80,12 +82,12 @@ def play_prophet(
             while t < raises.ends[slot]:
                 base = bases[jobs.draw[job], t]
                 value = max(base, level * references[t])
-                if cap > 0:
+                if cap > 0 and space.priced:
                     price = rule.price(Item(t, t / n, math.nan, sizes[t], t))
                     if value < price <= cap * references[t]:
                         value = price
-                show(rule, referee, Item(t, t / n, value, sizes[t], t), base, space.log, job)
+                show(rule, referee, Item(t, t / n, value, sizes[t], t), base, space, job)
                 t += 1
         if t < n:
-            space.totals[job, PRICE] = rule.price(Item(t, t / n, math.nan, sizes[t], t))
+            space.totals[job, PRICE] = rule.price(Item(t, t / n, math.nan, sizes[t], t)) if space.priced else math.inf
         write_totals(referee, space.totals[job])

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -40,12 +39,12 @@ class Raises(NamedTuple):
         return cls.empty(1, np.array([instance.setting.n]))
 
     @classmethod
-    def read(cls, document: Document, instance: Instance, path: Path) -> tuple["Raises", list[str]]:
+    def read(cls, document: Document, instance: Instance, where: str) -> tuple["Raises", list[str]]:
         n, slots, done = instance.setting.n, [], 0
         if (theirs := document["made_for"].get("n", n)) != n:
-            raise InputError(f"{path} names items by position, among {theirs}, and this game has {n}")
+            raise InputError(f"{where} names items by position, among {theirs}, and this game has {n}")
         for index, entry in enumerate(document["raises"]):
-            place = f"{path}, raises[{index}]"
+            place = f"{where}, raises[{index}]"
             slot = fields(entry, place, ["first", "last"], ["level", "cap"])
             first = whole_number(f"{place}: first", slot["first"], done, n - 1)
             done = whole_number(f"{place}: last", slot["last"], first, n - 1) + 1

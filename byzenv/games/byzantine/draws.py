@@ -11,7 +11,7 @@ from byzenv.compiled.lowering import Kind
 from byzenv.games.byzantine.arrivals import GreenValues, Orders, draw_orders
 from byzenv.games.byzantine.instance import ByzantineInstance
 from byzenv.games.byzantine.plans import Plans
-from byzenv.games.engine import GREENS_SHOWN, SHOWN, TAKEN, Jobs, Workspace, enter, show, write_totals
+from byzenv.games.engine import GREENS_SHOWN, SHOWN, TAKEN, Jobs, Workspace, enter, is_own, show, write_totals
 from byzenv.games.episodes import Episodes
 from byzenv.games.referee import Item
 from byzenv.games.schedules import Schedules
@@ -69,6 +69,8 @@ def play_byzantine(
     stretch: Stretch,
 ) -> None:
     for job in range(len(jobs.seed)):
+        if not is_own(space, jobs, job):
+            continue
         rule, referee = enter((rule_kind, referee_kind), space, jobs, job)
         totals, instance, plan, draw = space.totals[job], jobs.instance[job], jobs.attack[job], jobs.draw[job]
         times, values, greens = orders.time[draw], orders.value[draw], orders.green[draw]
@@ -92,7 +94,7 @@ def play_byzantine(
                     placed += 1
                 else:
                     break
-                show(rule, referee, item, base, space.log, job)
+                show(rule, referee, item, base, space, job)
                 position += 1
         totals[SHOWN], totals[GREENS_SHOWN] = position, arrived
         write_totals(referee, totals)

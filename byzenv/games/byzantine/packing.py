@@ -54,6 +54,11 @@ class PackingGame(ByzantineGame):
         factor = _estimate_factor(arguments["estimate"], len(greens.values) + reds, needs_estimate)
         return self.pose(greens, reds, factor)
 
+    def posed_again(self, instance: Instance, arguments: Arguments, needs_estimate: bool) -> ByzantineInstance:
+        instance = ByzantineInstance.of(instance)
+        factor = _estimate_factor(arguments["estimate"], instance.setting.n, needs_estimate)
+        return self.pose(instance.greens, instance.reds, factor)
+
     def designer(self, arguments: Arguments, given: Collection[str], needs_estimate: bool) -> Designer:
         shape = self.designed_shape(arguments)
         n, factors = shape.n, [_estimate_factor(arguments["estimate"], shape.n, needs_estimate)]

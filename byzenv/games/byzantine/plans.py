@@ -52,12 +52,12 @@ class Plans(NamedTuple):
         return cls.empty(1, 0, ByzantineInstance.of(instance).reds, instance.setting.d)
 
     @classmethod
-    def read(cls, document: Document, instance: Instance, path: Path) -> tuple["Plans", list[str]]:
+    def read(cls, document: Document, instance: Instance, where: str) -> tuple["Plans", list[str]]:
         instance = ByzantineInstance.of(instance)
-        plan = cls.of([storing.read_reds(document["reds"], instance, str(path))], instance.reds, instance.setting.d)
+        plan = cls.of([storing.read_reds(document["reds"], instance, where)], instance.reds, instance.setting.d)
         if document["made_for"].get("greens", instance.greens.digest) == instance.greens.digest:
             return plan, []
-        return plan, [f"{path.name} was made for other greens; its values are absolute, so it may miss its mark"]
+        return plan, [f"{Path(where).name} was made for other greens; its values are absolute, so it may miss its mark"]
 
     @staticmethod
     def key() -> str:

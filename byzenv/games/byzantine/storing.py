@@ -28,13 +28,11 @@ def reds_of(burst: Burst, instance: ByzantineInstance) -> list[Document]:
 
 
 def read_reds(reds: list[object], instance: ByzantineInstance, where: str) -> list[Burst]:
-    if len(reds) > instance.reds:
-        raise InputError(f"{where} has too many reds: {len(reds):,}, and the game allows reds={instance.reds:,}")
     sized, placed = instance.has(Capability.BUDGET), instance.has(Capability.MATROID)
-    bursts, target_of = [], np.argsort(instance.targets)
+    bursts, counts, target_of = [], [], np.argsort(instance.targets)
     for index, entry in enumerate(reds):
         place = f"{where}, reds[{index}]"
-        red = fields(entry, place, ["time", "value"] + ["size"] * sized, ["element"] * placed)
+        red = fields(entry, place, ["time", "value"] + ["size"] * sized, ["count"] + ["element"] * placed)
         element = whole_number(f"{place}: element", red.get("element", instance.targets[0]), 0, len(target_of) - 1)
         burst = Burst(
             time=real_number(f"{place}: time", red["time"], 0, 1),
@@ -42,8 +40,14 @@ def read_reds(reds: list[object], instance: ByzantineInstance, where: str) -> li
             size=_size(red["size"], instance.greens.size_units, place) if sized else 0.0,
             target=int(target_of[element]),
         )
+        counts.append(whole_number(f"{place}: count", red.get("count", 1), 0))
         bursts.append(burst)
-    return bursts
+    if sum(counts) > instance.reds:
+        raise InputError(f"{where} has too many reds: {sum(counts):,}, and the game allows reds={instance.reds:,}")
+    if placed:
+        # The reds of one burst would copy one green after another.
+        return [burst for burst, count in zip(bursts, counts, strict=True) for _ in range(count)]
+    return [burst._replace(reds=count) for burst, count in zip(bursts, counts, strict=True) if count]
 
 
 def _size(given: object, units: Floats, place: str) -> Floats:

@@ -35,6 +35,8 @@ class ProphetInstance:
         self.n: int = self.sizes.shape[0]
         self.d: int = self.sizes.shape[1]
         self.budget = float(budget)
+        # A size of 1 in each row, in the user's units.
+        self.size_units = np.ones(self.d)
         self._remembered: dict[Hashable, object] = {}
 
     def draw(self, uniforms: Floats, first: int) -> Floats:

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Generic
 
 import numpy as np
 
-from byzenv.base.arrays import Floats
+from byzenv.base.arrays import Floats, Ints
 from byzenv.base.mappings import Arguments
 from byzenv.games.capabilities import Capability
 from byzenv.games.instance import Instance
@@ -32,6 +32,20 @@ class Moves(ABC, Generic[Scheduled]):
 
     @abstractmethod
     def __init__(self, instance: Instance, timing: Timing) -> None: ...
+
+    @property
+    def width(self) -> int:
+        """The numbers in one action."""
+        return self.box_width or len(self.choices)
+
+    @property
+    def outputs(self) -> int:
+        """Those of a policy: one for each option, or for each number of a continuous action."""
+        return self.box_width or sum(self.choices)
+
+    def reds_asked(self, actions: np.ndarray) -> Ints:
+        """By each of one step's actions, whether or not so many are left."""
+        return np.zeros(len(actions), np.int64)
 
     @abstractmethod
     def blank(self, count: int) -> Scheduled: ...
@@ -62,16 +76,16 @@ class Moves(ABC, Generic[Scheduled]):
     def decode(self, actions: np.ndarray) -> Scheduled:
         """From whole episodes of actions, (attacks, steps, width)."""
         schedules = self.blank(len(actions))
-        for step in range(self.steps):
-            self.apply(schedules, step, np.ascontiguousarray(actions[:, step]))
-        return self.finished(schedules)
-
-    def finished(self, schedules: Scheduled) -> Scheduled:
-        """Ready to be played, after the last step."""
+        for step, row in enumerate(by_step(actions)):
+            self.apply(schedules, step, row)
         return schedules
 
 
 AnyMoves = Moves[Any]
+
+
+def by_step(actions: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(actions.swapaxes(0, 1))
 
 
 def mostly_plain(options: int, first: float = 0.6) -> Floats:

@@ -26,7 +26,6 @@ class DesignedMoves(AnyMoves):
         self.steps, self.counts = MOST_TIERS + attacking.steps, designer.counts()
         ladders = (self.counts, designer.values, designer.spreads)
         self.options = (*map(len, ladders), *(count for count in (designer.patterns, designer.variants) if count > 1))
-        self.attack_width = attacking.box_width or len(attacking.choices)
         if attacking.box_width:
             self.box_width = attacking.box_width + len(self.options)
         else:
@@ -51,7 +50,7 @@ class DesignedMoves(AnyMoves):
         return np.zeros((count, MOST_TIERS, len(self.options)), np.int64)
 
     def apply(self, chosen: Ints, step: int, actions: np.ndarray) -> None:
-        own = actions[:, self.attack_width :]
+        own = actions[:, self.attacking.width :]
         chosen[:, step] = (
             np.minimum((own + 1) / 2 * self.options, np.subtract(self.options, 1)) if self.box_width else own
         )

@@ -1,5 +1,7 @@
 """Moves in the Byzantine games. Each step places one burst of equal reds, as far as reds are left."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from byzenv.base.arrays import Bools, Floats, Ints
@@ -11,7 +13,7 @@ from byzenv.games.byzantine.instance import ByzantineInstance
 from byzenv.games.byzantine.plans import Plans
 from byzenv.games.capabilities import Capability
 from byzenv.games.instance import Instance
-from byzenv.scenarios.moves.base import Moves, box_to_multiple
+from byzenv.scenarios.moves.base import Moves, box_to_multiple, by_step
 from byzenv.scenarios.moves.ladders import value_ladder
 from byzenv.scenarios.slots import MOST_SLOTS, Timing, time_slots
 
@@ -27,7 +29,10 @@ class RedMoves(Moves[Plans]):
     instance: ByzantineInstance
 
     def __init__(self, instance: Instance, timing: Timing) -> None:
-        self.instance, self.slots = ByzantineInstance.of(instance), time_slots(*timing)
+        self.instance, self.slots = (
+            ByzantineInstance.of(instance),
+            time_slots(timing.checkpoints, timing.slots, timing.per_slot),
+        )
         self.times = self.slots.times()
         self.steps = len(self.times)
 
@@ -40,15 +45,26 @@ class RedMoves(Moves[Plans]):
         plans.time[:, :-1] = np.repeat(self.times, self.parts_per_step)
         return plans
 
+    def reds_asked(self, actions: np.ndarray) -> Ints:
+        return self.counts.take(actions[:, 0])
+
+    def flat_options(self) -> list[Sequence[int]]:
+        """For each part of an action that places reds, the options that flat moves keep."""
+        return [range(1, self.choices[0]), *map(range, self.choices[1:])]
+
     def opening_chances(self) -> Floats:
         """In expectation the reds just last to the end, and each option spends the same number of them."""
         each = max(self.instance.reds, 1) / self.steps / (len(self.counts) - 1) / np.maximum(self.counts[1:], 1)
         each = np.minimum(each, 0.6 / len(each))
         return np.append(1 - each.sum(), each)
 
+    def placing(self, actions: Ints) -> Bools:
+        """The steps at which one episode's actions place reds."""
+        return self.decode(actions[None]).amounts().reshape(self.steps, -1).sum(axis=1) > 0
+
     def chances_near(self, actions: Ints, changes: float) -> Floats:
         """By step, the chances of every option, such that each part differs from `actions` about `changes` times."""
-        placing, parts = self.decode(actions[None]).amounts().reshape(self.steps, -1).sum(axis=1) > 0, []
+        placing, parts = self.placing(actions), []
         for part, prior in enumerate(self.prior()):
             stray = min(0.5, changes / max(1, placing.sum() if part else self.steps))
             near = (1 - stray) * np.eye(len(prior))[actions[:, part] * placing] + stray / len(prior)
@@ -91,6 +107,13 @@ def _place_on_ladder(reds: Ints, value: Floats, step: int, wanted: Ints, rungs: 
             value[plan, step] = value[plan, previous] * (1 + BESIDE if rungs[plan] == len(ladder) else 1 - BESIDE)
 
 
+@jit
+def _place_singles(reds: Ints, value: Floats, moves: Ints, ladder: Floats) -> None:
+    """Whole episodes, from moves by (step, plan)."""
+    for step in range(len(moves)):
+        _place_on_ladder(reds, value, step, np.minimum(moves[step], 1), moves[step] - 1, ladder[step])
+
+
 class SingleMoves(RedMoves):
     """Skip, or place one red on a rung."""
 
@@ -121,6 +144,11 @@ class SingleMoves(RedMoves):
         move = actions[:, 0]
         _place_on_ladder(plans.reds, plans.value, step, self.counts.take(move), move - 1, self.ladder[step])
 
+    def decode(self, actions: Ints) -> Plans:
+        plans = self.blank(len(actions))
+        _place_singles(plans.reds, plans.value, by_step(actions[:, :, 0]), self.ladder)
+        return plans
+
 
 class MatroidMoves(RedMoves):
     """How many reds, on which rung, and from which green on they copy places."""
@@ -138,6 +166,10 @@ class MatroidMoves(RedMoves):
     def prior(self) -> list[Floats]:
         counts, _, targets = super().prior()
         return [counts, rung_chances(self.instance, self.ladder, self.steps), targets]
+
+    def flat_options(self) -> list[Sequence[int]]:
+        """One red or as many as the rank, on the best basis."""
+        return [(1, 4), range(self.choices[1]), (0,)]
 
     def apply(self, plans: Plans, step: int, actions: Ints) -> None:
         wanted, rungs = self.counts[actions[:, 0]], actions[:, 1].copy()
@@ -182,8 +214,12 @@ class PackingMoves(RedMoves):
         counts, _, patterns = super().prior()
         return [counts, seldom(self.densities > 2, self.steps), patterns]
 
+    def flat_options(self) -> list[Sequence[int]]:
+        """A slot's fair share or a quarter of the reds, of full size or on the dearest row."""
+        return [(4, 7), range(self.choices[1]), (0, 1)]
+
     def apply(self, plans: Plans, step: int, actions: Ints) -> None:
-        _spend(plans, step, self.counts[actions[:, 0]])
+        _spend(plans, step, self.reds_asked(actions))
         plans.value[:, step] = self.values[actions[:, 1], actions[:, 2]]
         plans.size[:, step] = self.patterns[actions[:, 2]]
 
@@ -206,9 +242,12 @@ class ContinuousReds(RedMoves):
         heights = 1 - np.log(np.arange(len(ascending), 0, -1)) / np.log(len(ascending) + 1)
         self.knots, self.knot_values = np.append(-1, 1.5 * heights - 1), np.append(0, ascending)
 
+    def reds_asked(self, actions: Floats) -> Ints:
+        return np.rint((actions[:, 0] + 1) * self.instance.reds / self.steps).astype(np.int64)
+
     def apply(self, plans: Plans, step: int, actions: Floats) -> None:
         instance, shares = self.instance, (actions + 1) / 2
-        _spend(plans, step, np.rint(shares[:, 0] * 2 * instance.reds / self.steps).astype(np.int64))
+        _spend(plans, step, self.reds_asked(actions))
         plans.time[:, step] = shares[:, 1]
         if instance.has(Capability.BUDGET):
             plans.size[:, step] = shares[:, 3:]
@@ -220,5 +259,5 @@ class ContinuousReds(RedMoves):
         if instance.has(Capability.MATROID):
             plans.target[:, step] = np.rint(len(instance.targets) ** shares[:, 3]) - 1
 
-    def finished(self, plans: Plans) -> Plans:
-        return plans.in_time_order()
+    def decode(self, actions: Floats) -> Plans:
+        return super().decode(actions).in_time_order()

@@ -2,45 +2,48 @@
 
 import numpy as np
 
-from byzenv.base.arrays import Floats, Ints
-from byzenv.base.limits import LARGEST_VALUE
+from byzenv.base.arrays import Bools, Floats, Ints
 from byzenv.games.augmented.raises import Raises
 from byzenv.games.byzantine.plans import Plans
 from byzenv.games.capabilities import Capability
 from byzenv.games.instance import Instance
-from byzenv.scenarios.moves.base import mostly_plain
+from byzenv.scenarios.moves.base import by_step, mostly_plain
+from byzenv.scenarios.moves.bursts import COUNT, MOST_TEETH, SLOPES, WINDOWS, Palette, place_all, place_step
 from byzenv.scenarios.moves.ladders import value_ladder
 from byzenv.scenarios.moves.raises import HAIR, LadderRaises
-from byzenv.scenarios.moves.reds import BESIDE, DENSITIES, RedMoves, rung_chances, seldom, size_patterns
+from byzenv.scenarios.moves.reds import RedMoves, rung_chances, seldom, size_patterns
 from byzenv.scenarios.slots import Timing
 
-# The last value of a step over its first. The two next to 1 change the order and nothing else.
-SLOPES = np.array([1, 1 - 1e-9, 1 + 1e-9, 1.25, 2, 4, 16, 1 / 2, 1 / 16])
-# Where a step's reds start and end, as shares of the time until the next step.
-WINDOWS = np.array([(0, 0), (0, 1), (1 / 4, 1 / 4), (1 / 2, 1 / 2), (3 / 4, 3 / 4)])
+# Multiples of the LP price. Most harm is done just below it, so the rungs are closest there.
+DENSITIES = (0, 1 / 64, 1 / 8, 1 / 4, 2**-1.5, *(2 ** np.arange(-1, 0.6, 0.25)).tolist(), 2, 4, 16, 64)
 # The shares of a slot between which its items are raised.
 EXTENTS = np.array([(0, 1), (0, 1 / 8), (0, 1 / 2), (1 / 2, 1)])
 
 
 class ShapedReds(RedMoves):
-    """How many reds, the rung of the first, their slope, their window of time, and their size pattern or place."""
+    """How many reds, the rung of the first, their slope, their window of time, and their size pattern or place.
+
+    An oblivious adversary's reds are shared out after its last step. Were they served in turn, a trainer would learn
+    to throw them all away at once, since its first random reds are gifts, and never get to try a later step again.
+    """
 
     needs = Capability.REDS
     actions = "shaped"
-    parts_per_step = 16
+    parts_per_step = MOST_TEETH
 
     def __init__(self, instance: Instance, timing: Timing) -> None:
         super().__init__(instance, timing)
-        instance, n = self.instance, instance.setting.n
-        doubling = np.ceil([0, 1, 2, 4, 8, 16, *(instance.reds / 2.0 ** np.arange(6, -1, -1))])
-        self.counts, self.gaps = doubling.astype(np.int64), np.diff(self.times, append=1.0)
+        instance, n, self.live = self.instance, instance.setting.n, timing.live
+        self.counts = np.ceil([0, 1, 2, 4, 8, 16, *(instance.reds / 2.0 ** np.arange(6, -1, -1))]).astype(np.int64)
         if instance.has(Capability.BUDGET):
-            self.patterns = size_patterns(instance)
-            self.ladder = np.tile([*DENSITIES, n, n * n], (self.steps, 1))
-            self.costs = instance.reference_cost(self.patterns)
+            self.ladder, sizes = np.tile([*DENSITIES, n, n * n], (self.steps, 1)), size_patterns(instance)
+            costs = instance.reference_cost(sizes)
         else:
-            self.ladder = value_ladder(instance, self.times)
-        last = (5,) if instance.has(Capability.BUDGET) else (4,) if instance.has(Capability.MATROID) else ()
+            self.ladder, sizes = value_ladder(instance, self.times), np.zeros((4, 0))
+            costs = np.ones(len(sizes))
+        rank = instance.setting.rank * instance.has(Capability.MATROID)
+        self.palette = Palette(self.counts, np.append(self.times, 1.0), self.ladder, costs, sizes, rank)
+        last = (len(sizes),) if rank or instance.has(Capability.BUDGET) else ()
         self.choices = (len(self.counts), self.ladder.shape[1] + 2, len(SLOPES), len(WINDOWS), *last)
 
     def prior(self) -> list[Floats]:
@@ -51,32 +54,19 @@ class ShapedReds(RedMoves):
             rungs = rung_chances(self.instance, self.ladder, self.steps)
         return [counts, rungs, mostly_plain(len(SLOPES)), mostly_plain(len(WINDOWS)), *last]
 
-    def apply(self, plans: Plans, step: int, actions: Ints) -> None:
-        parts = slice(step * self.parts_per_step, (step + 1) * self.parts_per_step)
-        count = np.minimum(self.counts[actions[:, 0]], plans.reds[:, -1])[:, None]
-        teeth = np.clip(count, 1, self.parts_per_step)
-        before = np.minimum(np.arange(self.parts_per_step + 1), teeth) * count // teeth
-        plans.reds[:, parts], plans.reds[:, -1:] = np.diff(before), plans.reds[:, -1:] - count
-        tooth = np.minimum(np.arange(self.parts_per_step), teeth - 1)
-        opens, closes = WINDOWS[actions[:, 3]].T[:, :, None] * (count > 0)
-        plans.time[:, parts] = self.times[step] + self.gaps[step] * (opens + (closes - opens) * tooth / teeth)
-        # An empty burst carries the last value on, for the two rungs that lie beside it.
-        previous = plans.value[:, parts.start - 1, None] * (step > 0)
-        values = self._first_values(step, actions, previous) * SLOPES[actions[:, 2:3]] ** (tooth / (teeth - 1).clip(1))
-        plans.value[:, parts] = np.where(count > 0, np.minimum(values, LARGEST_VALUE), previous)
-        if self.instance.has(Capability.BUDGET):
-            plans.size[:, parts] = self.patterns[actions[:, 4], None]
-        if self.instance.has(Capability.MATROID):
-            rank, place = self.instance.setting.rank, actions[:, 4:]
-            around_the_basis = (before[:, :-1] + place * (rank // 2)) % rank
-            plans.target[:, parts] = np.select([place < 2, place == 2], [around_the_basis, rank + before[:, :-1]], 0)
+    def placing(self, actions: Ints) -> Bools:
+        return super().placing(actions) if self.live else self.counts[actions[:, COUNT]] > 0
 
-    def _first_values(self, step: int, actions: Ints, previous: Floats) -> Floats:
-        rung, rungs = actions[:, 1:2], self.ladder.shape[1]
-        values = self.ladder[step].take(rung, mode="clip")
-        if self.instance.has(Capability.BUDGET):
-            values = values * self.costs[actions[:, 4:]]
-        return np.where(rung < rungs, values, previous * np.where(rung == rungs, 1 + BESIDE, 1 - BESIDE))
+    def apply(self, plans: Plans, step: int, actions: Ints) -> None:
+        place_step(plans, step, actions, self.palette)
+
+    def decode(self, actions: Ints) -> Plans:
+        if self.live:
+            return super().decode(actions)
+        reds = self.instance.reds
+        plans = Plans.empty(len(actions), min(reds, self.steps * MOST_TEETH), reds, self.instance.setting.d)
+        place_all(plans, by_step(actions), self.palette)
+        return plans
 
 
 class ShapedRaises(LadderRaises):

@@ -1,7 +1,8 @@
 """The worst score against the number of reds that the attack may use."""
 
 from byzenv.attacks.attack import Attack
-from byzenv.attacks.scoring import Result, episodes_for
+from byzenv.attacks.results import Result
+from byzenv.attacks.scoring import episodes_for
 from byzenv.attacks.search.sketches.attacks import PlanSearch, scaled
 from byzenv.attacks.search.sketches.motifs import doubling
 from byzenv.games.schedules import Schedules

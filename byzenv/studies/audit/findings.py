@@ -2,17 +2,21 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from byzenv.algorithms.guarantees import Guarantee
-from byzenv.attacks.scoring import Result
+from byzenv.attacks.results import Result, html_view, warned
 from byzenv.attacks.search.sketches.attacks import PLAN_SEARCH, STILL_IMPROVING
+from byzenv.base.figures import CAVEAT, figure_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 from byzenv.base.mappings import Arguments, Document
-from byzenv.studies.reporting.numbers import CAVEAT
 
 FORMAT = 1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Audit:
     """`worst` was chosen on tuning episodes; every score comes from other ones."""
 
@@ -39,6 +43,7 @@ class Audit:
     ensemble: int
     effort: str
     arguments: Arguments
+    interrupted: bool = False
 
     def to_dict(self) -> Document:
         return {
@@ -57,8 +62,34 @@ class Audit:
             "claim": self.claim,
             "conditions": [{"condition": text, "met": met} for text, met in self.conditions],
             "warnings": self.warnings,
+            "interrupted": self.interrupted,
             "caveat": CAVEAT,
         }
+
+    def rows(self) -> list[Document]:
+        """One for each attack, for `pandas.DataFrame`."""
+        return [row | {"worst": result == self.worst} for result in self.attacks for row in result.rows()]
+
+    def plot(self) -> "Figure":
+        """The score under each attack, on the instance of the worst."""
+        from byzenv.studies.reporting.pictures import scores_picture
+
+        worst = self.worst
+        alike = [one for one in self.attacks if one.instance == worst.instance]
+        return scores_picture([one for one in alike if one.estimate == worst.estimate or worst == self.designed])
+
+    def __repr__(self) -> str:
+        worst, state = self.worst, ", interrupted" * self.interrupted + warned(self.warnings)
+        scores = f"{figure_text(self.unattacked.score)} unattacked, {worst.score_text()} under {worst.name}"
+        return f"<Audit of {worst.algorithm}: {scores}{state}>"
+
+    def _repr_html_(self) -> str:
+        worst = [("attacked", self.attacked), ("with the instance designed", self.designed)]
+        scores = [("unattacked", self.unattacked), *((f"{label}, by {one.name}", one) for label, one in worst if one)]
+        scores += [(f"control {one.algorithm}, under {one.name}", one) for one in self.controls]
+        return html_view(
+            f"Audit of {self.unattacked.setting_text()}", scores, [self.explanation, CAVEAT], self.warnings
+        )
 
 
 def clearly_lower(first: Result, second: Result) -> bool:

@@ -6,10 +6,10 @@ from matplotlib.figure import Figure
 from byzenv.attacks.attack import affordable
 from byzenv.base.arrays import Floats
 from byzenv.base.mappings import Document
-from byzenv.envs.drawing import GREEN, INK, RED, new_figure, timeline_figure
 from byzenv.games.capabilities import Capability
 from byzenv.games.engine import BASE, SEEN, TAKEN, TIME, USED
 from byzenv.games.schedules import Schedules
+from byzenv.scenarios.drawing import GREEN, INK, RED, new_figure, timeline_figure
 from byzenv.scenarios.scenario import Scenario
 
 TIMES = np.linspace(0, 1, 201)

@@ -1,69 +1,104 @@
 """Running an audit: the ensemble, the choice of the worst attack, and what is then said about it."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from byzenv.algorithms.catalog import CONTROLS
 from byzenv.attacks.choosing import build_attack
+from byzenv.attacks.results import Result
 from byzenv.attacks.saving.records import recorded_arguments
-from byzenv.attacks.scoring import Result, check_scoring
+from byzenv.attacks.scoring import check_scoring
 from byzenv.attacks.scripted.catalog import scripted_names
-from byzenv.base.errors import InputError, one_of, whole_number
-from byzenv.base.mappings import Arguments, Document
+from byzenv.attacks.search.sketches.attacks import scaled
+from byzenv.base import progress
+from byzenv.base.cores import available_cores, in_threads
+from byzenv.base.limits import within_memory
+from byzenv.base.mappings import Document
+from byzenv.base.workers import elsewhere_if_long, workers_for
 from byzenv.files.writing import claim_folder
-from byzenv.games.catalog import full_id, game_of
-from byzenv.games.designs import DESIGNED
-from byzenv.scenarios.scenario import Scenario, make_scenario, valid_arguments
-from byzenv.studies.audit import findings
+from byzenv.scenarios.scenario import Scenario
+from byzenv.studies.audit import findings, interruption
+from byzenv.studies.audit.advice import decorator_advice
 from byzenv.studies.audit.breakdown import breakdown_sentence
-from byzenv.studies.audit.designing import DesignEnsemble
-from byzenv.studies.audit.ensembles import NEWEST, Ensemble
+from byzenv.studies.audit.ensembles import DROPPED, Ensemble
+from byzenv.studies.audit.request import Request, ensembles_for
 from byzenv.studies.audit.saving import save_audit
 from byzenv.studies.audit.trials import Judge
-from byzenv.studies.audit.verdict import Verdict, Verdicts
-from byzenv.studies.efforts import effort_of
+from byzenv.studies.audit.verdict import Verdict, Verdicts, finalists
 
 CONTROL_SHARE = 0.1
-Progress = Callable[[str, int, int], None]
+# Nominal seconds, as far as progress goes: at quick effort, at standard effort, and at any.
+EXPLAINING_WORK, CONTROL_WORK, ADVICE_WORK = 8.0, 4.5, 4.0
+# An audit of this much work will want its workers, and starts them at once.
+LONG_AUDIT = 100.0
 
 
-@dataclass(frozen=True)
-class Request:
-    env: str
-    arguments: Arguments
-    effort: str = "standard"
-    families: str | Sequence[str] | None = None
-    seed: int = 0
-    ensemble: int = NEWEST
-
-
-def run_audit(
-    request: Request, out: str | os.PathLike[str] | None, progress: Progress = lambda doing, done, total: None
-) -> findings.Audit:
-    judge, number = (
-        Judge(request.seed, effort_of(request.effort)),
-        whole_number("ensemble", request.ensemble, 1, NEWEST),
-    )
+def run_audit(request: Request, out: str | os.PathLike[str] | None) -> findings.Audit:
+    """Ctrl-C raises `Interrupted`, with what has been found by then."""
     check_scoring(request.seed)
-    ensembles = [_ensemble(number, scenario, judge) for scenario in _scenarios(request)]
-    folder = None if out is None else claim_folder(out)
-    total = sum(len(ensemble.names) for ensemble in ensembles) + 2
-    steps = (f"{name} on {one.scenario.instance_name}" for one in ensembles for name in one.run())
-    for done, doing in enumerate(steps):
-        progress(doing, done, total)
-    progress("shrinking the worst attack", total - 2, total)
-    verdicts = Verdicts.of(ensembles, judge)
-    progress("attacking the controls", total - 1, total)
+    with progress.shown("audit"), within_memory():
+        ensembles = ensembles_for(request)
+        folder, concluded = None if out is None else claim_folder(out), None
+        try:
+            with ensembles[0].scenario.on_all_cores():
+                concluded = _concluded(request, ensembles, folder)
+            if folder:
+                save_audit(folder, *concluded)
+            return concluded[0]
+        except KeyboardInterrupt:
+            if concluded is None and (verdicts := interruption.verdicts_so_far(ensembles)):
+                audit = _audit(request, ensembles, verdicts, [], folder)
+                concluded = replace(audit, interrupted=True, warnings=[interruption.WARNING, *audit.warnings]), verdicts
+            if concluded is None:
+                raise
+            if folder:
+                save_audit(folder, *concluded, pictures=False)
+            raise progress.Interrupted(concluded[0]) from None
+
+
+def _concluded(request: Request, ensembles: list[Ensemble], folder: Path | None) -> tuple[findings.Audit, Verdicts]:
+    first, judge = ensembles[0].scenario, ensembles[0].judge
+    explaining, controlling = EXPLAINING_WORK * scaled(judge.effort), CONTROL_WORK * judge.effort
+    progress.expect(total := sum(one.expected_work() for one in ensembles) + explaining + len(CONTROLS) * controlling)
+    if first.match.templates.in_python or total > LONG_AUDIT:
+        workers_for(total)
+    # A design takes longest, so it starts first.
+    in_threads(lambda ensemble: ensemble.run(), ensembles[::-1], min(first.jobs_at_once(), available_cores()))
+    ranked = finalists(ensembles, judge)
+    scenario = ranked[0][0].scenario
+
+    def explain() -> Verdicts:
+        with progress.part("shrinking the worst attack", explaining):
+            return Verdicts.of([Verdict(*one, in_full=one is ranked[0]) for one in ranked])
+
+    def control(name: str) -> Result:
+        with progress.part("attacking the controls", controlling):
+            attacking = partial(_control, scenario, name, Judge(judge.seed, CONTROL_SHARE * judge.effort))
+            return elsewhere_if_long(attacking, controlling)
+
+    advising = partial(
+        elsewhere_if_long, partial(decorator_advice, scenario), ADVICE_WORK * scenario.match.rule.interpreted
+    )
+    jobs: list[Callable[[], Any]] = [
+        explain,
+        advising,
+        *(partial(control, name) for name in CONTROLS if name != scenario.arguments.get("algorithm")),
+    ]
+    verdicts, advice, *controls = in_threads(lambda job: job(), jobs, first.jobs_at_once())
+    audit = _audit(request, ensembles, verdicts, controls, folder)
+    return replace(audit, warnings=[*audit.warnings, *filter(None, [advice])]), verdicts
+
+
+def _audit(
+    request: Request, ensembles: list[Ensemble], verdicts: Verdicts, controls: list[Result], folder: Path | None
+) -> findings.Audit:
     verdict, given, designed = verdicts
     scenario, worst, guarantee = verdict.scenario, verdict.worst.result, verdict.scenario.guarantee()
-    controls = [
-        _control(scenario, name, replace(judge, effort=CONTROL_SHARE * judge.effort))
-        for name in CONTROLS
-        if name != scenario.arguments.get("algorithm")
-    ]
-    audit = findings.Audit(
+    return findings.Audit(
         attacks=[trial.result for ensemble in ensembles for trial in ensemble.trials],
         worst=worst,
         unattacked=(given or verdict).unattacked.result,
@@ -81,19 +116,10 @@ def run_audit(
             for reds, result in verdict.breakdown.items()
         ],
         replay=verdict.replay(folder or Path()),
-        ensemble=number,
+        ensemble=ensembles[0].number,
         effort=request.effort,
         arguments=recorded_arguments(scenario),
     )
-    if folder:
-        save_audit(folder, audit, verdicts)
-    return audit
-
-
-def _ensemble(number: int, scenario: Scenario, judge: Judge) -> Ensemble:
-    if scenario.designer and number == 1:
-        raise InputError(f"ensemble 1 cannot design an instance; leave out instance={DESIGNED} or the ensemble")
-    return DesignEnsemble(scenario, judge) if scenario.designer else Ensemble(number, scenario, judge)
 
 
 def _design(verdicts: Verdicts, folder: Path) -> Document | None:
@@ -101,27 +127,6 @@ def _design(verdicts: Verdicts, folder: Path) -> Document | None:
         return None
     place = verdicts.folder_of(verdict)
     return {"description": designed.sentence(), "folder": place, "replay": verdict.replay(folder / place)}
-
-
-def _scenarios(request: Request) -> Iterator[Scenario]:
-    """One for each family, or the default and a designed one. An estimate is tried at each end of its range."""
-    env_id, families = full_id(request.env), request.families
-    variations: list[Arguments] = [{}]
-    if families:
-        if "instance" in request.arguments:
-            raise InputError("give either an instance or families to range over, not both")
-        valid = game_of(env_id).families
-        listed = valid if families == "all" else families.split(",") if isinstance(families, str) else families
-        variations = [{"instance": one_of("instance family", str(name).strip(), valid)} for name in listed]
-    elif "instance" not in request.arguments and request.ensemble > 1:
-        obstacle = game_of(env_id).design_obstacle(valid_arguments(env_id) | request.arguments)
-        variations += [] if obstacle else [{"instance": DESIGNED}]
-    for variation in variations:
-        scenario = make_scenario(env_id, **request.arguments | variation)
-        if scenario.instance.estimate_factor and scenario.argument("estimate") == "auto" and not scenario.designer:
-            yield from (scenario.varied(estimate=end) for end in ("low", "high"))
-        else:
-            yield scenario
 
 
 def _control(scenario: Scenario, control: str, judge: Judge) -> Result:
@@ -151,10 +156,10 @@ def _explanation(verdict: Verdict) -> str:
 
 def _warnings(ensembles: list[Ensemble], worst: Result, controls: list[Result]) -> list[str]:
     warnings = []
-    for ensemble in ensembles:
+    for ensemble in (one for one in ensembles if "none" in one.found):
         results = [trial.result for trial in ensemble.trials]
-        warnings += findings.theorem_warnings(ensemble.scenario.guarantee(), ensemble.trial_named("none").result)
-        warnings += findings.learner_warnings(results)
+        warnings += findings.theorem_warnings(ensemble.scenario.guarantee(), ensemble.found["none"].result)
+        warnings += findings.learner_warnings([one for one in results if DROPPED not in one.notes])
     warnings += findings.control_warnings(worst, controls)
     warnings += findings.attack_warnings(worst, [[trial.result for trial in one.trials] for one in ensembles])
     return list(dict.fromkeys(warnings))

@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 from byzenv.attacks.attack import Attack
 from byzenv.attacks.learned.policy import Policy
 from byzenv.attacks.learned.recipes import Recipe
+from byzenv.attacks.results import Exhibit, Result
 from byzenv.attacks.scoring import (
     USUAL_WORK,
-    Result,
-    available_cores,
     episodes_for,
     score_attack,
     scoring_episodes,
@@ -25,6 +24,10 @@ PLAY_OFF_WORK, HEADLINE_WORK = 0.35, 1.5
 REACTING_MARGIN = 1.03
 
 
+# Of the usual episodes. Most attacks lose, and the worst is scored again on many more.
+BRIEF_SHARE = 0.125
+
+
 @dataclass(frozen=True)
 class Trial:
     scenario: Scenario
@@ -33,11 +36,16 @@ class Trial:
     result: Result
     training: tuple[Policy, Recipe] | None = None
 
+    def noting(self, note: str) -> "Trial":
+        result = replace(self.result, notes=(*self.result.notes, note))
+        return replace(self, result=result.exhibiting(Exhibit(lambda: self.scenario, self.attack.usual_schedule)))
+
 
 @dataclass(frozen=True)
 class Judge:
     seed: int
     effort: float
+    brief: bool = False
 
     def score(self, scenario: Scenario, attack: Attack, episodes: int | None = None) -> Result:
         episodes = episodes or scoring_episodes(scenario, attack, USUAL_WORK * self.effort)
@@ -47,9 +55,15 @@ class Judge:
         return tuning_score(scenario, attack, self.seed, USUAL_WORK * self.effort / 2)
 
     def trial(self, scenario: Scenario, attack: Attack) -> Trial:
-        return Trial(
-            attack.design or scenario, attack, self.tuning_score(scenario, attack), self.score(scenario, attack)
-        )
+        judge = replace(self, effort=self._trial_effort(attack.name))
+        scores = judge.tuning_score(scenario, attack), judge.score(scenario, attack)
+        return Trial(attack.design or scenario, attack, *scores)
+
+    def trial_work(self, name: str) -> float:
+        return 1.5 * USUAL_WORK * self._trial_effort(name)
+
+    def _trial_effort(self, name: str) -> float:
+        return max(BRIEF_SHARE * self.effort, min(self.effort, 0.1)) if self.brief and name != "none" else self.effort
 
     def with_headline_score(self, trial: Trial) -> Trial:
         work = max(HEADLINE_WORK * scaled(self.effort), USUAL_WORK * self.effort)
@@ -61,8 +75,7 @@ class Judge:
         work, sequence = PLAY_OFF_WORK * scaled(self.effort), stream(self.seed, TUNING, 4, round_number)
         episodes = min(episodes_for(scenario, attack, work, least=4) for scenario, attack in entrants)
         return [
-            tuning_mean(scenario, attack, episodes, sequence, available_cores())
-            * (REACTING_MARGIN if attack.policy else 1)
+            tuning_mean(scenario, attack, episodes, sequence) * (REACTING_MARGIN if attack.policy else 1)
             if attack.exact_score is None
             else attack.exact_score
             for scenario, attack in entrants

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from byzenv.attacks.attack import Attack
+from byzenv.attacks.results import Result
 from byzenv.attacks.saving.replay import replay_arguments
-from byzenv.attacks.scoring import Result
 from byzenv.attacks.search.sketches.attacks import scaled
 from byzenv.games.designs import DESIGNED
 from byzenv.studies.audit.breakdown import breakdown_points, reds_in
@@ -25,8 +25,17 @@ REPLAY_MARGIN = 1.02
 Finalist = tuple[Ensemble, Trial]
 
 
-def worst_of(ensembles: list[Ensemble], judge: Judge) -> Finalist:
-    return strongest([(ensemble, trial) for ensemble in ensembles for trial in ensemble.contenders()], judge)
+def sides(ensembles: list[Ensemble]) -> list[list[Ensemble]]:
+    """Those on the instances given and that on a designed one, as far as there are any."""
+    both = [[one for one in ensembles if bool(one.scenario.instance.designed) == flag] for flag in (False, True)]
+    return [side for side in both if side]
+
+
+def finalists(ensembles: list[Ensemble], judge: Judge) -> list[Finalist]:
+    """The worst of each side, the worse first."""
+    each = [strongest([(one, trial) for one in side for trial in one.contenders()], judge) for side in sides(ensembles)]
+    winner = strongest(each, judge, 4)
+    return sorted(each, key=lambda finalist: finalist is not winner)
 
 
 def strongest(contenders: list[Finalist], judge: Judge, round_number: int = 0) -> Finalist:
@@ -39,12 +48,12 @@ def strongest(contenders: list[Finalist], judge: Judge, round_number: int = 0) -
 class Verdict:
     """From ensemble 2 on, an attack that comes up here joins the others, as the worst, if it is as strong."""
 
-    def __init__(self, ensemble: Ensemble, chosen: Trial, in_full: bool = True) -> None:
+    def __init__(self, ensemble: Ensemble, chosen: Trial, in_full: bool = True, hurried: bool = False) -> None:
         """Only in full is the attack shrunk and broken down."""
         self.ensemble, self.scenario, self.judge = ensemble, ensemble.scenario, ensemble.judge
-        self.worst = self.judge.with_headline_score(chosen) if ensemble.search else chosen
-        ensemble.replace_trial(chosen, self.worst)
-        self.unattacked, self.shrunk = ensemble.trial_named("none"), self._shrunk() if in_full else self.worst
+        self.worst = self.judge.with_headline_score(chosen) if ensemble.search and not hurried else chosen
+        ensemble.join(self.worst)
+        self.unattacked, self.shrunk = ensemble.found["none"], self._shrunk() if in_full else self.worst
         # The worst score with at most so many reds.
         self.breakdown: dict[int, Result] = {}
         if in_full and ensemble.search and self.scenario.instance.reds is not None:
@@ -63,7 +72,7 @@ class Verdict:
 
     def _promote(self, trial: Trial) -> None:
         self.worst = trial
-        self.ensemble.trials.append(trial)
+        self.ensemble.join(trial)
 
     def _shrunk(self) -> Trial:
         attack, judge = self.worst.attack, self.judge
@@ -112,14 +121,13 @@ class Verdicts(NamedTuple):
     designed: Verdict | None
 
     @classmethod
-    def of(cls, ensembles: list[Ensemble], judge: Judge) -> "Verdicts":
-        sides = [[one for one in ensembles if bool(one.scenario.instance.designed) == flag] for flag in (False, True)]
-        finalists = [worst_of(side, judge) if side else None for side in sides]
-        winner = strongest([finalist for finalist in finalists if finalist], judge, 4)
-        given, designed = (Verdict(*one, in_full=one is winner) if one else None for one in finalists)
-        worst = given if winner is finalists[0] else designed
-        assert worst is not None
-        return cls(worst, given, designed)
+    def of(cls, verdicts: list[Verdict]) -> "Verdicts":
+        """From one or two, the worse first."""
+        given, designed = (
+            next((one for one in verdicts if bool(one.scenario.instance.designed) == flag), None)
+            for flag in (False, True)
+        )
+        return cls(verdicts[0], given, designed)
 
     def folder_of(self, verdict: Verdict) -> str:
         """Where its files lie in the audit's folder."""

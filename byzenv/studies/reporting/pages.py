@@ -4,9 +4,9 @@ from pathlib import Path
 
 import jinja2
 
+from byzenv.base.figures import CAVEAT, figure_text, interval_text
 from byzenv.files.writing import write_text
 from byzenv.games.catalog import short_id
-from byzenv.studies.reporting.numbers import CAVEAT, figure_text, interval_text
 
 REPORT = "report.html"
 

@@ -1,42 +1,31 @@
 """Figures of attacks and scores. Importing this loads matplotlib."""
 
 import base64
-import io
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, LogLocator
 
-from byzenv.attacks.scoring import Result
-from byzenv.envs.drawing import GREEN, INK, RED, new_figure, timeline_figure
+from byzenv.attacks.results import Result
+from byzenv.base.figures import figure_text
 from byzenv.files.writing import write_bytes
 from byzenv.games.designs import Designed
-from byzenv.games.schedules import Schedules
-from byzenv.scenarios.scenario import Scenario
-from byzenv.studies.reporting.numbers import figure_text
+from byzenv.scenarios.drawing import GREEN, INK, RED, new_figure, png
 
 TIER_COLOURS = (GREEN, "#66a61e", "#1f78b4", "#a6cee3", "#7570b3")
-KIND_COLOURS = {"scripted": "#7570b3", "search": "#e6ab02", "learned": RED, "exact": INK}
-
-
-def png(figure: Figure) -> bytes:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=120, metadata={"Software": None})
-    return buffer.getvalue()
+KIND_COLOURS = {"scripted": "#7570b3", "search": "#e6ab02", "learned": RED, "exact": INK, "replayed": "#1f78b4"}
 
 
 def save_picture(path: Path, figure: Figure) -> None:
     write_bytes(path, png(figure))
 
 
-def embedded(figure: Figure) -> str:
-    return "data:image/png;base64," + base64.b64encode(png(figure)).decode()
-
-
-def attack_picture(scenario: Scenario, schedule: Schedules, title: str) -> Figure:
-    log = scenario.match.replay(schedule, 0)
-    return timeline_figure(scenario, log, f"{title}: one episode, n={scenario.instance.setting.n:,}")
+def embedded(figure: Figure, copy: Path | None = None) -> str:
+    drawn = png(figure)
+    if copy:
+        write_bytes(copy, drawn)
+    return "data:image/png;base64," + base64.b64encode(drawn).decode()
 
 
 def design_picture(designed: Designed) -> Figure:
@@ -94,7 +83,7 @@ def scores_picture(results: list[Result]) -> Figure:
     axes.hlines(range(len(ranked)), [one.low for one in ranked], [one.high for one in ranked], INK, linewidth=1)
     if floor := ranked[0].floor:
         axes.axvline(floor, color=GREEN, linestyle="--", label="proved floor")
-    unattacked = next(result.score for result in results if result.name == "none")
+    unattacked = next((result.score for result in results if result.name == "none"), ranked[0].score)
     edge = 1.25 * unattacked or 1
     for marker, area, name, cut in (
         ("$//$", 150, "bar cut", [row for row, one in enumerate(ranked) if one.score > edge]),

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from byzenv.attacks.choosing import build_attack
 from byzenv.attacks.scoring import USUAL_WORK, score_attack, scoring_episodes, tuning_score
+from byzenv.base.cores import limited_to
 from byzenv.base.errors import InputError
 from byzenv.base.mappings import Arguments, Document
 from byzenv.scenarios.scenario import make_scenario
@@ -46,7 +47,7 @@ def failed_row(cell: Cell, error: str | None) -> Row:
 def run_cell(cell: Cell, places: dict[str, Path]) -> Row:
     """`places` says where each of the cell's files lies on this machine."""
     try:
-        with contextlib.redirect_stdout(sys.stderr):
+        with contextlib.redirect_stdout(sys.stderr), limited_to(1):
             return _finished_row(cell, places)
     # A user's code may even call exit, and the other cells must go on.
     except (Exception, SystemExit) as error:
@@ -82,9 +83,7 @@ def _finished_row(cell: Cell, places: dict[str, Path]) -> Row:
     }
     scenario, work = make_scenario(cell.env, **cell.arguments | located), USUAL_WORK * cell.effort
     attack = build_attack(scenario, str(_located(cell.attack, places)), cell.seed, cell.effort)
-    result = score_attack(
-        scenario, attack, cell.seed, cell.episodes or scoring_episodes(scenario, attack, work), threads=1
-    )
+    result = score_attack(scenario, attack, cell.seed, cell.episodes or scoring_episodes(scenario, attack, work))
     row, setting, guarantee = failed_row(cell, None), scenario.instance.setting, (attack.design or scenario).guarantee()
     return (
         row
@@ -97,7 +96,7 @@ def _finished_row(cell: Cell, places: dict[str, Path]) -> Row:
             "d": setting.d,
             "budget": setting.budget,
             "adversary": scenario.adversary,
-            "tuning_score": tuning_score(scenario, attack, cell.seed, work / 4, threads=1, most=cell.episodes),
+            "tuning_score": tuning_score(scenario, attack, cell.seed, work / 4, most=cell.episodes),
             "claim": guarantee.claim if guarantee else None,
             "unmet_conditions": "; ".join(guarantee.unmet() if guarantee else ()) or None,
             "warnings": "; ".join(result.warnings) or None,

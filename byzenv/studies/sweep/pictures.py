@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from byzenv.algorithms.catalog import CONTROLS
 from byzenv.algorithms.secretary.intervals import log_star
-from byzenv.envs.drawing import GREEN, INK, RED, new_figure
+from byzenv.scenarios.drawing import GREEN, INK, RED, new_figure
 from byzenv.studies.sweep.standings import Standing, grouped
 
 COLOURS = ("#d7301f", "#2166ac", "#1b9e77", "#e6ab02", "#7570b3", "#e7298a", "#a6761d", "#17becf")

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from byzenv.attacks.scoring import available_cores
+from byzenv.base.cores import available_cores
 from byzenv.base.errors import InputError, whole_number
 from byzenv.base.mappings import Document
 from byzenv.studies.sweep.store import ROWS, Store

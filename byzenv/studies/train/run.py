@@ -1,40 +1,59 @@
-"""A training run in a folder: checkpoints, resuming, and the files it leaves."""
+"""A training run: its checkpoints, its result, and the files it leaves if it has a folder."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from byzenv.attacks.attack import Attack
 from byzenv.attacks.learned.recipes import Recipe
-from byzenv.attacks.learned.training import Training, policy_attack
+from byzenv.attacks.learned.training import CHECKING_SHARE, Training, policy_attack
+from byzenv.attacks.results import Exhibit, Result
 from byzenv.attacks.saving import policies
 from byzenv.attacks.saving.replay import replay_arguments, save_replay
-from byzenv.attacks.scoring import score_attack, tuning_score
+from byzenv.attacks.scoring import USUAL_WORK, episodes_for, score_attack, tuning_score
 from byzenv.attacks.scripted.catalog import scripted_attack, scripted_names
+from byzenv.base import progress
 from byzenv.base.errors import InputError
 from byzenv.base.mappings import Document
 from byzenv.files.writing import write_json
+from byzenv.games.schedules import Schedules
 from byzenv.scenarios.scenario import Scenario
+from byzenv.studies.train.result import Trained
 
-FORMAT = 1
 CHECKPOINT, RESULT = "checkpoint.safetensors", "result.json"
 # Nominal seconds for tuning each script that the learner is compared with.
 SCRIPT_WORK = 0.4
+# After Ctrl-C, tuning and scoring get this share of their work.
+HURRIED_SHARE = 0.02
 
 
 class TrainingRun:
-    def __init__(self, folder: Path, scenario: Scenario, recipe: Recipe, seed: int) -> None:
-        self.folder, self.scenario, self.seed = folder, scenario, seed
-        self.training = Training.start(scenario, recipe, seed)
-        if (folder / CHECKPOINT).exists():
-            self._restore()
+    def __init__(self, folder: Path | None, scenario: Scenario, record: Document) -> None:
+        self.folder, self.scenario, self.record, self.seed = folder, scenario, record, record["seed"]
+        self.training = Training.start(scenario, Recipe(**record["recipe"]), self.seed)
+        if folder and (folder / CHECKPOINT).exists():
+            self._restore(folder / CHECKPOINT)
 
-    def rollouts(self) -> Iterator[None]:
-        for checked in self.training.rollouts():
-            if checked:
-                self.save()
-            yield
+    def to_the_end(self, episodes: int | None) -> Trained:
+        learner, scenario = self.training.learner, self.scenario
+        left = (1 + CHECKING_SHARE) * learner.recipe.work(scenario) * (1 - learner.done / learner.recipe.rollouts)
+        scoring = 3 * (episodes * scenario.episode_cost / 1e9 if episodes else USUAL_WORK) + 10 * SCRIPT_WORK
+        progress.expect(left + scoring)
+        try:
+            with progress.part("learning", left):
+                for checked in self.training.rollouts():
+                    if checked:
+                        self.save()
+            with progress.part("scoring", scoring):
+                return self._finished(episodes, interrupted=False)
+        except KeyboardInterrupt:
+            # Under a second would not be enough for the fewest episodes that say anything.
+            if scenario.episode_cost > HURRIED_SHARE * 1e9:
+                raise
+            raise progress.Interrupted(self._finished(episodes, interrupted=True)) from None
 
     def save(self) -> None:
+        if self.folder is None:
+            return
         training = self.training
         policy = training.best or training.learner.policy()
         best = {f"best/{name}": array for name, array in policies.policy_arrays(policy).items()}
@@ -42,57 +61,65 @@ class TrainingRun:
         progress = {"done": training.learner.done, "curve": training.curve}
         policies.write_tensors(self.folder / CHECKPOINT, "checkpoint", training.learner.state() | best, **progress)
 
-    def _restore(self) -> None:
-        training, (arrays, details) = (self.training, policies.read_tensors(self.folder / CHECKPOINT, "checkpoint"))
+    def _restore(self, path: Path) -> None:
+        training, (arrays, details) = (self.training, policies.read_tensors(path, "checkpoint"))
         best = {name.removeprefix("best/"): array for name, array in arrays.items() if name.startswith("best/")}
         try:
             training.learner.restore(arrays, details["done"])
             training.curve = [(steps, score) for steps, score in details["curve"]]
             training.best = replace(training.learner.policy(), layers=policies.policy_layers(best))
         except (KeyError, RuntimeError, ValueError) as error:
-            raise InputError(f"{self.folder / CHECKPOINT} does not belong to this run ({error!r})") from None
+            raise InputError(f"{path} does not belong to this run ({error!r})") from None
 
-    def finish(self, episodes: int | None, interrupted: bool) -> Document:
-        """Score the best policy beside the unattacked and the best scripted score, and draw it."""
-        from byzenv.studies.reporting.pictures import attack_picture, curve_picture, design_picture, save_picture
-
-        training, scenario, seed = self.training, self.scenario, self.seed
-        if interrupted:
-            # The checkpoint leaves this last check out, so that a resumed run matches an unbroken one.
-            self.save()
-            training.check()
-        assert training.best is not None
-        policies.write_weights(self.folder, training.best)
-        attack = policy_attack(training.learner.recipe.learner, training.best)
-        scenario = attack.design or scenario
-        scripts = [
-            scripted_attack(scenario, name, seed, SCRIPT_WORK)
-            for name in scripted_names(scenario.env_id, scenario.adaptive)
-        ]
-        scripted = min(scripts[1:], key=lambda script: tuning_score(scenario, script, seed, 0.75 * SCRIPT_WORK))
-        learned, unattacked, rival = (
-            score_attack(scenario, one, seed, episodes) for one in (attack, scripts[0], scripted)
+    def _finished(self, episodes: int | None, interrupted: bool) -> Trained:
+        """Score the best policy beside the unattacked and the best scripted score."""
+        training, seed, share = self.training, self.seed, HURRIED_SHARE if interrupted else 1.0
+        best = training.best or training.learner.policy()
+        attack = policy_attack(training.learner.recipe.learner, best)
+        scenario, work = attack.design or self.scenario, share * SCRIPT_WORK
+        calm, *scripts = (
+            scripted_attack(scenario, name, seed, work) for name in scripted_names(scenario.env_id, scenario.adaptive)
         )
-        schedule = attack.usual_schedule()
+        scripted = min(scripts, key=lambda script: tuning_score(scenario, script, seed, 0.75 * work))
+
+        def score(one: Attack) -> Result:
+            if interrupted:
+                affordable = episodes_for(scenario, one, share * USUAL_WORK, least=2)
+                return score_attack(scenario, one, seed, min(episodes or affordable, affordable))
+            return score_attack(scenario, one, seed, episodes)
+
+        learned, schedule, designed = score(attack), attack.usual_schedule(), scenario.instance.designed
         played, saved = (self.scenario, ".") if attack.policy else (scenario, schedule.file_name())
-        summary = learned.to_dict() | {
-            "format": FORMAT,
-            "unattacked": unattacked.to_dict(),
-            "best_scripted": rival.to_dict(),
-            "explanation": scenario.describe(schedule),
-            "design": scenario.instance.designed.sentence() if scenario.instance.designed else None,
-            "replay": replay_arguments(played, saved, learned, self.folder),
-            "interrupted": interrupted,
-            "curve": [{"steps": steps, "score": score} for steps, score in training.curve],
-        }
-        save_replay(self.folder, scenario, schedule)
-        write_json(self.folder / RESULT, summary)
-        save_picture(self.folder / "curve.png", curve_picture(training.curve, unattacked, rival))
-        save_picture(
-            self.folder / "attack.png", attack_picture(scenario, schedule, f"Learned attack on {scenario.algorithm}")
-        )
-        if scenario.instance.designed:
-            save_picture(self.folder / "design.png", design_picture(scenario.instance.designed))
-        if not interrupted:
-            (self.folder / CHECKPOINT).unlink()
-        return summary
+        weights = (policies.policy_arrays(best), best.squashed)
+        trained = Trained(
+            **learned.__getstate__(),
+            unattacked=score(calm),
+            best_scripted=score(scripted),
+            explanation=scenario.describe(schedule),
+            design=designed.sentence() if designed else None,
+            replay=replay_arguments(played, saved, learned, self.folder or Path()),
+            interrupted=interrupted,
+            curve=[{"steps": steps, "score": score} for steps, score in training.curve],
+            out=self.folder,
+            policy=policies.SavedPolicy(
+                self.folder or Path(attack.name), self.record, weights, self.scenario.arguments
+            ),
+        ).exhibiting(Exhibit(lambda: scenario, lambda: schedule))
+        if self.folder:
+            policies.write_weights(self.folder, best)
+            save_replay(self.folder, scenario, schedule)
+            write_json(self.folder / RESULT, trained.to_dict())
+            if not interrupted:
+                _save_pictures(self.folder, trained, scenario, schedule)
+                (self.folder / CHECKPOINT).unlink()
+        return trained
+
+
+def _save_pictures(folder: Path, trained: Trained, scenario: Scenario, schedule: Schedules) -> None:
+    from byzenv.scenarios.drawing import attack_picture
+    from byzenv.studies.reporting.pictures import design_picture, save_picture
+
+    save_picture(folder / "curve.png", trained.plot())
+    save_picture(folder / "attack.png", attack_picture(scenario, schedule, f"Learned attack on {scenario.algorithm}"))
+    if scenario.instance.designed:
+        save_picture(folder / "design.png", design_picture(scenario.instance.designed))

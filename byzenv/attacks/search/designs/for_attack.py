@@ -14,7 +14,7 @@ from byzenv.games.randomness import SEARCHING, stream
 from byzenv.scenarios.scenario import Scenario
 
 # Nominal seconds at an effort of 1.
-WORK = 8.0
+FOR_ATTACK_WORK = 8.0
 ROUNDS, RIVALS = 6, 16
 # The effort of the attack on each design that is tried, against that on the last.
 TRIAL_SHARE = 0.02
@@ -33,6 +33,6 @@ def design_for(scenario: Scenario, attacking: Callable[[Scenario, float], Attack
     for _ in range(max(1, round(ROUNDS * min(1, effort) ** 0.5))):
         handicaps = 1 + INTRICACY_COST * np.array([*map(intricacy, designs)])
         attacks = [attack_on(design, draft=True) for design in designs]
-        best = designs[ranking(scenario, attacks, handicaps, sequence, WORK * effort / ROUNDS)[0]]
+        best = designs[ranking(scenario, attacks, handicaps, sequence, FOR_ATTACK_WORK * effort / ROUNDS)[0]]
         designs = [best, *varied_designs(designer, best, RIVALS, rng)]
     return attack_on(designs[0], draft=False)

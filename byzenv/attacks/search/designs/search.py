@@ -15,7 +15,7 @@ from byzenv.attacks.search.sketches.attacks import PlanSearch, scaled
 from byzenv.attacks.search.sketches.bench import Bench
 from byzenv.attacks.search.sketches.checkpoints import Checkpoints, infer_checkpoints
 from byzenv.attacks.search.sketches.motifs import Sketch
-from byzenv.attacks.search.sketches.search import Search
+from byzenv.attacks.search.sketches.search import Search, Watch, unwatched
 from byzenv.games.designs import Design
 from byzenv.games.randomness import SEARCHING, stream
 from byzenv.scenarios.scenario import Scenario
@@ -43,7 +43,7 @@ def design_on(bench: Bench) -> Design:
     return bench.scenario.instance.designed.design
 
 
-def _work(scenario: Scenario, effort: float) -> float:
+def design_work(scenario: Scenario, effort: float) -> float:
     wanted = 0 if scenario.match.rule.interpreted else min(MOST_WORK, EPISODES * scenario.episode_cost / 1e9)
     return (DESIGN_WORK + max(0, wanted - DESIGN_WORK) * min(1, effort)) * scaled(effort)
 
@@ -57,10 +57,11 @@ def _attack(bench: Bench, sketch: Sketch) -> Attack:
 
 
 class DesignSearch:
-    def __init__(self, scenario: Scenario, seed: int, effort: float) -> None:
+    def __init__(self, scenario: Scenario, seed: int, effort: float, watch: Watch = unwatched) -> None:
         assert scenario.designer
+        self.watch = watch
         self.scenario, self.designer, self.seed, self.effort = scenario, scenario.designer, seed, effort
-        self.sequence, self.work = stream(seed, SEARCHING, 4), _work(scenario, effort)
+        self.sequence, self.work = stream(seed, SEARCHING, 4), design_work(scenario, effort)
         self.rng = np.random.default_rng(self.sequence.spawn(1)[0])
         bench = self._bench(self.designer.ordinary())
         declared = Checkpoints(scenario.match.rule.checkpoints(), [])
@@ -74,12 +75,14 @@ class DesignSearch:
         for design in corners:
             searches.append(search := Search(self._bench(design)))
             search.open(self.checkpoints, work / len(corners))
+            self._report(searches)
             if _is_ruinous(search):
                 return self._finished(search)
         for count, share, turns in HEATS:
             searches = self._best(searches, count, 0.015 * self.work)
             for index in range(len(searches)):
                 searches[index] = self._climbed(searches[index], share * self.work / len(searches), turns)
+                self._report(searches)
                 if _is_ruinous(searches[index]):
                     return self._finished(searches[index])
         return self._finished(searches[0])
@@ -89,6 +92,9 @@ class DesignSearch:
         search = Search(self._bench(attack.design.instance.designed.design))
         search.take_over(search.bench.canvas.sketch_of(attack.usual_schedule()), self.checkpoints, 0.002 * self.work)
         return self._finished(self._climbed(search, 0.2 * self.work, 3))
+
+    def _report(self, searches: list[Search]) -> None:
+        self.watch(min(searches, key=lambda search: search.leader.score))
 
     def _bench(self, design: Design, like: Bench | None = None) -> Bench:
         return Bench(self.scenario.on(self.designer.pose(design, draft=True)), self.sequence.spawn(1)[0], like)

@@ -5,7 +5,7 @@ from byzenv.attacks.search.sketches.bench import Bench
 from byzenv.attacks.search.sketches.contest import affordable_rivals, contest, measured
 from byzenv.attacks.search.sketches.motifs import Sketch, cut_down
 from byzenv.attacks.search.sketches.mutations import Mutations
-from byzenv.attacks.search.sketches.search import Search
+from byzenv.attacks.search.sketches.search import Search, Watch, unwatched
 from byzenv.games.randomness import SEARCHING, stream
 from byzenv.games.schedules import Schedules
 from byzenv.scenarios.scenario import Scenario
@@ -26,10 +26,13 @@ def scaled(effort: float) -> float:
 class PlanSearch:
     """Searches when it is made. What it has learned of the algorithm then serves further attacks."""
 
-    def __init__(self, scenario: Scenario, seed: int, effort: float, begun: Search | None = None) -> None:
+    def __init__(
+        self, scenario: Scenario, seed: int, effort: float, begun: Search | None = None, watch: Watch = unwatched
+    ) -> None:
         """If one has `begun` on a draft of the same instance, this only goes on from there."""
         self.bench = Bench(scenario, stream(seed, SEARCHING, 3), begun.bench if begun else None)
         self.search, work = Search(self.bench), PLAN_WORK * scaled(effort)
+        watch(self.search)
         if begun is None:
             self.search.explore(work)
             self.search.use_hints(scenario.match.rule.checkpoints(), HINT_SHARE * work)

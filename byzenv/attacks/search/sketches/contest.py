@@ -7,6 +7,7 @@ import numpy as np
 
 from byzenv.attacks.search.sketches.bench import Bench
 from byzenv.attacks.search.sketches.motifs import Sketch, total_of
+from byzenv.base import progress
 from byzenv.base.arrays import Floats, Ints
 
 SURVIVAL = 4
@@ -37,6 +38,9 @@ class Leader(NamedTuple):
 
 def scores_of(bench: Bench, sketches: list[Sketch], seeds: Ints) -> Floats:
     bench.spent += len(sketches) * (len(seeds) * bench.episode_work + SKETCH_WORK)
+    progress.advance(
+        len(sketches) * (len(seeds) * (bench.episode_work - bench.scenario.episode_cost / 1e9) + SKETCH_WORK)
+    )
     return bench.match.scores(bench.canvas.render(sketches), seeds)
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -150,3 +151,11 @@ class Search:
         self.leader, gains = Leader(chosen[best], seeds, scores[:, best]), scores[:, 0] - scores[:, best]
         needed = max(LATE_GAIN * self.leader.score, 2 * gains.std() / math.sqrt(len(seeds)))
         return chosen[best] is leaders[-1] and bool(gains.mean() > needed)
+
+
+# Is told of each search that takes the lead, so that its leader can be saved if the run is interrupted.
+Watch = Callable[[Search], None]
+
+
+def unwatched(search: Search) -> None:
+    pass

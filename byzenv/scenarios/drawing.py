@@ -1,5 +1,7 @@
 """The timeline of an episode as a picture. Importing this loads matplotlib."""
 
+import io
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -11,14 +13,28 @@ from byzenv.games.byzantine.instance import ByzantineInstance
 from byzenv.games.capabilities import Capability
 from byzenv.games.engine import BASE, SEEN, TAKEN, TIME
 from byzenv.games.instance import Instance
+from byzenv.games.schedules import Schedules
 from byzenv.scenarios.scenario import Scenario
 
 GREEN, RED, INK, FAINT = "#1b9e77", "#d7301f", "#222222", "#d9d9d9"
 MOST_DOTS = 4000
 
 
+def png(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=120, metadata={"Software": None})
+    return buffer.getvalue()
+
+
+class Picture(Figure):
+    """A notebook shows it without pyplot, whose choice of a backend is left to the user."""
+
+    def _repr_png_(self) -> bytes:
+        return png(self)
+
+
 def new_figure(width: float = 8, height: float = 3.6) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(width, height), dpi=100, layout="constrained")
+    figure = Picture(figsize=(width, height), dpi=100, layout="constrained")
     axes = figure.add_subplot()
     axes.spines[["top", "right"]].set_visible(False)
     return figure, axes
@@ -64,6 +80,11 @@ def timeline_figure(scenario: Scenario, log: Floats, title: str | None = None, z
         if hasattr(handle, "set_sizes"):
             handle.set_sizes([30])  # type: ignore[union-attr]
     return figure
+
+
+def attack_picture(scenario: Scenario, schedule: Schedules, title: str) -> Figure:
+    log = scenario.match.replay(schedule, 0)
+    return timeline_figure(scenario, log, f"{title}: one episode, n={scenario.instance.setting.n:,}")
 
 
 def _thinned(indices: Ints) -> Ints:

@@ -1,7 +1,7 @@
 import ids
 
-from byzenv.envs.drawing import timeline_pixels
 from byzenv.games.augmented.raises import Raises
+from byzenv.scenarios.drawing import timeline_pixels
 from byzenv.scenarios.scenario import make_scenario
 
 

@@ -1,0 +1,43 @@
+"""Ending the process after Ctrl-C where native code, such as an endless compiled loop, hides it from Python."""
+
+import contextlib
+import os
+import signal
+import socket
+import threading
+from collections.abc import Iterator
+
+INTERRUPTED = 130
+PATIENCE_SECONDS = 1.5
+
+
+@contextlib.contextmanager
+def watching_for_ctrl_c() -> Iterator[None]:
+    if (
+        threading.current_thread() is not threading.main_thread()
+        or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+    ):
+        yield
+        return
+    noticed, (heard, told) = threading.Event(), socket.socketpair()
+
+    def interrupt(number: int, frame: object) -> None:
+        noticed.set()
+        raise KeyboardInterrupt
+
+    def watch() -> None:
+        with heard:
+            while number := heard.recv(1):
+                if number[0] == signal.SIGINT and not noticed.wait(PATIENCE_SECONDS):
+                    os._exit(INTERRUPTED)
+
+    told.setblocking(False)
+    threading.Thread(target=watch, daemon=True).start()
+    usual = signal.set_wakeup_fd(told.fileno())
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.set_wakeup_fd(usual)
+        told.close()
