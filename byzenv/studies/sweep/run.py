@@ -8,7 +8,7 @@ from byzenv.base.errors import InputError, whole_number
 from byzenv.base.mappings import Document
 from byzenv.studies.sweep.store import ROWS, Store
 from byzenv.studies.sweep.suite import read_suite
-from byzenv.studies.sweep.workers import run_locally, run_on_cluster
+from byzenv.studies.sweep.workers import LostScheduler, run_locally, run_on_cluster
 
 MOST_WARNINGS = 20
 
@@ -30,6 +30,12 @@ def run_sweep(
         for done, row in enumerate(results, len(finished) + 1):
             store.add(row)
             progress(f"{row['attack']} against {row['algorithm']}", done, len(suite.cells))
+    except LostScheduler:
+        kept = sum(row["status"] == "ok" for row in store.rows())
+        raise InputError(
+            f"lost the Dask scheduler at {scheduler}, or it dropped the work; {kept:,} of {len(suite.cells):,} cells "
+            f"are finished and kept in {out}. Run the command again to resume, with any scheduler or none"
+        ) from None
     finally:
         rows = store.write_table()
     problems = [

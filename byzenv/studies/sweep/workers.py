@@ -1,20 +1,35 @@
 """Running cells on local processes or on a Dask cluster. Both yield rows as they finish."""
 
+import contextlib
+import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from byzenv.base.errors import InputError
 from byzenv.studies.sweep.cell import Row, failed_row, run_cell, run_shipped_cell
 from byzenv.studies.sweep.suite import Cell, files_under
 
+if TYPE_CHECKING:
+    from distributed import Client
+
 CRASHED = "the process running this cell died"
+_POLL_SECONDS = 0.2
+# A scheduler whose machine is cut off closes no connection; it just stops answering.
+_SILENT_SECONDS = 60
+
+
+class LostScheduler(Exception):
+    """The Dask scheduler went away, or dropped the work."""
 
 
 def _serve_until_orphaned() -> None:
@@ -57,8 +72,10 @@ def run_locally(cells: list[Cell], places: dict[str, Path], workers: int) -> Ite
 
 def run_on_cluster(cells: list[Cell], places: dict[str, Path], address: str) -> Iterator[Row]:
     """Dask runs a cell again elsewhere if its worker dies, and gives up on one that keeps killing workers."""
+    if not cells:
+        return
     try:
-        from distributed import Client, KilledWorker, as_completed
+        from distributed import Client
     except ImportError:
         raise InputError('--scheduler needs Dask; install the extra with: pip install ".[cluster]"') from None
     try:
@@ -69,12 +86,43 @@ def run_on_cluster(cells: list[Cell], places: dict[str, Path], address: str) -> 
         name: {str(file.relative_to(place)): file.read_bytes() for file in files_under(place)}
         for name, place in places.items()
     }
-    with client:
-        shipped: object = client.submit(dict, contents)
-        futures = {client.submit(run_shipped_cell, cell, shipped, pure=False): cell for cell in cells}
-        for future in as_completed(futures):
-            try:
-                row = future.result()
-            except KilledWorker:
-                row = failed_row(futures[future], CRASHED)
-            yield row
+    # The client logs tracebacks as it tries to reconnect.
+    log = logging.getLogger("distributed.client")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
+    try:
+        yield from _rows_from(client, cells, contents, address)
+    except (OSError, CancelledError) as error:
+        raise LostScheduler from error
+    finally:
+        with contextlib.suppress(OSError):
+            client.close(timeout=2)
+        log.setLevel(level)
+
+
+def _rows_from(client: "Client", cells: list[Cell], contents: object, address: str) -> Iterator[Row]:
+    from distributed import KilledWorker, as_completed
+
+    scheduler = client.scheduler
+    assert scheduler is not None
+    shipped: object = client.submit(dict, contents)
+    futures = {client.submit(run_shipped_cell, cell, shipped, pure=False): cell for cell in cells}
+    # Results are fetched in the background, since fetching one whose worker has just died waits for another.
+    finished, had_workers = as_completed(futures, with_results=True, raise_errors=False), True
+    while futures:
+        for future, outcome in finished.next_batch(block=False):
+            if future.status == "error" and not isinstance(outcome[1], KilledWorker):
+                raise outcome[1]
+            if isinstance(outcome, BaseException):
+                raise outcome
+            cell = futures.pop(future)
+            yield outcome if isinstance(outcome, dict) else failed_row(cell, CRASHED)
+        if not futures:
+            return
+        time.sleep(_POLL_SECONDS)
+        if client.status != "running":
+            raise LostScheduler
+        if bool(client.sync(scheduler.ncores, callback_timeout=_SILENT_SECONDS)) != had_workers:
+            had_workers = not had_workers
+            waiting = f"has no workers, so {len(futures):,} cells are waiting; start one with: dask worker {address}"
+            print(f"The Dask scheduler {'has workers now' if had_workers else waiting}", file=sys.stderr, flush=True)
