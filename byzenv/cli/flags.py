@@ -30,7 +30,7 @@ Episodes = Annotated[
 Effort = Annotated[str, Option(metavar="LEVEL", help="quick, standard or thorough.")]
 
 # Names of files and columns stay text even if they look like numbers.
-_TEXT_KEYS = ("instance", "value_column", "size_columns", "matroid_columns", "decimal", "encoding")
+_TEXT_KEYS = ("instance", "value_column", "size_columns", "matroid_columns", "decimal", "encoding", "sheet")
 _WORDS = {"true": True, "false": False, "none": None, "null": None}
 
 

@@ -8,12 +8,13 @@ from byzenv.attacks.learned.recipes import LEARNERS
 from byzenv.base.errors import one_of
 from byzenv.base.mappings import Arguments, Document
 from byzenv.games.catalog import env_ids
-from byzenv.instances.greens import capacities_of, sizes_of
+from byzenv.games.game import READING_ARGUMENTS
+from byzenv.instances.capacities import capacities_of, fit_warnings, named_capacities, pairing, size_names_of, sizes_of
 from byzenv.instances.optima import integer_optimum, lp_optimum
 from byzenv.instances.readers.items import read_items
 from byzenv.scenarios.scenario import valid_arguments
 
-_OPTIMUM_ARGUMENTS = ("budget", "problem", "value_column", "size_columns", "decimal", "encoding")
+_OPTIMUM_ARGUMENTS = ("budget", "problem", "layout", "size_columns", *READING_ARGUMENTS)
 
 
 def everything() -> Document:
@@ -33,15 +34,19 @@ def everything() -> Document:
 def optima(file: Path, problem: str | None, settings: Arguments) -> Document:
     reading = {one_of("argument of optimum", key, _OPTIMUM_ARGUMENTS): value for key, value in settings.items()}
     budget = reading.pop("budget", None)
-    items = read_items(file, **reading | ({} if problem is None else {"problem": problem}))
-    program = (items.values, sizes_of(items), capacities_of(items, budget))
+    reading |= {} if problem is None else {"problem": problem}
+    items = read_items(file, budget_columns=named_capacities(budget), **reading)
+    capacities = capacities_of(items, budget)
+    program = (items.values, sizes_of(items), capacities)
     relaxed = lp_optimum(*program)
     return {
         "lp": relaxed.value,
         "integer": integer_optimum(*program),
         "n": len(items.values),
-        "d": len(program[2]),
-        "capacities": program[2].tolist(),
+        "d": len(capacities),
+        "size_names": list(size_names_of(items)),
+        "capacities": capacities.tolist(),
         "prices": relaxed.prices.tolist(),
-        "notes": list(items.notes),
+        "notes": [*items.notes, pairing(items, capacities)],
+        "warnings": fit_warnings(items, capacities),
     }

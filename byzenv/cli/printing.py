@@ -117,4 +117,4 @@ def print_report(document: Document) -> None:
 def print_optima(optima: Document) -> None:
     integer = "not solved" if optima["integer"] is None else f"{optima['integer']:.12g}"
     print(f"n={optima['n']:,}, d={optima['d']}\nLP optimum       {optima['lp']:.12g}\ninteger optimum  {integer}")
-    _remarks(optima["notes"], [])
+    _remarks(optima["notes"], optima["warnings"])

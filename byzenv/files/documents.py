@@ -1,8 +1,9 @@
 """JSON and TOML documents, and the checks that every saved format shares."""
 
 import json
-import math
+import sys
 import tomllib
+from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from byzenv.base.errors import InputError
@@ -60,13 +61,10 @@ def check_format(document: object, path: FilePath, what: str, newest: int = 1, k
         raise InputError(f'{foreign}: its "kind" is {found}; expected {kind!r}')
     if "format" not in keyed:
         raise InputError(f'{foreign}: it has no "format" key; the current format is {newest}')
-    version = keyed["format"]
-    if isinstance(version, bool) or not isinstance(version, int) or version < 1:
+    if type(version := keyed["format"]) is not int or version < 1:
         raise InputError(f'{foreign}: "format" must be a whole number such as {newest}, not {shown(version)}')
     if version > newest:
-        raise InputError(
-            f"{path} has the newer format {version}, and this release reads up to {newest}; upgrade byzenv"
-        )
+        raise InputError(f"{path} has the newer format {version}; this release reads up to {newest}, so upgrade byzenv")
     return document
 
 
@@ -79,15 +77,13 @@ def fields(mapping: object, where: str, required: Iterable[str], optional: Itera
         raise InputError(f"{where}: expected an object, not {shown(mapping)}; {valid}")
     found: Document = {}
     for key, value in mapping.items():
-        name = proper.get(_folded(key))
-        if name is None:
+        if (name := proper.get(_folded(key))) is None:
             raise InputError(f"{where}: unknown key {shown(key)}; {valid}")
         if name in found:
             raise InputError(f"{where}: the key {name!r} appears twice; keep one")
         found[name] = value
-    for name in needed:
-        if name not in found:
-            raise InputError(f"{where}: the key {name!r} is missing; {valid}")
+    if missing := [name for name in needed if name not in found]:
+        raise InputError(f"{where}: the key {missing[0]!r} is missing; {valid}")
     return found
 
 
@@ -96,11 +92,9 @@ def _folded(key: object) -> str:
 
 
 def _without_duplicates(pairs: list[tuple[str, object]]) -> Document:
-    found: Document = {}
-    for key, value in pairs:
-        if key in found:
-            raise InputError(f"the key {shown(key)} appears twice in one object; keep one")
-        found[key] = value
+    if len(found := dict(pairs)) < len(pairs):
+        key, _ = Counter(key for key, _ in pairs).most_common(1)[0]
+        raise InputError(f"the key {shown(key)} appears twice in one object; keep one")
     return found
 
 
@@ -110,13 +104,6 @@ def _check_contents(node: object, where: str, trail: tuple[str | int, ...] = ())
     if isinstance(node, dict | list):
         for step, child in node.items() if isinstance(node, dict) else enumerate(node):
             _check_contents(child, where, (*trail, step))
-    elif isinstance(node, int | float) and not _fits_a_float(node):
+    elif isinstance(node, int | float) and not abs(node) <= sys.float_info.max:
         place = "".join(f"[{shown(step)}]" for step in trail) or "the top"
         raise InputError(f"{where}, at {place}: NaN, Infinity or too large; write a finite number")
-
-
-def _fits_a_float(number: float) -> bool:
-    try:
-        return math.isfinite(number)
-    except OverflowError:
-        return False

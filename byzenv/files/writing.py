@@ -8,6 +8,7 @@ import os
 import tempfile
 import uuid
 from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -52,10 +53,10 @@ def write_json(path: FilePath, obj: object) -> None:
 def write_csv(path: FilePath, header: Iterable[object], rows: Iterable[Iterable[object]]) -> None:
     """Floats read back exactly; text that a spreadsheet would run as a formula gets a leading apostrophe."""
     buffer = io.StringIO()
-    writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(map(_cell, header))
-    writer.writerows(map(_cell, row) for row in rows)
-    write_text(path, buffer.getvalue())
+    csv.writer(buffer, lineterminator="\n").writerows(map(_cell, row) for row in chain([header], rows))
+    text = buffer.getvalue()
+    # Without a byte-order mark, Excel reads UTF-8 in the local code page.
+    write_text(path, text if text.isascii() else "\ufeff" + text)
 
 
 def claim_folder(path: FilePath) -> Path:
@@ -74,22 +75,16 @@ def claim_folder(path: FilePath) -> Path:
 
 
 def _plain(given: object) -> object:
-    if isinstance(given, np.floating):
-        return float(given)
     if isinstance(given, np.generic | np.ndarray):
-        return given.tolist()
+        return float(given) if isinstance(given, np.floating) else given.tolist()
     if isinstance(given, os.PathLike):
         return os.fspath(given)
     raise TypeError(f"it holds a {type(given).__name__}")
 
 
-def _cell(given: object) -> str:
-    if given is None:
-        return ""
-    if isinstance(given, float | np.floating):
-        return repr(float(given))
-    if isinstance(given, int | np.integer):
-        return str(given)
+def _cell(given: object) -> object:
+    if given is None or isinstance(given, int | float | np.integer | np.floating):
+        return _plain(given) if isinstance(given, np.generic) else given
     # The csv module leaves a lone carriage return unquoted, and it would start a new row.
     text = str(given).replace("\r\n", "\n").replace("\r", "\n")
     return "'" + text if text.startswith("\t") or text.lstrip().startswith(_FORMULA_STARTS) else text

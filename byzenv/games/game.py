@@ -16,8 +16,8 @@ from byzenv.games.referee import Referee
 from byzenv.games.schedules import Schedules
 from byzenv.instances.greens import is_family
 
-READING_ARGUMENTS = {"value_column": None, "decimal": None, "encoding": None}
-FILE_ONLY = ("problem", "size_columns", "matroid_columns", *READING_ARGUMENTS)
+READING_ARGUMENTS = {"value_column": None, "decimal": None, "encoding": None, "sheet": None}
+FILE_ONLY = ("problem", "layout", "size_columns", "matroid_columns", *READING_ARGUMENTS)
 
 
 class Draws(Protocol):

@@ -9,9 +9,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from byzenv.base.arrays import Floats, Ints
-from byzenv.base.errors import InputError, one_of, real_number, whole_number
+from byzenv.base.errors import InputError, one_of, whole_number
+from byzenv.instances.capacities import capacities_of, fit_warnings, numbers, pairing, size_names_of, sizes_of
 from byzenv.instances.matroids import Graphic, Laminar, Matroid
 from byzenv.instances.optima import LpOptimum, lp_optimum
+from byzenv.instances.readers.column_names import numbered_sizes
 from byzenv.instances.readers.items import Items
 from byzenv.instances.scaling import to_common_budget
 
@@ -67,33 +69,14 @@ def is_family(instance: object, families: Sequence[str]) -> bool:
     return bool(one_of("instance family", instance, families))
 
 
-def numbers(name: str, given: object) -> list[float]:
-    entries = given if isinstance(given, list | tuple | np.ndarray) else [given]
-    return [real_number(name, entry, 1e-100, 1e100) for entry in entries]
-
-
-def capacities_of(items: Items, budget: object) -> Floats:
-    """The capacity of each row, in the user's units. `budget` overrides what the file says."""
-    d = max(1, items.sizes.shape[1])
-    if budget is None:
-        if items.capacities is None:
-            raise InputError("this instance states no capacity; set budget to one number, or one for each size")
-        return items.capacities
-    capacities = np.array(numbers("budget", budget))
-    if len(capacities) not in (1, d):
-        raise InputError(f"budget has {len(capacities)} entries, but the items have {d} sizes")
-    return np.broadcast_to(capacities, d).copy()
-
-
-def sizes_of(items: Items) -> Floats:
-    """Items without sizes take one unit each."""
-    return items.sizes if items.sizes.shape[1] else np.ones((len(items.values), 1))
-
-
 def packing_greens(items: Items, budget: object) -> Greens:
     capacities = capacities_of(items, budget)
     sizes, common = to_common_budget(sizes_of(items), capacities)
-    return Greens(items.values, sizes, common, capacities / common, items.size_names or ("size",), items.notes)
+    names = size_names_of(items)
+    # Sizes that are only numbered pair off with the capacities in the one obvious way.
+    paired = [] if names in (numbered_sizes(len(names)), size_names(len(names))) else [pairing(items, capacities)]
+    notes = (*items.notes, *paired, *fit_warnings(items, capacities))
+    return Greens(items.values, sizes, common, capacities / common, names, notes)
 
 
 def _codes(labels: Sequence[Hashable]) -> Ints:

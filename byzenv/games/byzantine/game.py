@@ -21,11 +21,13 @@ from byzenv.games.instance import Benchmark, Instance
 from byzenv.games.randomness import INSTANCES, stream
 from byzenv.games.referee import Referee
 from byzenv.games.rule import Setting
+from byzenv.instances.capacities import named_capacities
 from byzenv.instances.families import FAMILIES, draw_greens
 from byzenv.instances.greens import Greens, packing_greens, size_names
 from byzenv.instances.readers.items import read_items
 
-GREEN_ARGUMENTS: Arguments = {"n": None, "reds": None, "instance_seed": 0, "problem": None, **READING_ARGUMENTS}
+GREEN_ARGUMENTS: Arguments = {"n": None, "reds": None, "instance_seed": 0, "problem": None, "layout": None}
+GREEN_ARGUMENTS |= READING_ARGUMENTS
 
 
 class ByzantineGame(Game):
@@ -88,7 +90,9 @@ class ByzantineGame(Game):
         return _drawn_greens(arguments["instance"], shape._replace(n=shape.n - reds)), reds
 
     def _own_greens(self, arguments: Arguments) -> Greens:
-        reading = {name: arguments.get(name) for name in ("problem", "size_columns", *READING_ARGUMENTS)}
+        names = ("problem", "layout", "size_columns", *READING_ARGUMENTS)
+        reading: Arguments = {name: arguments.get(name) for name in names}
+        reading["budget_columns"] = named_capacities(arguments.get("budget"))
         labels, sized = arguments.get("matroid_columns") or (), self.has(Capability.BUDGET)
         items = read_items(arguments["instance"], label_columns=labels, sized=sized, **reading)
         if not sized:

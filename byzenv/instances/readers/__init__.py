@@ -1,1 +1,1 @@
-"""Users' tables, knapsack layouts and prophet files."""
+"""Users' tables, workbooks, knapsack layouts, programs and prophet files."""

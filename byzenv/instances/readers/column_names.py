@@ -18,8 +18,18 @@ def name_key(name: str) -> str:
     return " ".join(re.sub("[_\ufeff\u200b]", " ", plain).split())
 
 
-def is_value_name(name: str) -> bool:
-    return _UNIT.sub("", name_key(name)) in ("value", "values")
+def is_value_name(name: str, wanted: str | None = None) -> bool:
+    key = name_key(name)
+    return _UNIT.sub("", key) in ("value", "values") if wanted is None else key == name_key(wanted)
+
+
+def resource_key(name: str) -> str:
+    """Equal for "cpu" and "Size CPU (cores)"."""
+    return re.sub(r"^(?:size|weight)s?\W+(?=\w)", "", _UNIT.sub("", name_key(name)))
+
+
+def numbered_sizes(d: int) -> tuple[str, ...]:
+    return ("size",) if d == 1 else tuple(f"size_{row + 1}" for row in range(d))
 
 
 def is_size_name(name: str) -> bool:
@@ -36,9 +46,7 @@ def size_number(name: str) -> int | None:
 def is_id_name(name: str) -> bool:
     words = _words(name)
     joined = " ".join(words)
-    if joined in _ID_NAMES or joined == "unnamed 0":
-        return True
-    if re.fullmatch(r"(item|request|order|row|user|job|customer)id", joined):
+    if joined in _ID_NAMES or re.fullmatch(r"unnamed 0|(item|request|order|row|user|job|customer)id", joined):
         return True
     return words[0] == "id" or words[-1] in _ID_ENDINGS or words[-1] in _DATE_WORDS or name.endswith("#")
 

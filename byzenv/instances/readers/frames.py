@@ -6,24 +6,23 @@ from typing import Any
 import numpy as np
 
 from byzenv.base.errors import InputError
-from byzenv.base.limits import MOST_TABLE_COLUMNS, MOST_TABLE_ROWS, check_limit
+from byzenv.base.limits import MOST_BUDGET_ROWS, MOST_TABLE_COLUMNS, MOST_TABLE_ROWS, check_limit
 from byzenv.files.quoting import shown
+from byzenv.instances.readers.column_names import numbered_sizes
 from byzenv.instances.readers.delimited import joined_cells
-from byzenv.instances.readers.numerals import AMBIGUOUS
+from byzenv.instances.readers.numerals import written
 from byzenv.instances.readers.tables import Column, Table
 from byzenv.instances.readers.totals import TOTAL_LABEL
 
 
-def has_columns(source: object) -> bool:
-    structured = isinstance(source, np.ndarray) and source.dtype.names is not None
-    return structured or isinstance(source, Mapping) or hasattr(source, "columns")
-
-
-def frame_table(source: Any) -> Table:
+def frame_table(source: Any) -> Table | None:
+    """None unless the source has named columns."""
     if isinstance(source, Mapping):
         return columns_table("the dict of columns", [(str(name), cells) for name, cells in source.items()])
-    if isinstance(source, np.ndarray):
-        return columns_table("the array", [(name, source[name]) for name in source.dtype.names or ()])
+    if isinstance(source, np.ndarray) and source.dtype.names is not None:
+        return columns_table("the array", [(name, source[name]) for name in source.dtype.names])
+    if not hasattr(source, "columns"):
+        return None
     names = list(getattr(source, "column_names", source.columns))
     if not hasattr(source, "iloc"):
         return columns_table("the DataFrame", [(str(name), source[name]) for name in names])
@@ -33,29 +32,53 @@ def frame_table(source: Any) -> Table:
     return columns_table("the DataFrame", [(str(name), source.iloc[:, i]) for i, name in enumerate(names)])
 
 
+def arrays_table(source: Any) -> Table:
+    """From values, or a tuple of values and sizes."""
+    paired = isinstance(source, tuple) and len(source) == 2 and _as_array(source[0], "the values").ndim > 0
+    kinds = "a path, a DataFrame, a dict of columns, a 1-D array of values or a (values, sizes) tuple"
+    values = _shaped(source[0] if paired else source, "the values", (1,), f"items must be {kinds}")
+    if not paired or source[1] is None:
+        return columns_table("the array", [("value", values)])
+    sizes, n = _as_array(source[1], "the sizes"), len(values)
+    if sizes.ndim not in (1, 2) or len(sizes) != n:
+        raise InputError(f"the sizes must have a row for each value: ({n},) or ({n}, d), not {sizes.shape}")
+    rows = np.atleast_2d(sizes.T)
+    check_limit("the sizes", len(rows), "size columns", MOST_BUDGET_ROWS)
+    return columns_table("the arrays", [("value", values), *zip(numbered_sizes(len(rows)), rows, strict=True)])
+
+
+def samples_table(source: object) -> Table:
+    expected = "a prophet instance must be a path, a dict, a DataFrame or a 1-D or 2-D array"
+    samples = _shaped(source, "the samples", (1, 2), expected)
+    if samples.ndim == 1:
+        return columns_table("the array", [("value", samples)])
+    check_limit("the array", samples.shape[1], "columns", MOST_TABLE_COLUMNS)
+    return columns_table("the array", [(str(index), cells) for index, cells in enumerate(samples.T)])
+
+
 def columns_table(source: str, named_cells: Sequence[tuple[str, object]]) -> Table:
     check_limit(source, len(named_cells), "columns", MOST_TABLE_COLUMNS)
-    columns: list[Column] = []
-    rows = 0
+    columns, lengths = [], []
     for position, (name, given) in enumerate(named_cells):
         where = f"{source}, column {shown(name)}"
-        cells = as_array(given, where)
-        if cells.ndim != 1:
-            raise InputError(f"{where}: expected one entry for each row, not the shape {cells.shape}")
-        if columns and len(cells) != rows:
-            raise InputError(
-                f"{where} has {len(cells):,} rows but column {columns[0].title} has {rows:,}; make them equal"
-            )
-        rows = len(cells)
-        check_limit(source, rows, "rows", MOST_TABLE_ROWS)
-        numeric = cells.dtype.kind in "iuf"
-        columns.append(Column(name.strip(), position, cells if numeric else _as_text(cells)))
-    if not rows:
+        cells = _shaped(given, where, (1,), f"{where}: expected one entry for each row")
+        check_limit(source, len(cells), "rows", MOST_TABLE_ROWS)
+        columns.append(Column(name.strip(), position, cells if cells.dtype.kind in "iuf" else _as_text(cells)))
+        lengths.append(len(cells))
+        if len(cells) != lengths[0]:
+            raise InputError(f"{where} has {len(cells):,} rows but the first has {lengths[0]:,}; make them equal")
+    if not any(lengths):
         raise InputError(f"{source} is empty; give at least one row")
-    return Table(source, columns, range(rows))
+    return Table(source, columns, range(lengths[0]))
 
 
-def as_array(given: object, where: str) -> np.ndarray:
+def _shaped(given: object, where: str, dimensions: tuple[int, ...], expected: str) -> np.ndarray:
+    if (cells := _as_array(given, where)).ndim not in dimensions:
+        raise InputError(f"{expected}, not {f'the shape {cells.shape}' if cells.ndim else shown(given)}")
+    return cells
+
+
+def _as_array(given: object, where: str) -> np.ndarray:
     if isinstance(given, Sequence):
         check_limit(where, len(given), "rows", MOST_TABLE_ROWS)
     if isinstance(given, np.ma.MaskedArray):
@@ -71,12 +94,4 @@ def as_array(given: object, where: str) -> np.ndarray:
 def _as_text(cells: np.ndarray) -> str:
     # Dates would become plain integers in `tolist`.
     entries = cells.astype(str).tolist() if cells.dtype.kind in "mMS" else cells.tolist()
-    return joined_cells([cell if isinstance(cell, str) else _written(cell) for cell in entries])
-
-
-def _written(cell: object) -> str:
-    text = str(cell)
-    if text in ("None", "nan", "<NA>", "NaT"):
-        return ""
-    # One more digit keeps a real 1.234 from being taken for thousands.
-    return text + "0" if AMBIGUOUS.fullmatch(text) else text
+    return joined_cells([cell if isinstance(cell, str) else written(cell) for cell in entries])

@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from byzenv.base.errors import InputError
 from byzenv.instances.readers.column_names import is_run_name, is_value_name, name_key
@@ -14,18 +14,18 @@ from byzenv.instances.readers.numerals import is_number
 _DELIMITERS = "\t;|, "
 # Decoded text never holds NUL, so splitting on it keeps every line whole.
 NO_DELIMITER = "\0"
-_MISSING_DATA = "has no rows of numbers; expected a header row, then one row for each item"
+UNRECOGNISED = "is not recognised as a table, or as any other kind of instance file"
 
 Rows = list[tuple[int, list[str]]]
 
 
-@dataclass(frozen=True)
-class Header:
+class Header(NamedTuple):
     delimiter: str
     names: list[str]
     # Both count lines from 0, and are equal for a table without a header row.
     line: int
     first_data_line: int
+    names_values: bool = False
 
 
 def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
@@ -38,9 +38,7 @@ def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
 
 def _single_cell(line: str) -> list[str]:
     cell = line.strip()
-    if not cell.strip(",;"):
-        return []
-    return [cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell]
+    return [cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell] if cell.strip(",;") else []
 
 
 def find_header(lines: list[str], source: str, value_column: str | None) -> Header:
@@ -64,30 +62,23 @@ def _filled_rows(lines: list[str], delimiter: str) -> Rows:
 
 
 def _by_value_column(splits: dict[str, Rows], wanted: str | None) -> Header | None:
-    def is_wanted(cell: str) -> bool:
-        return is_value_name(cell) if wanted is None else name_key(cell) == name_key(wanted)
-
     best, best_rank = None, (False, 0)
     for delimiter, rows in splits.items():
         for (line, cells), (_, below) in zip(rows, [*rows[1:], (0, [])], strict=False):
-            if wanted is None and "value" not in "".join(cells).lower():
-                continue
-            position = next((i for i, cell in enumerate(cells) if is_wanted(cell)), None)
+            likely = cells if wanted is not None or "value" in "".join(cells).lower() else []
+            position = next((i for i, cell in enumerate(likely) if is_value_name(cell, wanted)), None)
             if position is None:
                 continue
             # A title may hold the word too, but it has no number right below it.
             fits = position < len(below) and is_number(below[position])
-            if delimiter == " " and not (fits and len(below) == len(cells) and _is_only_spaced(splits, line)):
+            unsplit = (len(dict(others)[line]) == 1 for mark, others in splits.items() if mark != " ")
+            if delimiter == " " and not (fits and len(below) == len(cells) and all(unsplit)):
                 continue
             if (fits, len(cells)) > best_rank:
                 # Rows between two copies of a header are data, not a title.
                 top = next(number for number, row in rows if row == cells)
-                best, best_rank = Header(delimiter, cells, top, top + 1), (fits, len(cells))
+                best, best_rank = Header(delimiter, cells, top, top + 1, True), (fits, len(cells))
     return best
-
-
-def _is_only_spaced(splits: dict[str, Rows], line: int) -> bool:
-    return all(len(dict(rows)[line]) == 1 for delimiter, rows in splits.items() if delimiter != " ")
 
 
 def _by_shape(splits: dict[str, Rows], source: str) -> Header:
@@ -97,7 +88,7 @@ def _by_shape(splits: dict[str, Rows], source: str) -> Header:
     counts = [sum(map(is_number, cells)) for _, cells in rows]
     usual = Counter(count for count in counts if count).most_common(1)
     if not usual:
-        raise InputError(f"{source} {_MISSING_DATA}")
+        raise InputError(f"{source} {UNRECOGNISED}: it has no rows of numbers")
     first = next(i for i, count in enumerate(counts) if count)
     # A title such as "Year, 2024" holds a number too; then a full row of names follows it.
     full = next(i for i, count in enumerate(counts) if count >= usual[0][0])
@@ -109,9 +100,7 @@ def _by_shape(splits: dict[str, Rows], source: str) -> Header:
         return Header(delimiter, cells, line, line + 1)
     if not above:
         if delimiter == "," and all(is_number(",".join(row)) for _, row in rows) and width == 2:
-            raise InputError(
-                f"{source}, row {line + 1}: {','.join(cells)!r} could be one number or two; add a header row"
-            )
+            raise InputError(f"{source}, row {line + 1}: {','.join(cells)!r} is one number or two; add a header row")
         return Header(delimiter, [""] * len(cells), line, line)
     if len(above) == 1 and all(is_number(delimiter.join(row)) for _, row in rows[first:]):
         delimiter = NO_DELIMITER
@@ -131,13 +120,9 @@ def _holds_numbered_names(cells: list[str], source: str, line: int, above: list[
         return True
     labelled = not is_number(cells[0])
     numbers = cells[labelled:]
-    if len(numbers) < 2 or numbers[0] not in ("0", "1"):
+    if len(numbers) < 2 or not any(numbers == [str(i) for i in range(one, one + len(numbers))] for one in (0, 1)):
         return False
-    if numbers != [str(int(numbers[0]) + step) for step in range(len(numbers))]:
-        return False
-    if labelled:
-        return True
-    raise InputError(
-        f"{source}, row {line + 1}: this could be column numbers or data; start the table with a header "
-        "row of names, such as 'value' or 'item 1', 'item 2'"
-    )
+    if not labelled:
+        fix = "start the table with a header row of names, such as 'value' or 'item 1', 'item 2'"
+        raise InputError(f"{source}, row {line + 1}: this could be column numbers or data; {fix}")
+    return True

@@ -1,159 +1,162 @@
-"""The field's standard knapsack files: OR-Library, SAC-94 and Pisinger. All are streams of numbers."""
+"""The field's standard knapsack files. All are streams of numbers, whose order has to be found."""
 
 import re
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice, zip_longest
 
 import numpy as np
 
 from byzenv.base.arrays import Floats
 from byzenv.base.errors import InputError
-from byzenv.base.limits import MOST_BUDGET_ROWS, MOST_TABLE_ROWS, check_limit
+from byzenv.base.limits import MOST_TABLE_ROWS, check_limit
 from byzenv.files.quoting import shown
 from byzenv.instances.readers.numerals import check_amounts
+from byzenv.instances.readers.problems import Problem
 
-_SAC_HEADING = re.compile(r"(?im)^[ \t]*problem[ \t]+(\S+)[ \t]*\n(?=[\s+]*\d+\s+\d+\s)")
-_DECORATION = re.compile(r"//.*|\+{3,}")
+# The forms of each layout, as fields in order. Those joined by commas are repeated for each item.
+LAYOUTS = {
+    "OR-Library": ["count n d optimum value rows capacities", "n d optimum value rows capacities"],
+    "SAC-94": ["d n value capacities rows optimum", "d n value capacities rows"],
+    "optimum-last": ["n d value rows capacities optimum", "n d value rows capacities"],
+    "Pisinger": ["n capacities value,size", "n capacities value,size taken"],
+    "Jooken": ["n id,value,size capacities"],
+}
+# The forms that a first line of so many numbers announces.
+_ANNOUNCED = {1: LAYOUTS["OR-Library"][:1], 2: LAYOUTS["SAC-94"][:1] + LAYOUTS["Pisinger"], 3: LAYOUTS["OR-Library"]}
+_COMMENT = re.compile(r"//.*|\+{3,}")
+_FILLER = re.compile(rf"{_COMMENT.pattern}|#.*")
+# Collections of named problems: the heading of each, what else is not a number, and the forms.
+_COLLECTIONS = {
+    "SAC-94": (re.compile(r"(?im)^[ \t]*problem[ \t]+(\S+)[ \t]*\n(?=[\s+]*\d+\s+\d+\s)"), _FILLER, LAYOUTS["SAC-94"]),
+    "Pisinger": (
+        re.compile(r'(?m)^[ \t"]*([^\s,;"]++).*\n[\s,;"]*(?=n +\d+[\s,;"]+c +\d+[\s,;"]+z +\d)'),
+        re.compile(r"[ncz][ \t]|time.*|-{3,}"),
+        ["n capacities optimum id,value,size,taken"],
+    ),
+}
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 # A list of values this short can fit a layout by chance.
 _CONVINCING_LENGTH = 50
 
 
-@dataclass(frozen=True, eq=False)
-class Problem:
-    layout: str
-    values: Floats
-    sizes: Floats
-    capacities: Floats
-    name: str = ""
-
-
-def parse_layout(text: str, source: str) -> list[Problem] | None:
-    """The problems in `text`, or None if it is to be read as a table."""
-    first_line = _DECORATION.sub("", text[:100_000]).lstrip().partition("\n")[0].split()
-    if first_line and all(map(_NUMBER.fullmatch, first_line[:10])):
-        return _bare_numbers(text, source, len(first_line))
-    if not _SAC_HEADING.search(text, 0, 100_000):
+def parse_layout(text: str, source: str, layout: str | None, titled: bool = False) -> list[Problem] | None:
+    """The problems in `text`, or None if it may be a table. With `titled`, the numbers may follow other lines."""
+    head = _blanked(_FILLER if titled or layout else _COMMENT, text[:100_000])
+    lines = [(line.start(), line[0].split()) for line in islice(re.finditer(r"\S.*", head), 200)]
+    start, words = next((line for line in lines if all(map(_NUMBER.fullmatch, line[1][:10]))), (0, []))
+    bare = bool(words) and start == lines[0][0]
+    for name, (heading, _, _) in _COLLECTIONS.items():
+        if not bare and layout in (None, name) and heading.search(text, 0, 100_000):
+            return list(_collection(text, source, name))
+    if not (bare or layout or (titled and words)):
         return None
-    headings = list(_SAC_HEADING.finditer(text))
-    problems = []
-    for heading, end in zip(headings, [*(h.start() for h in headings[1:]), len(text)], strict=True):
-        numbers = _numbers(text, heading.end(), end, source)
-        problem = _sac94(numbers, heading[1])
-        if problem is None:
-            raise InputError(
-                f"{source}, problem {heading[1]}: its {len(numbers):,} numbers do not fit the SAC-94 layout "
-                "(d n, n values, d capacities, d rows of n sizes, the optimum); is the file truncated?"
-            )
-        problems.append(problem)
-    return problems
-
-
-def _bare_numbers(text: str, source: str, first_line_width: int) -> list[Problem] | None:
-    one_per_line = not re.search(r"\S[ \t]+\S", text[:100_000])
-    # A Pisinger file has two lines that are not items.
-    check_limit(source, text.strip().count("\n") + (1 if one_per_line else -1), "rows", MOST_TABLE_ROWS)
+    is_list = not layout and not re.search(r"\S[ \t]+\S", text[start:100_000] if titled else text[:100_000])
     try:
-        numbers = _numbers(text, 0, len(text), source)
+        check_limit(source, text.strip().count("\n") - 1, "rows", MOST_TABLE_ROWS)
+        numbers = _numbers(text, start, len(text), source, _FILLER)
     except InputError:
         # A table under a title that is only a number, or a plain list with a cell to complain about.
-        if one_per_line or re.search(r"(?i)value|[;,]", text[:1000]):
+        if not layout and (titled or is_list or re.search(r"(?i)value|[;,]", text[:1000])):
             return None
         raise
-    problems = _or_library(numbers[1:], _count(numbers, 0))
-    # A lone OR-Library problem and a SAC-94 one have equally many numbers; only the first line differs.
-    lone = _or_library(numbers, 1) if first_line_width == 3 else None
-    single = _pisinger(numbers) or (_sac94(numbers) if first_line_width == 2 else None)
-    own = lone or ([single] if single else None)
-    problems = (own or problems) if first_line_width in (2, 3) else (problems or own)
-    if one_per_line and problems and len(numbers) < _CONVINCING_LENGTH:
-        raise InputError(
-            f"{source} could be a list of values or a problem in the {problems[0].layout} layout; add the "
-            "header line 'value' to a list, or put several numbers on a line of a problem"
-        )
-    if problems is None and not one_per_line:
-        raise InputError(
-            f"{source}: its {len(numbers):,} numbers fit none of the OR-Library, SAC-94 and Pisinger "
-            "layouts, so it may be truncated. If it is a table, add a header row such as 'value size'"
-        )
-    return problems
+    forms_tried = [(name, form) for name, forms in LAYOUTS.items() for form in forms if layout in (None, name)]
+    readings = {form: problems for name, form in forms_tried if (problems := _read(numbers, name, form))}
+    if is_list:
+        # One number a line is a list, unless the file is long, and either sound or in a form that is often written so.
+        short, usual = len(numbers) < _CONVINCING_LENGTH, _ANNOUNCED[1] + LAYOUTS["Pisinger"]
+        readings = {form: read for form, read in readings.items() if form in usual or not (short or read[0].faults())}
+        if readings and short:
+            fix = f"add the header line 'value' to a list, or pass layout={next(iter(readings.values()))[0].layout}"
+            raise InputError(f"{source} could be a list of values or a knapsack problem; {fix}")
+    if readings or is_list or titled:
+        return _the_sound_one(readings, len(words), source) if readings else None
+    first, _ = _take(numbers[1:], "OR-Library", LAYOUTS["OR-Library"][1])
+    if first and _count(numbers) > 1 and not first.faults():
+        raise InputError(f"{source} starts as {_count(numbers)} OR-Library problems, but is truncated or damaged")
+    cause = f"its {len(numbers):,} numbers fit none of the layouts tried ({layout or ', '.join(LAYOUTS)})"
+    raise InputError(f"{source} is not recognised: {cause}, and it has no header row that would make it a table")
 
 
-def _numbers(text: str, start: int, end: int, source: str) -> Floats:
-    block = _DECORATION.sub(lambda match: " " * len(match[0]), text[start:end])
+def _collection(text: str, source: str, layout: str) -> Iterator[Problem]:
+    heading, filler, forms = _COLLECTIONS[layout]
+    spaced = text.translate({ord(mark): " " for mark in ',;"' if layout == "Pisinger"})
+    headings = list(heading.finditer(text))
+    for start, later in zip_longest(headings, headings[1:]):
+        numbers = _numbers(spaced, start.end(), later.start() if later else len(text), source, filler)
+        # The first problem settles the form for the rest.
+        if not (forms := [form for form in forms if _read(numbers, layout, form)]):
+            raise InputError(f"{source}, problem {start[1]} is truncated or damaged: it is not in the {layout} layout")
+        yield replace(_read(numbers, layout, forms[0])[0], name=start[1])
+
+
+def _the_sound_one(readings: dict[str, list[Problem]], first_line: int, source: str) -> list[Problem]:
+    faults = {form: problems[0].faults() if len(readings) > 1 else [] for form, problems in readings.items()}
+    fewest = min(map(len, faults.values()))
+    best, *tied = (form for form in readings if len(faults[form]) == fewest)
+    first = readings[best][0]
+    # A file may have been edited, so one fault is forgiven if its first line and its shape bear the reading out.
+    forgiven = best in _ANNOUNCED.get(first_line, []) and len(first.values) >= len(first.capacities)
+    # An OR-Library problem that lacks its last number would pass for this.
+    cut_short = len(readings) > 1 and first.layout == "optimum-last" and not first.optimum and first_line != 2
+    if not tied and not cut_short and fewest <= forgiven:
+        return [replace(problem, remark="".join(f", though {f}" for f in faults[best])) for problem in readings[best]]
+    choices = "; ".join(
+        ", but ".join([f"layout={one.layout} gives n={len(one.values)}, d={len(one.capacities)}", *faults[form][:1]])
+        for form, (one, *_) in readings.items()
+    )
+    raise InputError(f"{source} fits several layouts, and nothing settles which. If one is right, name it: {choices}")
+
+
+def _blanked(pattern: re.Pattern[str], text: str) -> str:
+    return pattern.sub(lambda match: " " * len(match[0]), text)
+
+
+def _numbers(text: str, start: int, end: int, source: str, filler: re.Pattern[str]) -> Floats:
+    block = _blanked(filler, text[start:end])
 
     def place(index: int) -> str:
         offset = start + next(islice(re.finditer(r"\S+", block), index, None)).start()
         line, column = text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
         return f"{source}, line {line}, column {column}"
 
-    words = block.split()
     try:
-        if "_" in block:
-            raise ValueError("Python reads 1_000 as a number")
-        numbers = np.array(words, dtype=np.float64)
+        # Python would read 1_000 as a number.
+        numbers = np.array(block.replace("_", "?").split(), dtype=np.float64)
     except ValueError:
-        index = next(i for i, word in enumerate(words) if not _NUMBER.fullmatch(word))
-        raise InputError(f"{place(index)}: {shown(words[index])} is not a number; correct it") from None
+        index, word = next(entry for entry in enumerate(block.split()) if not _NUMBER.fullmatch(entry[1]))
+        raise InputError(f"{place(index)}: {shown(word)} is not a number; correct it") from None
     return check_amounts(numbers, place)
 
 
-def _count(numbers: Floats, index: int) -> int:
-    """The entry as a count, or 0 if it cannot be one."""
-    return int(numbers[index]) if index < len(numbers) and numbers[index].is_integer() else 0
+def _count(numbers: Floats) -> int:
+    """The first entry as a count, or 0 if it cannot be one."""
+    return int(numbers[0]) if len(numbers) and numbers[0].is_integer() else 0
 
 
-def _or_library(numbers: Floats, count: int) -> list[Problem] | None:
-    problems: list[Problem] = []
-    while len(problems) < count:
-        n, d = _count(numbers, 0), _count(numbers, 1)
-        if not n or not d or len(numbers) < 3 + n + d * n + d:
-            return None
-        _, values, sizes, capacities, numbers = np.split(numbers, np.cumsum([3, n, d * n, d]))
-        problems.append(Problem("OR-Library", values, sizes.reshape(d, n).T, capacities))
-    return problems if problems and not len(numbers) else None
+def _read(numbers: Floats, layout: str, form: str) -> list[Problem]:
+    """Empty unless the form takes up exactly these numbers."""
+    count, numbers = (_count(numbers), numbers[1:]) if form.startswith("count") else (1, numbers)
+    problems = []
+    for _ in range(count):
+        problem, numbers = _take(numbers, layout, form.removeprefix("count"))
+        if problem is None:
+            return []
+        problems.append(problem)
+    return [] if len(numbers) else problems
 
 
-def _sac94(numbers: Floats, name: str = "") -> Problem | None:
-    d, n = _count(numbers, 0), _count(numbers, 1)
-    if not n or not d or len(numbers) != 2 + n + d + d * n + 1:
-        return None
-    _, values, capacities, sizes, _ = np.split(numbers, np.cumsum([2, n, d, d * n]))
-    return Problem("SAC-94", values, sizes.reshape(d, n).T, capacities, name)
-
-
-def _pisinger(numbers: Floats) -> Problem | None:
-    n = _count(numbers, 0)
-    if not n or len(numbers) not in (2 + 2 * n, 2 + 3 * n):
-        return None
-    if not np.isin(numbers[2 + 2 * n :], (0, 1)).all():
-        return None
-    pairs = numbers[2 : 2 + 2 * n].reshape(n, 2)
-    return Problem("Pisinger", pairs[:, 0], pairs[:, 1:], numbers[1:2])
-
-
-def choose_problem(problems: list[Problem], wanted: object, source: str) -> tuple[Problem, str]:
-    """The problem with the index or SAC-94 name `wanted`, and a note that says which it is."""
-    last = len(problems) - 1
-    text = "0" if wanted is None else _name_key(str(wanted))
-    names = [_name_key(problem.name) for problem in problems]
-    if re.fullmatch(r"[0-9]{1,18}", text) and int(text) <= last:
-        index = int(text)
-    elif text and names.count(text) == 1:
-        index = names.index(text)
-    else:
-        example = f", or a name such as {problems[0].name}" if problems[0].name else ""
-        raise InputError(f"{source} has no problem {shown(wanted)}; pass problem from 0 to {last}{example}")
-    problem = problems[index]
-    check_limit(source, len(problem.values), "items", MOST_TABLE_ROWS)
-    check_limit(source, len(problem.capacities), "sizes for each item", MOST_BUDGET_ROWS)
-    note = f"{source}: read in the {problem.layout} layout"
-    if last:
-        note += f", problem {index}{f' ({problem.name})' if problem.name else ''} of {last + 1}"
-    if last and wanted is None:
-        note += f"; pass problem from 0 to {last} to choose another"
-    return problem, note
-
-
-def _name_key(name: str) -> str:
-    return name.strip().casefold().removesuffix(".dat")
+def _take(numbers: Floats, layout: str, form: str) -> tuple[Problem | None, Floats]:
+    """The first problem, and the numbers after it."""
+    found = {"d": np.ones(1), "id": np.arange(2.0)} | dict.fromkeys(("n", "optimum", "taken"), np.zeros(1))
+    for field in form.split():
+        n, d, names = _count(found["n"]), _count(found["d"]), field.split(",")
+        length = {"n": 1, "d": 1, "optimum": 1, "capacities": d, "rows": d * n}.get(field, n * len(names))
+        if not 0 < length <= len(numbers):
+            return None, numbers
+        found |= zip(names, numbers[:length].reshape(-1, len(names)).T, strict=True)
+        numbers = numbers[length:]
+    if not np.isin(found["taken"], (0, 1)).all() or set(np.diff(found["id"])) != {1}:
+        return None, numbers
+    sizes = found["rows" if "rows" in found else "size"].reshape(d, n).T
+    return Problem(layout, found["value"], sizes, found["capacities"], optimum=found["optimum"][0]), numbers

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +17,7 @@ _GAPS = " \u00a0\u202f\u2009'’"
 _CURRENCIES = "$€£¥₹"
 _MARK_NAMES = {".": "point", ",": "comma"}
 _OTHER_MARK = {".": ",", ",": "."}
+_NAME_THE_MARK = "name the decimal mark with decimal=. or decimal=,"
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", "?"}
 
 
@@ -27,7 +30,7 @@ def _numeral(mark: str) -> str:
 
 _BY_LINE = re.MULTILINE | re.ASCII
 _EITHER_WAY = r"[-+−]?[1-9]\d{0,2}[.,]\d{3}"
-AMBIGUOUS = re.compile(rf"^{_EITHER_WAY}$", _BY_LINE)
+_AMBIGUOUS = re.compile(rf"^{_EITHER_WAY}$", _BY_LINE)
 _INVALID = {mark: re.compile(rf"^(?!{_numeral(mark)}$).*", _BY_LINE) for mark in ".,"}
 _PROOF = {mark: re.compile(rf"^(?=.*[.,])(?!{_EITHER_WAY}$){_numeral(mark)}$", _BY_LINE) for mark in ".,"}
 _NUMBER = re.compile(f"{_numeral('.')}|{_numeral(',')}", re.ASCII)
@@ -35,6 +38,12 @@ _NUMBER = re.compile(f"{_numeral('.')}|{_numeral(',')}", re.ASCII)
 
 def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell.strip(_CURRENCIES + _GAPS)) is not None
+
+
+def written(cell: object) -> str:
+    """A Python value as a cell's text. One more digit keeps a real 1.234 from being taken for thousands."""
+    text = "" if str(cell) in ("None", "nan", "<NA>", "NaT") else str(cell)
+    return text + "0" if _AMBIGUOUS.fullmatch(text) else text
 
 
 def numeric_share(column: Column) -> float:
@@ -47,12 +56,9 @@ def numeric_share(column: Column) -> float:
 
 
 def check_decimal(decimal: object) -> str | None:
-    if decimal is None:
-        return None
-    for mark, name in _MARK_NAMES.items():
-        if decimal in (mark, name):
-            return mark
-    raise InputError(f"decimal must be '.' or ',', not {shown(decimal)}")
+    if decimal not in (None, *_MARK_NAMES, *_MARK_NAMES.values()):
+        raise InputError(f"decimal must be '.' or ',', not {shown(decimal)}")
+    return next((mark for mark, name in _MARK_NAMES.items() if decimal in (mark, name)), None)
 
 
 def check_amounts(numbers: Floats, place: Callable[[int], str]) -> Floats:
@@ -60,43 +66,30 @@ def check_amounts(numbers: Floats, place: Callable[[int], str]) -> Floats:
     bad = ~((numbers >= 0) & (numbers <= LARGEST_VALUE))
     if not bad.any():
         return numbers + 0.0  # A copy, and without -0.0.
-    index = int(bad.argmax())
-    number = numbers[index]
+    index, number = int(bad.argmax()), numbers[bad][0]
     if np.isnan(number):
-        problem = "the number is missing (NaN); fill it in or remove it"
-    elif np.isinf(number):
-        problem = f"the number is not finite; use one from 0 to {LARGEST_VALUE:g}"
-    elif number < 0:
-        problem = f"{number:.15g} is negative; use 0 or more"
-    else:
-        problem = f"{number:.15g} is above the limit of {LARGEST_VALUE:g}; use larger units"
-    raise InputError(f"{place(index)}: {problem}")
+        raise InputError(f"{place(index)}: the number is missing (NaN); fill it in or remove it")
+    fault = "not finite" if np.isinf(number) else "negative" if number < 0 else "above the limit"
+    raise InputError(f"{place(index)}: {number:.15g} is {fault}; use a number from 0 to {LARGEST_VALUE:g}")
 
 
 def read_numbers(table: Table, columns: Sequence[Column], decimal: str | None) -> tuple[list[Floats], list[str]]:
     """The columns as checked numbers, and notes. One decimal mark holds for all of them."""
     texts = {c: _without_currency(table, c, c.cells) for c in columns if isinstance(c.cells, str)}
     mark, notes = (decimal, []) if decimal else _decimal_mark(table, texts)
-
-    def numbers(column: Column) -> Floats:
-        if column in texts:
-            found = _parse(table, column, texts[column], mark)
-        else:
-            found = np.asarray(column.cells, dtype=np.float64)
-        return check_amounts(found, lambda row: table.place(row, column))
-
-    return [numbers(column) for column in columns], notes
+    parsed = (_parse(table, c, texts[c], mark) if c in texts else np.asarray(c.cells, np.float64) for c in columns)
+    places = (partial(table.place, column=column) for column in columns)
+    return list(map(check_amounts, parsed, places)), notes
 
 
 def _without_currency(table: Table, column: Column, text: str) -> str:
     signs = sorted((text.index(sign), sign) for sign in _CURRENCIES if sign in text)
-    if not signs:
-        return text
     if len(signs) > 1:
         place = table.place(text.count("\n", 0, signs[1][0]), column)
         raise InputError(f"{place}: {signs[1][1]} here but {signs[0][1]} above; convert to one currency")
-    sign = re.escape(signs[0][1])
-    return re.sub(rf"(?m)^([-+−]?){sign}[{_GAPS}]?|[{_GAPS}]?{sign}$", r"\1", text)
+    for _, sign in signs:
+        text = re.sub(rf"(?m)^([-+−]?)[{sign}][{_GAPS}]?|[{_GAPS}]?[{sign}]$", r"\1", text)
+    return text
 
 
 def _first(table: Table, texts: dict[Column, str], pattern: re.Pattern[str], marks: str) -> str | None:
@@ -121,23 +114,16 @@ def _decimal_mark(table: Table, texts: dict[Column, str]) -> tuple[str, list[str
             if cell := _first(table, texts, grouped, other):
                 notes.append(f"{cell} was read as thousands, as other cells use a decimal {_MARK_NAMES[mark]}")
             return mark, notes
-    cell = _first(table, texts, AMBIGUOUS, "," if has_commas else ".")
-    if cell is None:
-        return ".", []
-    if has_commas or table.delimiter == ";":
-        raise InputError(
-            f"{cell} is ambiguous: the mark could start decimals or group thousands. "
-            "Name the decimal mark with decimal=. or decimal=,"
-        )
-    return ".", [f"{cell} was read with a decimal point; pass decimal=, if it groups thousands"]
+    cell = _first(table, texts, _AMBIGUOUS, "," if has_commas else ".")
+    if cell and (has_commas or table.delimiter == ";"):
+        raise InputError(f"{cell} is ambiguous: the mark could start decimals or group thousands; {_NAME_THE_MARK}")
+    return ".", [f"{cell} was read with a decimal point; pass decimal=, if it groups thousands"] if cell else []
 
 
 def _parse(table: Table, column: Column, text: str, mark: str) -> Floats:
     if text.isascii() and not text.encode().translate(None, f"0123456789eE+-\n{mark}".encode()):
-        try:
+        with suppress(ValueError):  # The search below finds the cell.
             return np.array(text.replace(mark, ".").split("\n"), dtype=np.float64)
-        except ValueError:
-            pass  # The search below finds the cell.
     if invalid := _INVALID[mark].search(text):
         place = table.place(text.count("\n", 0, invalid.start()), column)
         raise InputError(f"{place}: {_fault(invalid[0], mark)}")
@@ -147,13 +133,9 @@ def _parse(table: Table, column: Column, text: str, mark: str) -> Floats:
 
 def _fault(cell: str, mark: str) -> str:
     if cell.casefold() in _MISSING:
-        found = f" ({shown(cell)})" if cell else ""
-        return f"the number is missing{found}; fill it in or remove the row"
+        return f"the number is missing{f' ({shown(cell)})' if cell else ''}; fill it in or remove the row"
     if cell.casefold().lstrip("+-") in ("inf", "infinity", "∞"):
         return f"{shown(cell)} is not finite; use a number from 0 to {LARGEST_VALUE:g}"
     if is_number(cell):
-        return (
-            f"{shown(cell)} is not a number with a decimal {_MARK_NAMES[mark]}; "
-            "use one decimal mark throughout, and name it with decimal=. or decimal=,"
-        )
+        return f"{shown(cell)} has no decimal {_MARK_NAMES[mark]}; use one decimal mark only, and {_NAME_THE_MARK}"
     return f"{shown(cell)} is not a number; write a plain number or remove the row"

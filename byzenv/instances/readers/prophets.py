@@ -1,7 +1,6 @@
 """A user's prophet instance: stated distributions, or empirical ones from past samples."""
 
 import numbers
-import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -9,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from byzenv.base.arrays import Floats
-from byzenv.base.errors import InputError
+from byzenv.base.errors import InputError, whole_number
 from byzenv.base.limits import LARGEST_VALUE, MOST_BUDGET_ROWS, MOST_TABLE_ROWS, check_limit
 from byzenv.files.documents import check_format, fields, parse_json
 from byzenv.files.quoting import shown
-from byzenv.files.text import read_text
 from byzenv.instances.readers.delimited import parse_table
-from byzenv.instances.readers.frames import frame_table, has_columns
+from byzenv.instances.readers.frames import frame_table, samples_table
 from byzenv.instances.readers.numerals import check_amounts, check_decimal
-from byzenv.instances.readers.samples import array_table, read_samples
+from byzenv.instances.readers.samples import read_samples
+from byzenv.instances.readers.sources import read_source
 
 _PROBABILITY_SLACK = 1e-5
 
@@ -40,32 +39,27 @@ class ProphetItems:
     notes: tuple[str, ...]
 
 
-def read_prophet(
-    source: object, *, value_column: str | None = None, decimal: str | None = None, encoding: str | None = None
-) -> ProphetItems:
+def read_prophet(source: object, *, value_column: object = None, decimal: object = None, **file: Any) -> ProphetItems:
     """Read prophet JSON (a path or the same dict), or past samples (a path, DataFrame or array)."""
     value_name = None if value_column is None else str(value_column)
     mark = check_decimal(decimal)
-    if isinstance(source, str | os.PathLike):
-        text, where = read_text(source, encoding), str(source)
+    text, where, sheet_notes = read_source(source, value_name, **file)
+    if text is not None:
         if where.lower().endswith(".json") or text[:1000].lstrip().startswith("{"):
             return _from_document(parse_json(text, where), where, value_name)
         table = parse_table(text, where, value_name)
     elif isinstance(source, Mapping) and _keys(source) & {"items", "budget", "format", "distribution"}:
         return _from_document(dict(source), "the prophet instance", value_name)
     else:
-        table = frame_table(source) if has_columns(source) else array_table(source)
+        table = frame_table(source) or samples_table(source)
     samples, notes = read_samples(table, value_name, mark)
-    return ProphetItems(tuple(map(_empirical, samples)), None, notes)
+    tallies = (np.unique(column, return_counts=True) for column in samples)
+    groups = tuple(ProphetGroup(values, counts / counts.sum(), None, None, 1) for values, counts in tallies)
+    return ProphetItems(groups, None, sheet_notes + notes)
 
 
 def _keys(mapping: Iterable[object]) -> set[str]:
     return {str(key).strip().casefold() for key in mapping}
-
-
-def _empirical(samples: Floats) -> ProphetGroup:
-    values, counts = np.unique(samples, return_counts=True)
-    return ProphetGroup(values, counts / len(samples), None, None, 1)
 
 
 def _from_document(document: object, where: str, value_column: str | None) -> ProphetItems:
@@ -79,18 +73,12 @@ def _from_document(document: object, where: str, value_column: str | None) -> Pr
     groups = tuple(_group(item, f"{where}, items[{index}]") for index, item in enumerate(found["items"]))
     check_limit(where, sum(group.count for group in groups), "items", MOST_TABLE_ROWS)
     rows = [1 if group.size is None else len(group.size) for group in groups]
-    for index, d in enumerate(rows):
-        if d != rows[0]:
-            raise InputError(
-                f"{where}, items[{index}]: its size has {d} entries but that of items[0] has {rows[0]}; "
-                "give every item a size of the same length"
-            )
+    if odd := next((index for index, d in enumerate(rows) if d != rows[0]), 0):
+        raise InputError(f"{where}, items[{odd}]: give its size the same length as that of items[0], {rows[0]}")
     budget = None if found.get("budget") is None else _amounts(found["budget"], f"{where}, budget")
     if budget is not None and (len(budget) not in (1, rows[0]) or not budget.all()):
-        raise InputError(
-            f"{where}: budget must be a number above 0, or one for each of the {rows[0]} entries of a size, "
-            f"not {shown(found['budget'])}"
-        )
+        wanted = f"a number above 0, or one for each of the {rows[0]} entries of a size"
+        raise InputError(f"{where}: budget must be {wanted}, not {shown(found['budget'])}")
     return ProphetItems(groups, budget, ())
 
 
@@ -99,21 +87,17 @@ def _group(item: object, where: str) -> ProphetGroup:
     needed = ["distribution"] if continuous else ["values", "probabilities"]
     found = fields(item, where, needed, ["size", "count"])
     size = None if found.get("size") is None else _amounts(found["size"], f"{where}.size")
-    if size is not None:
-        check_limit(where, len(size), "sizes", MOST_BUDGET_ROWS)
-    count = 1 if found.get("count") is None else found["count"]
-    if not _is_real(count) or not 1 <= count <= MOST_TABLE_ROWS or count != int(count):
-        raise InputError(f"{where}.count must be a whole number from 1 to {MOST_TABLE_ROWS:,}, not {shown(count)}")
+    check_limit(where, 0 if size is None else len(size), "sizes", MOST_BUDGET_ROWS)
+    count = 1 if found.get("count") is None else whole_number(f"{where}.count", found["count"], 1, MOST_TABLE_ROWS)
     if continuous:
-        return ProphetGroup(None, None, _distribution(found["distribution"], where), size, int(count))
+        return ProphetGroup(None, None, _distribution(found["distribution"], f"{where}.distribution"), size, count)
     values = _amounts(found["values"], f"{where}.values")
     probabilities = _amounts(found["probabilities"], f"{where}.probabilities")
     if len(values) != len(probabilities):
         raise InputError(f"{where} has {len(values)} values but {len(probabilities)} probabilities; make them match")
-    total = probabilities.sum()
-    if abs(total - 1) > _PROBABILITY_SLACK:
+    if abs((total := probabilities.sum()) - 1) > _PROBABILITY_SLACK:
         raise InputError(f"{where}.probabilities add up to {total:.10g}; make them add up to 1")
-    return ProphetGroup(values, probabilities / total, None, size, int(count))
+    return ProphetGroup(values, probabilities / total, None, size, count)
 
 
 def _is_real(given: object) -> bool:
@@ -135,16 +119,10 @@ def _amounts(given: object, where: str) -> Floats:
 
 def _distribution(given: Any, where: str) -> Any:
     if not all(hasattr(given, name) for name in ("dist", "ppf", "support", "mean")):
-        raise InputError(
-            f"{where}.distribution must be a frozen scipy.stats distribution such as expon(scale=2), not "
-            f"{shown(given)}; in a file, give values and probabilities"
-        )
-    lowest = given.support()[0]
-    if np.ndim(lowest) or not lowest >= 0:
-        raise InputError(
-            f"{where}.distribution must have valid scalar parameters and never be negative, but its "
-            f"lowest value is {lowest}"
-        )
+        wanted = "a frozen scipy.stats distribution such as expon(scale=2)"
+        raise InputError(f"{where} must be {wanted}, not {shown(given)}; in a file, give values and probabilities")
+    if np.ndim(lowest := given.support()[0]) or not lowest >= 0:
+        raise InputError(f"{where} must have valid scalar parameters and never be negative, but it starts at {lowest}")
     if not given.mean() <= LARGEST_VALUE:
-        raise InputError(f"{where}.distribution must have a finite mean of at most {LARGEST_VALUE:g}")
+        raise InputError(f"{where} must have a finite mean of at most {LARGEST_VALUE:g}")
     return given

@@ -1,6 +1,6 @@
 """A table of named columns, whatever it was read from."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,12 +42,10 @@ class Table:
 
     def named(self, name: str, keyword: str) -> Column:
         """The column that the argument `keyword` asks for."""
-        matches = [column for column in self.columns if column.name and column.name == name.strip()]
-        key = name_key(name)
-        found = self.only(matches or [c for c in self.columns if c.name and name_key(c.name) == key])
-        if found is None:
-            raise InputError(f"{self.source} has no column {shown(name)} ({keyword}); {self.overview()}")
-        return found
+        matches = [column for column in self.columns if column.name and name_key(column.name) == name_key(name)]
+        if found := self.only([column for column in matches if column.name == name.strip()] or matches):
+            return found
+        raise InputError(f"{self.source} has no column {shown(name)} ({keyword}); {self.overview()}")
 
     def value_column(self, name: str | None) -> Column | None:
         if name is not None:
@@ -55,27 +53,24 @@ class Table:
         exact = [column for column in self.columns if name_key(column.name) == "value"]
         return self.only(exact or [column for column in self.columns if is_value_name(column.name)])
 
+    def labels(self, column: Column) -> tuple[str, ...]:
+        if "" in (labels := column.texts()):
+            raise InputError(f"{self.place(labels.index(''), column)}: the label is missing; fill it in")
+        return tuple(labels)
+
     def overview(self) -> str:
         names = [column.title for column in self.columns if column.name]
-        if not names:
-            return "it has no header row, so add one"
         garbled = self.delimiter is not None and not all(name.isascii() for name in names)
         advice = " (if these look garbled, pass encoding=cp1251 or the like)" if garbled else ""
-        return f"its columns are {listed(names)}{advice}"
+        return f"its columns are {listed(names)}{advice}" if names else "it has no header row, so add one"
 
     def only(self, matches: list[Column]) -> Column | None:
         """The one match, if any; two columns of one name are refused."""
         if len(matches) > 1:
-            first, second = matches[:2]
-            raise InputError(
-                f"{self.source}: columns {first.position + 1} and {second.position + 1} are named "
-                f"{first.title} and {second.title}, so either could be meant; rename one"
-            )
+            both = " and ".join(str(column.position + 1) for column in matches[:2])
+            raise InputError(f"{self.source}: columns {both} are both named like {matches[0].title}; rename one")
         return matches[0] if matches else None
 
-
-def ignored_note(table: Table, columns: Sequence[Column], reason: str) -> list[str]:
-    if not columns:
-        return []
-    noun = "column" if len(columns) == 1 else "columns"
-    return [f"{table.source}: ignored {noun} {listed(column.title for column in columns)} ({reason})"]
+    def ignored(self, columns: Collection[Column], reason: str) -> list[str]:
+        titles = listed(column.title for column in columns)
+        return [f"{self.source}: ignored column{'s' * (len(columns) > 1)} {titles} ({reason})"] if columns else []

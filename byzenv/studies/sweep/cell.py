@@ -36,7 +36,7 @@ def _as_text(arguments: Arguments) -> str | None:
 def failed_row(cell: Cell, error: str | None) -> Row:
     row = dict.fromkeys(COLUMNS) | {key: value for key, value in cell.arguments.items() if key in SETTING_COLUMNS}
     other = {key: value for key, value in cell.arguments.items() if key not in SETTING_COLUMNS}
-    if isinstance(row["budget"], list):
+    if isinstance(row["budget"], list | dict | str):
         other["budget"], row["budget"] = row["budget"], None
     named = {"format": FORMAT, "cell": cell.key, "label": cell.label or None, "env": cell.env, "attack": cell.attack}
     texts = {"options": _as_text(cell.arguments.get("options", {})), "other": _as_text(other)}
