@@ -58,10 +58,16 @@ class Meter:
         from tqdm import tqdm
 
         parts, elapsed = list(self.parts), time.monotonic() - self.began
-        doing = ", ".join(dict.fromkeys(part.doing for part in parts if part.running)) or "preparing"
+        doing, *more = dict.fromkeys(part.doing for part in parts if part.running) or ["preparing"]
+        doing += f" and {len(more)} more" * bool(more)
         total = max(self.total, sum(part.expected for part in parts), 1e-9)
         done = min(sum(part.credit() for part in parts), total)
-        shape = "{desc}: {percentage:3.0f}%" + (" |{bar:16}|" if width else ",") + " {elapsed} gone, {remaining} left"
+        shape = (
+            "{desc}: {percentage:3.0f}%"
+            + (" |{bar:16}|" if width else ",")
+            + " {elapsed} gone"
+            + ", {remaining} left" * (done > 0)
+        )
         text = tqdm.format_meter(done, total, elapsed, prefix=self.title, ascii=True, bar_format=shape) + f"; {doing}"
         return text[:width].ljust(width) if width else text
 

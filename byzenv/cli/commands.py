@@ -15,7 +15,7 @@ from byzenv.base.errors import real_number
 from byzenv.base.mappings import Document
 from byzenv.base.progress import Interrupted
 from byzenv.cli import flags
-from byzenv.cli.terminal import unused_folder
+from byzenv.cli.folders import unused_folder
 from byzenv.cli.watchdog import INTERRUPTED
 from byzenv.games.catalog import DEFAULT_GAME
 
@@ -168,14 +168,9 @@ def sweep(
     as_json: flags.Json = False,
 ) -> None:
     """Run a grid of experiments. Exits with 1 if a cell failed."""
-    from byzenv.cli.terminal import progress_bar
     from byzenv.studies.sweep.run import run_sweep
 
-    def work() -> Document:
-        with progress_bar() as progress:
-            return run_sweep(suite, out, scheduler, workers, progress)
-
-    if _answer(work, "print_sweep", as_json)["failed"]:
+    if _answer(lambda: run_sweep(suite, out, scheduler, workers), "print_sweep", as_json)["failed"]:
         raise typer.Exit(1)
 
 

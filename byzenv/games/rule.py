@@ -49,6 +49,10 @@ class Rule(State):
         """True to pick and False to pass. Over averaged coins, the chance that this is the only pick."""
         return 0.0
 
+    def indifference(self) -> tuple[float, float]:
+        """A time and a value: until then, items below it would change nothing, and need not be shown."""
+        return -math.inf, -math.inf
+
     def price(self, item: Item) -> float:
         """In prophet games, the least value that would be accepted. It must not reveal a coin."""
         return math.inf

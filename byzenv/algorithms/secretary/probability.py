@@ -49,6 +49,9 @@ class Struct(Rule):
             self.waiting -= 1
         return chance
 
+    def indifference(self) -> tuple[float, float]:
+        return self.intervals.end, min(self.intervals.highest, self.thresholds[self.waiting])
+
     def open_run(self, i: int) -> None:
         """Every waiting run refused the maximum of I_i, so the new threshold is as low as any."""
         self.waiting += 1
@@ -90,6 +93,10 @@ class Search(Rule):
         self.best_picked, self.threshold = max(self.best_picked, item.value), math.inf
         return self.keep[intervals.current - 1]
 
+    def indifference(self) -> tuple[float, float]:
+        intervals = self.intervals
+        return intervals.end, min(intervals.highest, self.threshold) if intervals.current else -math.inf
+
     def median_candidate(self) -> float:
         """Candidates lie above the best pick so far, and at most at the last interval's maximum."""
         # The lower end only rises, so what falls below it is dropped for good.
@@ -121,6 +128,10 @@ class StructSearch(Rule):
     def decide(self, item: Item, referee: Referee) -> float:
         struct, search = self.struct.decide(item, referee), self.search.decide(item, referee)
         return self.shares[0] * struct + self.shares[1] * search if struct + search > 0 else 0.0
+
+    def indifference(self) -> tuple[float, float]:
+        until, below = self.search.indifference()
+        return until, min(below, self.struct.indifference()[1])
 
     def checkpoints(self) -> list[float]:
         return self.struct.checkpoints()

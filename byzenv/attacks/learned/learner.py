@@ -20,7 +20,7 @@ from byzenv.attacks.learned.projection import Projection, time_basis
 from byzenv.attacks.learned.recipes import Recipe
 from byzenv.base import progress
 from byzenv.base.arrays import Floats
-from byzenv.base.mappings import Arguments
+from byzenv.base.mappings import Arguments, Document
 from byzenv.envs.runner import Runner
 from byzenv.envs.sb3 import AttackVecEnv
 from byzenv.games.randomness import TRAINING, stream
@@ -41,8 +41,13 @@ class _TrainingEnv(AttackVecEnv):
     """Rewards say how an episode compares with others on the same arrivals and coins."""
 
     def step_wait(self) -> VecEnvStepReturn:
-        observations, rewards, ended, infos = super().step_wait()
-        batch = self.runner.batch
+        runner, batch = self.runner, self.runner.batch
+        observations, rewards = runner.step(self.actions)
+        rewards, ended = rewards.astype(np.float32), np.full(self.num_envs, runner.ended)
+        # The learners read no info but the last observation, and making it would take as long as the step.
+        infos: list[Document] = [{}] * self.num_envs
+        if runner.ended:
+            infos, observations = [{"terminal_observation": observations[0]}] * self.num_envs, runner.reset()
         if batch.group == 1 or not rewards.any():
             return observations, rewards, ended, infos
         grouped = rewards.reshape(-1, batch.group).astype(np.float64)

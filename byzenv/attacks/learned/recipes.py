@@ -35,7 +35,7 @@ class Recipe:
 
     def stage_at(self, rollout: int) -> tuple[int, float]:
         """The stage of a rollout, and the share of that stage that lies before it."""
-        stages = max(1, min(len(self.stages), self.rollouts // SHORTEST_STAGE))
+        stages = max(1, min(len(self.stages), self.rollouts // int(self.stages[0].get("shortest", SHORTEST_STAGE))))
         stage, within = divmod(rollout * stages, self.rollouts)
         return stage, within / self.rollouts
 
@@ -63,7 +63,7 @@ def with_learner(scenario: Scenario, learner: str) -> Scenario:
     return scenario.varied(actions="continuous")
 
 
-def recipe_for(scenario: Scenario, learner: str = "ppo", effort: float = 1.0) -> Recipe:
+def recipe_for(scenario: Scenario, learner: str = "ppo", effort: float = 1.0, first_release: bool = False) -> Recipe:
     """The recipe of agents/recipes.toml, scaled to `effort` times its usual work."""
     tables = read_toml(AGENTS / "recipes.toml")
     model = "oblivious" if scenario.oblivious else "adaptive" if scenario.adaptive else "prophet"
@@ -75,6 +75,8 @@ def recipe_for(scenario: Scenario, learner: str = "ppo", effort: float = 1.0) ->
         str(scenario.argument("actions")),
         learner,
     ]
+    if not first_release and not scenario.designer:
+        layers.append(f"{scenario.game.name}-{model}-{scenario.argument('actions')}-{learner}")
     settings = {key: value for layer in layers for key, value in tables.get(layer, {}).items()}
     work = settings.pop("work") * effort
     recipe = Recipe(learner, **settings)

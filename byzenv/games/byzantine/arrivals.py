@@ -44,6 +44,9 @@ def _fill(greens: GreenValues, which: Ints, seeds: Ints, orders: Orders) -> None
         buckets = 1 + count // BUCKET
         _sorted_uniforms(seeds[row], orders.time[row, :count])
         orders.time[row, count:] = np.inf
+        if buckets == 1:
+            _shuffle_few(seeds[row], greens.values[which[row], :count], value, green)
+            continue
         _scatter(seeds[row], greens.values[which[row], :count], value, green, ends[:buckets])
         for bucket in range(buckets):
             _shuffle(seeds[row], value, green, ends[bucket - 1] if bucket else 0, ends[bucket])
@@ -67,11 +70,6 @@ def _sorted_uniforms(seed: int, time: Floats) -> None:
 def _scatter(seed: int, values: Floats, value: Floats, green: Ints, ends: Ints) -> None:
     """Scatter the greens into random buckets, laid end to end. Shuffling each bucket then shuffles the whole."""
     count, buckets = len(values), len(ends)
-    if buckets == 1:
-        for i in range(count):
-            value[i], green[i] = values[i], i
-        ends[0] = count
-        return
     for bucket in range(buckets):
         ends[bucket] = 0
     for i in range(count):
@@ -83,6 +81,19 @@ def _scatter(seed: int, values: Floats, value: Floats, green: Ints, ends: Ints) 
         bucket = int(uniform_at(seed, count + i) * buckets)
         value[ends[bucket]], green[ends[bucket]] = values[i], i
         ends[bucket] += 1
+
+
+@lean
+def _shuffle_few(seed: int, values: Floats, value: Floats, green: Ints) -> None:
+    """As `_shuffle` would from the greens' own order, in three loops that each run faster."""
+    for place in range(len(values)):
+        value[place] = uniform_at(seed, place) * (place + 1)
+    for place in range(len(values)):
+        other = np.uint64(int(value[place]))
+        green[place] = green[other]
+        green[other] = place
+    for place in range(len(values)):
+        value[place] = values[np.uint64(green[place])]
 
 
 @lean

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from byzenv.base.arrays import Floats, Ints, stacked
+from byzenv.compiled.jit import lean
 from byzenv.compiled.lowering import Kind
 from byzenv.games.byzantine.arrivals import GreenValues, Orders, draw_orders
 from byzenv.games.byzantine.instance import ByzantineInstance
@@ -58,6 +59,15 @@ class ByzantineDraws:
         return np.take_along_axis(episodes.log[:, :, TAKEN], last, axis=1).sum(axis=1)
 
 
+@lean
+def _ignored(times: Floats, values: Floats, first: int, until: float, red_time: float, below: float) -> int:
+    """The first green from there on that may matter."""
+    green, end = np.uint64(first), np.uint64(len(times))
+    while green < end and values[green] < below and times[green] <= until and times[green] < red_time:
+        green += np.uint64(1)
+    return int(np.int64(green))
+
+
 def play_byzantine(
     rule_kind: Kind,
     referee_kind: Kind,
@@ -68,6 +78,7 @@ def play_byzantine(
     plans: Plans,
     stretch: Stretch,
 ) -> None:
+    skipping = not len(space.log) and not space.beat_bits
     for job in range(len(jobs.seed)):
         if not is_own(space, jobs, job):
             continue
@@ -83,6 +94,10 @@ def play_byzantine(
             red_time = plans.time[plan, burst] if reds else stretch.until[job]
             placed = 0
             while True:
+                until, below = rule.indifference()
+                if skipping and below > -math.inf:
+                    skipped = _ignored(times, values, arrived, until, red_time, below)
+                    position, arrived = position + skipped - arrived, skipped
                 if arrived < len(times) and times[arrived] < red_time:
                     green, base = greens[arrived], values[arrived]
                     item = Item(position, times[arrived], base, sizes[green], green)
@@ -92,6 +107,9 @@ def play_byzantine(
                     element = NO_ELEMENT if target < 0 else targets[(target + placed) % target_count]
                     item = Item(position, red_time, plans.value[plan, burst], plans.size[plan, burst], element)
                     placed += 1
+                    if skipping and red_time <= until and item.value < below:
+                        position += reds - placed + 1
+                        break
                 else:
                     break
                 show(rule, referee, item, base, space, job)

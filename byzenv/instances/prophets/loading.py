@@ -36,7 +36,9 @@ def from_items(
     if len(capacities) not in (1, d):
         raise InputError(f"the budget has {len(capacities)} entries, but each size has {d}")
     sizes, common_budget = to_common_budget(sizes, np.broadcast_to(capacities, d))
-    return ProphetInstance(values, sizes[group_of_item], common_budget)
+    instance = ProphetInstance(values, sizes[group_of_item], common_budget)
+    instance.size_units = np.broadcast_to(capacities, d) / common_budget
+    return instance
 
 
 def _counts(groups: Sequence[ProphetGroup], n: int | None) -> list[int]:

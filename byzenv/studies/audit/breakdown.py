@@ -3,12 +3,12 @@
 from byzenv.attacks.attack import Attack
 from byzenv.attacks.results import Result
 from byzenv.attacks.scoring import episodes_for
-from byzenv.attacks.search.sketches.attacks import PlanSearch, scaled
+from byzenv.attacks.search.sketches.attacks import PlanSearch, modest
 from byzenv.attacks.search.sketches.motifs import doubling
 from byzenv.games.schedules import Schedules
 from byzenv.studies.audit.trials import Judge, Trial
 
-# Nominal seconds for each number of reds, to be multiplied by `scaled(effort)`.
+# Nominal seconds for each number of reds, to be multiplied by `modest(effort)`.
 POINT_WORK, SCORING_WORK = 0.35, 0.2
 MOST_DOUBLINGS = 5
 MOST_BISECTIONS = 7
@@ -24,13 +24,15 @@ def breakdown_points(search: PlanSearch, judge: Judge, unattacked: Trial, shrunk
     scenario, most = unattacked.scenario, reds_in(shrunk.attack.usual_schedule())
     points: Points = {most: (shrunk.attack, shrunk.result), 0: (unattacked.attack, unattacked.result)}
 
+    scale = modest(judge.effort)
+
     def add(reds: int) -> None:
         fewer, more = max(k for k in points if k <= reds), min(k for k in points if k > reds)
         starts = [points[k][0].usual_schedule() for k in dict.fromkeys((fewer, more, most))]
-        attack = search.within(reds, starts, POINT_WORK * scaled(judge.effort))
+        attack = search.within(reds, starts, POINT_WORK * scale)
         points[reds] = (
             attack,
-            judge.score(scenario, attack, episodes_for(scenario, attack, SCORING_WORK * scaled(judge.effort))),
+            judge.score(scenario, attack, episodes_for(scenario, attack, SCORING_WORK * scale)),
         )
 
     for reds in doubling(most, 2 if most <= 2**MOST_DOUBLINGS else 4)[:-1]:

@@ -17,10 +17,14 @@ from byzenv.studies.audit.trials import Judge, Trial
 
 # Of its usual effort. The search is the stronger designer, so the learner is a second opinion.
 LEARNER_SHARE = 0.125
+# Shares of the search's work: up to where it may be over, and from there on if it is.
+OPENING, CLOSING = 0.3, 0.08
 
 
 class DesignEnsemble(Ensemble):
     """Each attack brings its own instance. In the end, `scenario` is on that of the strongest."""
+
+    strongest: Trial
 
     def __init__(self, scenario: Scenario, judge: Judge, own: Sequence[Attack] = ()) -> None:
         super().__init__(NEWEST, scenario, judge, own)
@@ -31,11 +35,19 @@ class DesignEnsemble(Ensemble):
 
     def run(self) -> None:
         rivals = [self.join(self.judge.trial(self.scenario, one)) for one in self.own]
-        self._together(partial(self._try, PLAN_SEARCH), partial(self._try, "ppo"))
-        self.strongest = self.found[PLAN_SEARCH]
-        rival = min([self.found["ppo"], *rivals], key=lambda trial: trial.tuning_score)
+        expected = self._expected(PLAN_SEARCH, 1.0)
+        with progress.part("plan-search on designed", OPENING * expected):
+            self.designs = DesignSearch(self.scenario, self.judge.seed, self.judge.effort, self._watch)
+            self.designs.open()
+        if self.designs.over:
+            progress.expect(-(1 - OPENING - CLOSING) * expected - self._expected("ppo", LEARNER_SHARE))
+            self._conclude_search(CLOSING * expected)
+        else:
+            self._together(partial(self._conclude_search, (1 - OPENING) * expected), partial(self._try, "ppo"))
+            rivals.insert(0, self.found["ppo"])
+        rival = min(rivals, key=lambda trial: trial.tuning_score, default=None)
         assert self.search
-        if not self.search.search.settled and self._beats_strongest(rival):
+        if rival and not self.search.search.settled and self._beats_strongest(rival):
             progress.expect(work := 0.5 * self.designs.work)
             with progress.part("refined on designed", work):
                 self._go_on_from(rival)
@@ -44,12 +56,10 @@ class DesignEnsemble(Ensemble):
         if not exact_obstacle(self.scenario):
             self.strongest = self._try("exact")
 
-    def _trial(self, name: str, effort: float) -> Trial:
-        if name != PLAN_SEARCH:
-            return super()._trial(name, effort)
-        self.designs = DesignSearch(self.scenario, self.judge.seed, effort, self._watch)
-        self.search = self.designs.from_nothing()
-        return self.judge.trial(self.scenario, self.search.attack)
+    def _conclude_search(self, expected: float) -> None:
+        with progress.part("plan-search on designed", expected):
+            self.search = self.designs.conclude()
+            self.strongest = self.join(self.judge.trial(self.scenario, self.search.attack))
 
     def _beats_strongest(self, trial: Trial) -> bool:
         entrants = [(one.scenario, one.attack) for one in (self.strongest, trial)]

@@ -24,13 +24,18 @@ NEWEST = 2
 REFINING_WORK = 6.0
 CONTENDERS = 3
 STEPWISE = ("cross-entropy", "ppo")
+ON_MOVES = ("random-search", *STEPWISE)
 # From ensemble 2 on they get a trial at this share of their effort, and all of it only if they then score
 # within the margin of the plan search.
-TRIAL_SHARE, MARGIN = 0.25, 1.06
+TRIAL_SHARE, MARGIN = 0.15, 1.06
+# A trial has this effort at least.
+LEAST_TRIAL = 0.06
+# The plan search goes on from the best scripts, so they need little tuning.
+SCRIPT_EFFORT = 0.3
 # The share that searches and learners get once a script has left the algorithm nothing.
 SETTLED_SHARE = 0.02
 DROPPED = "it was stopped early, since another attack was well ahead"
-TAKEN_NAMES = (*STEPWISE, "random-search", PLAN_SEARCH, "refined", "exact", "fewer-reds")
+TAKEN_NAMES = (*ON_MOVES, PLAN_SEARCH, "refined", "exact", "fewer-reds")
 
 
 def _reacts_usefully(scenario: Scenario) -> bool:
@@ -48,18 +53,18 @@ class Ensemble:
         self.search: PlanSearch | None = None
         # A search that is under way, for an audit that is interrupted.
         self.searching: Search | None = None
-        self.shares = dict.fromkeys(("random-search", *STEPWISE), 1.0)
+        self.shares = dict.fromkeys((*self.scripts, *ON_MOVES), 1.0)
         if number > 1:
-            self.shares |= {
-                name: TRIAL_SHARE
-                for name in STEPWISE
-                if name != "ppo" or not _reacts_usefully(scenario) or scenario.match.rule.interpreted
-            }
+            self.shares = dict.fromkeys(self.shares, max(TRIAL_SHARE, min(1.0, LEAST_TRIAL / judge.effort)))
+            self.shares |= dict.fromkeys(self.scripts, min(1.0, SCRIPT_EFFORT / min(judge.effort, 1)))
+            # Only the learner can react to what it sees.
+            if _reacts_usefully(scenario) and not scenario.match.rule.interpreted:
+                self.shares["ppo"] = 1.0
 
     @property
     def trials(self) -> list[Trial]:
         """In a fixed order, whichever ended first."""
-        order = [*self.scripts, "random-search", *STEPWISE, PLAN_SEARCH, *(one.name for one in self.own), "refined"]
+        order = [*self.scripts, *ON_MOVES, PLAN_SEARCH, *(one.name for one in self.own), "refined"]
         return sorted(self.found.values(), key=lambda one: (*order, one.attack.name).index(one.attack.name))
 
     def join(self, trial: Trial) -> Trial:
@@ -67,7 +72,7 @@ class Ensemble:
         return trial
 
     def expected_work(self) -> float:
-        efforts = dict.fromkeys([*self.scripts, *[PLAN_SEARCH] * (self.number > 1)], 1.0) | self.shares
+        efforts = self.shares | ({PLAN_SEARCH: 1.0} if self.number > 1 else {})
         refining = REFINING_WORK * scaled(self.judge.effort) * (self.number > 1)
         return refining + sum(self._expected(name, share) for name, share in efforts.items())
 
@@ -76,10 +81,10 @@ class Ensemble:
         for attack in self.own:
             self.join(self.judge.trial(self.scenario, attack))
         settled = self.number > 1 and any(trial.tuning_score == trial.result.score == 0 for trial in self.trials)
-        for name in self.shares if settled else ():
+        for name in ON_MOVES if settled else ():
             self._reshare(name, SETTLED_SHARE)
         searching = [partial(self._try, PLAN_SEARCH)] * (self.number > 1)
-        self._together(*searching, *(partial(self._try, name) for name in reversed(self.shares)))
+        self._together(*searching, *(partial(self._try, name) for name in reversed(ON_MOVES)))
         if self.search:
             self._together(*(partial(self._after_trial, name, settled) for name in reversed(STEPWISE)))
             self._refine(self.search)
@@ -106,7 +111,7 @@ class Ensemble:
         scenario, seed = self.scenario, self.judge.seed
         if name == "ppo":
             learning = self._learning_scenario()
-            recipe = recipe_for(learning, "ppo", effort)
+            recipe = recipe_for(learning, "ppo", effort, first_release=self.number == 1)
             attack, policy = learned_attack(learning, recipe, seed, apart=True)
             return replace(self.judge.trial(scenario, attack), training=(policy, recipe))
         if name == PLAN_SEARCH:
@@ -114,7 +119,7 @@ class Ensemble:
             return self.judge.trial(scenario, self.search.attack)
         building = partial(build_attack, scenario, name, seed, effort)
         # These spend much of their time in Python, which a thread would have to share with the plan search.
-        apart = name in self.shares and not scenario.match.templates.in_python
+        apart = name in ON_MOVES and not scenario.match.templates.in_python
         work = expected_work(scenario, name, effort)
         return self.judge.trial(scenario, elsewhere_if_long(building, work) if apart else building())
 
@@ -135,8 +140,9 @@ class Ensemble:
             return
         trial, searched, calm = (self.found[one] for one in (name, PLAN_SEARCH, "none"))
         close = trial.tuning_score < MARGIN * searched.tuning_score and clearly_lower(trial.result, calm.result)
-        # Episodes in Python are so dear that they do more in the plan search, unless that is behind.
-        if self.scenario.match.rule.interpreted:
+        # Episodes in Python do more in the plan search, and one that has had ample episodes leaves little to find.
+        assert self.search
+        if self.scenario.match.rule.interpreted or self.search.thorough:
             close = clearly_lower(trial.result, searched.result)
         if close and not settled:
             progress.expect(self._expected(name, 1.0))

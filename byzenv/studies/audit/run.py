@@ -13,7 +13,7 @@ from byzenv.attacks.results import Result
 from byzenv.attacks.saving.records import recorded_arguments
 from byzenv.attacks.scoring import check_scoring
 from byzenv.attacks.scripted.catalog import scripted_names
-from byzenv.attacks.search.sketches.attacks import scaled
+from byzenv.attacks.search.sketches.attacks import modest
 from byzenv.base import progress
 from byzenv.base.cores import available_cores, in_threads
 from byzenv.base.limits import within_memory
@@ -32,7 +32,7 @@ from byzenv.studies.audit.verdict import Verdict, Verdicts, finalists
 
 CONTROL_SHARE = 0.1
 # Nominal seconds, as far as progress goes: at quick effort, at standard effort, and at any.
-EXPLAINING_WORK, CONTROL_WORK, ADVICE_WORK = 8.0, 4.5, 4.0
+EXPLAINING_WORK, CONTROL_WORK, ADVICE_WORK = 7.0, 4.5, 4.0
 # An audit of this much work will want its workers, and starts them at once.
 LONG_AUDIT = 100.0
 
@@ -62,7 +62,7 @@ def run_audit(request: Request, out: str | os.PathLike[str] | None) -> findings.
 
 def _concluded(request: Request, ensembles: list[Ensemble], folder: Path | None) -> tuple[findings.Audit, Verdicts]:
     first, judge = ensembles[0].scenario, ensembles[0].judge
-    explaining, controlling = EXPLAINING_WORK * scaled(judge.effort), CONTROL_WORK * judge.effort
+    explaining, controlling = EXPLAINING_WORK * modest(judge.effort), CONTROL_WORK * judge.effort
     progress.expect(total := sum(one.expected_work() for one in ensembles) + explaining + len(CONTROLS) * controlling)
     if first.match.templates.in_python or total > LONG_AUDIT:
         workers_for(total)
@@ -73,7 +73,9 @@ def _concluded(request: Request, ensembles: list[Ensemble], folder: Path | None)
 
     def explain() -> Verdicts:
         with progress.part("shrinking the worst attack", explaining):
-            return Verdicts.of([Verdict(*one, in_full=one is ranked[0]) for one in ranked])
+            return Verdicts.of(
+                in_threads(lambda one: Verdict(*one, in_full=one is ranked[0]), ranked, first.jobs_at_once())
+            )
 
     def control(name: str) -> Result:
         with progress.part("attacking the controls", controlling):

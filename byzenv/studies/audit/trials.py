@@ -14,18 +14,18 @@ from byzenv.attacks.scoring import (
     tuning_mean,
     tuning_score,
 )
-from byzenv.attacks.search.sketches.attacks import scaled
+from byzenv.attacks.search.sketches.attacks import modest
 from byzenv.games.randomness import TUNING, stream
 from byzenv.scenarios.scenario import Scenario
 
-# Nominal seconds for each attack, to be multiplied by `scaled(effort)`.
+# Nominal seconds for each attack, to be multiplied by `modest(effort)`.
 PLAY_OFF_WORK, HEADLINE_WORK = 0.35, 1.5
 # An attack that reacts has no exact plan to save, so it must be this much stronger to be preferred.
 REACTING_MARGIN = 1.03
 
 
 # Of the usual episodes. Most attacks lose, and the worst is scored again on many more.
-BRIEF_SHARE = 0.125
+BRIEF_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -55,24 +55,26 @@ class Judge:
         return tuning_score(scenario, attack, self.seed, USUAL_WORK * self.effort / 2)
 
     def trial(self, scenario: Scenario, attack: Attack) -> Trial:
-        judge = replace(self, effort=self._trial_effort(attack.name))
-        scores = judge.tuning_score(scenario, attack), judge.score(scenario, attack)
-        return Trial(attack.design or scenario, attack, *scores)
+        tuning = replace(self, effort=self._brief_effort())
+        scoring = self if attack.name == "none" and not scenario.instance.designed else tuning
+        return Trial(
+            attack.design or scenario, attack, tuning.tuning_score(scenario, attack), scoring.score(scenario, attack)
+        )
 
     def trial_work(self, name: str) -> float:
-        return 1.5 * USUAL_WORK * self._trial_effort(name)
+        return USUAL_WORK * (self._brief_effort() / 2 + (self.effort if name == "none" else self._brief_effort()))
 
-    def _trial_effort(self, name: str) -> float:
-        return max(BRIEF_SHARE * self.effort, min(self.effort, 0.1)) if self.brief and name != "none" else self.effort
+    def _brief_effort(self) -> float:
+        return max(BRIEF_SHARE * self.effort, min(self.effort, 0.1)) if self.brief else self.effort
 
     def with_headline_score(self, trial: Trial) -> Trial:
-        work = max(HEADLINE_WORK * scaled(self.effort), USUAL_WORK * self.effort)
+        work = max(HEADLINE_WORK * modest(self.effort), USUAL_WORK * self.effort)
         episodes = scoring_episodes(trial.scenario, trial.attack, work)
         return replace(trial, result=self.score(trial.scenario, trial.attack, episodes))
 
     def play_off(self, entrants: list[tuple[Scenario, Attack]], round_number: int) -> list[float]:
         """Their scores on further tuning episodes, which all share."""
-        work, sequence = PLAY_OFF_WORK * scaled(self.effort), stream(self.seed, TUNING, 4, round_number)
+        work, sequence = PLAY_OFF_WORK * modest(self.effort), stream(self.seed, TUNING, 4, round_number)
         episodes = min(episodes_for(scenario, attack, work, least=4) for scenario, attack in entrants)
         return [
             tuning_mean(scenario, attack, episodes, sequence) * (REACTING_MARGIN if attack.policy else 1)

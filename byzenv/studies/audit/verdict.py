@@ -9,14 +9,14 @@ import numpy as np
 from byzenv.attacks.attack import Attack
 from byzenv.attacks.results import Result
 from byzenv.attacks.saving.replay import replay_arguments
-from byzenv.attacks.search.sketches.attacks import scaled
+from byzenv.attacks.search.sketches.attacks import modest, scaled
 from byzenv.games.designs import DESIGNED
 from byzenv.studies.audit.breakdown import breakdown_points, reds_in
 from byzenv.studies.audit.ensembles import Ensemble
 from byzenv.studies.audit.shrinking import shrink
 from byzenv.studies.audit.trials import Judge, Trial
 
-# Nominal seconds, to be multiplied by `scaled(effort)`.
+# Nominal seconds, to be multiplied by `modest(effort)`.
 SHRINKING_WORK = 3.0
 # The saved attack scores at most this factor above the reported one.
 REPLAY_MARGIN = 1.02
@@ -77,7 +77,8 @@ class Verdict:
     def _shrunk(self) -> Trial:
         attack, judge = self.worst.attack, self.judge
         whole = Attack(attack.name, attack.kind, attack.usual_schedule(), notes=attack.notes)
-        schedule = shrink(self.scenario, whole.usual_schedule(), judge.seed, SHRINKING_WORK * scaled(judge.effort))
+        scale = modest if self.ensemble.number > 1 else scaled
+        schedule = shrink(self.scenario, whole.usual_schedule(), judge.seed, SHRINKING_WORK * scale(judge.effort))
         if (
             attack.kind != "exact"
             and not attack.policy

@@ -1,8 +1,8 @@
 """Running what is left of a suite."""
 
-from collections.abc import Callable
 from pathlib import Path
 
+from byzenv.base import progress
 from byzenv.base.cores import available_cores
 from byzenv.base.errors import InputError, whole_number
 from byzenv.base.mappings import Document
@@ -13,9 +13,7 @@ from byzenv.studies.sweep.workers import LostScheduler, run_locally, run_on_clus
 MOST_WARNINGS = 20
 
 
-def run_sweep(
-    path: Path, out: Path, scheduler: str | None, workers: int | None, progress: Callable[[str, int, int], None]
-) -> Document:
+def run_sweep(path: Path, out: Path, scheduler: str | None, workers: int | None) -> Document:
     """Finished cells are kept. Failed ones are tried again."""
     if scheduler and workers is not None:
         raise InputError("--workers counts local processes; with --scheduler, the cluster decides")
@@ -27,9 +25,10 @@ def run_sweep(
     places = {name: (suite.folder / name).resolve() for cell in cells for name in cell.files}
     results = run_on_cluster(cells, places, scheduler) if scheduler else run_locally(cells, places, workers)
     try:
-        for done, row in enumerate(results, len(finished) + 1):
-            store.add(row)
-            progress(f"{row['attack']} against {row['algorithm']}", done, len(suite.cells))
+        with progress.shown("sweep"), progress.part(f"{len(cells):,} cells", len(cells)):
+            for row in results:
+                store.add(row)
+                progress.advance(1)
     except LostScheduler:
         kept = sum(row["status"] == "ok" for row in store.rows())
         raise InputError(

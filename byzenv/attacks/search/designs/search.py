@@ -28,6 +28,8 @@ OPENING_SHARE, SIMPLIFYING_SHARE = 0.14, 0.04
 # How many designs go on, their share of the work, and how often each turns from the attack to the design.
 HEATS = ((4, 0.2, 2), (2, 0.22, 2), (1, 0.36, 4))
 ATTACK_SHARE = 0.7
+# The search has converged if its first heat has so many episodes, and takes less than this share off the score.
+AMPLE_EPISODES, LEAST_GAIN = 100_000, 0.025
 # A corner is worth trying only with so many episodes.
 CORNER_EPISODES = 150
 RIVALS, MOST_ROUNDS = 14, 24
@@ -59,7 +61,7 @@ def _attack(bench: Bench, sketch: Sketch) -> Attack:
 class DesignSearch:
     def __init__(self, scenario: Scenario, seed: int, effort: float, watch: Watch = unwatched) -> None:
         assert scenario.designer
-        self.watch = watch
+        self.watch, self.searches, self.converged = watch, list[Search](), False
         self.scenario, self.designer, self.seed, self.effort = scenario, scenario.designer, seed, effort
         self.sequence, self.work = stream(seed, SEARCHING, 4), design_work(scenario, effort)
         self.rng = np.random.default_rng(self.sequence.spawn(1)[0])
@@ -69,23 +71,30 @@ class DesignSearch:
         self.checkpoints = found.joined(declared, 2 * bench.canvas.resolution)
 
     def from_nothing(self) -> PlanSearch:
-        work, searches = OPENING_SHARE * self.work, list[Search]()
+        self.open()
+        return self.conclude()
+
+    def open(self) -> None:
+        """The corners and the first heat, after which the search may be `over`."""
+        work = OPENING_SHARE * self.work
         affordable = max(3, int(work * 1e9 / self.scenario.episode_cost / CORNER_EPISODES))
         corners = legal_corners(self.designer)[:affordable]
         for design in corners:
-            searches.append(search := Search(self._bench(design)))
+            self.searches.append(search := Search(self._bench(design)))
             search.open(self.checkpoints, work / len(corners))
-            self._report(searches)
-            if _is_ruinous(search):
-                return self._finished(search)
-        for count, share, turns in HEATS:
-            searches = self._best(searches, count, 0.015 * self.work)
-            for index in range(len(searches)):
-                searches[index] = self._climbed(searches[index], share * self.work / len(searches), turns)
-                self._report(searches)
-                if _is_ruinous(searches[index]):
-                    return self._finished(searches[index])
-        return self._finished(searches[0])
+            if self._ends_with(search):
+                return
+        self._keep_best(HEATS[0][0])
+        corner = _attack(self.searches[0].bench, self.searches[0].leader.sketch)
+        self._climb(*HEATS[0][1:])
+        self._keep_best(HEATS[1][0])
+        self.converged = not self.over and self._is_no_better(self.searches[0], corner)
+
+    def conclude(self) -> PlanSearch:
+        self._climb(*HEATS[1][1:])
+        self._keep_best(HEATS[2][0])
+        self._climb(*HEATS[2][1:])
+        return self._finished(self.searches[0], self.converged)
 
     def from_attack(self, attack: Attack) -> PlanSearch:
         assert attack.design and attack.design.instance.designed
@@ -93,16 +102,37 @@ class DesignSearch:
         search.take_over(search.bench.canvas.sketch_of(attack.usual_schedule()), self.checkpoints, 0.002 * self.work)
         return self._finished(self._climbed(search, 0.2 * self.work, 3))
 
-    def _report(self, searches: list[Search]) -> None:
-        self.watch(min(searches, key=lambda search: search.leader.score))
+    @property
+    def over(self) -> bool:
+        return self.converged or _is_ruinous(self.searches[0])
+
+    def _ends_with(self, search: Search) -> bool:
+        self.searches = [search] if _is_ruinous(search) else self.searches
+        self.watch(min(self.searches, key=lambda one: one.leader.score))
+        return _is_ruinous(search)
+
+    def _climb(self, share: float, turns: int) -> None:
+        for index, search in enumerate(() if self.over else self.searches):
+            self.searches[index] = search = self._climbed(search, share * self.work / len(self.searches), turns)
+            if self._ends_with(search):
+                return
+
+    def _keep_best(self, count: int) -> None:
+        if not self.over:
+            attacks = [_attack(search.bench, search.leader.sketch) for search in self.searches]
+            scores = common_means(self.scenario, attacks, self.sequence, 0.015 * self.work)
+            self.searches = [self.searches[index] for index in np.argsort(scores, kind="stable")[:count]]
+
+    def _is_no_better(self, search: Search, corner: Attack) -> bool:
+        """Whether the first heat had ample episodes, and gained nothing on the best corner."""
+        if HEATS[0][1] * self.work < AMPLE_EPISODES * search.bench.episode_work:
+            return False
+        attacks = [corner, _attack(search.bench, search.leader.sketch)]
+        before, after = common_means(self.scenario, attacks, self.sequence, 0.03 * self.work)
+        return bool(after > (1 - LEAST_GAIN) * before)
 
     def _bench(self, design: Design, like: Bench | None = None) -> Bench:
         return Bench(self.scenario.on(self.designer.pose(design, draft=True)), self.sequence.spawn(1)[0], like)
-
-    def _best(self, searches: list[Search], count: int, work: float) -> list[Search]:
-        attacks = [_attack(search.bench, search.leader.sketch) for search in searches]
-        order = np.argsort(common_means(self.scenario, attacks, self.sequence, work), kind="stable")
-        return [searches[index] for index in order[:count]]
 
     def _climbed(self, search: Search, work: float, turns: int) -> Search:
         for _ in range(turns):
@@ -162,7 +192,7 @@ class DesignSearch:
         limit, *scores = common_means(self.scenario, [first, *attacks], self.sequence, work)
         return [index for index, score in enumerate(scores) if score <= tolerance * limit]
 
-    def _finished(self, search: Search) -> PlanSearch:
+    def _finished(self, search: Search, converged: bool = False) -> PlanSearch:
         search = self._simplified(search, SIMPLIFYING_SHARE * self.work)
-        search.settled = _is_ruinous(search)
+        search.settled, search.converged = _is_ruinous(search), converged
         return PlanSearch(self.scenario.on(self.designer.pose(design_on(search.bench))), self.seed, self.effort, search)

@@ -13,7 +13,8 @@ from byzenv.scenarios.scenario import Scenario
 PLAN_SEARCH = "plan-search"
 # Nominal seconds, to be multiplied by `scaled(effort)`.
 PLAN_WORK = 20.0
-HINT_SHARE, BEGUN_SHARE = 0.5, 0.4
+HINT_SHARE, BEGUN_SHARE, CONVERGED_SHARE = 0.5, 0.4, 0.1
+THOROUGH_EPISODES = 1_000_000
 STILL_IMPROVING = "the search was still improving as it stopped, so the worst case may be lower; raise the effort"
 SEEDED = "it starts from the best of the other attacks, scripted ones included"
 
@@ -21,6 +22,11 @@ SEEDED = "it starts from the best of the other attacks, scripted ones included"
 def scaled(effort: float) -> float:
     """1 at quick effort. It then grows more slowly than the effort, since a search needs much to get anywhere."""
     return min(5 * effort, (5 * effort) ** 0.7)
+
+
+def modest(effort: float) -> float:
+    """Like `scaled`, but slower still, for work that only describes an attack."""
+    return min(scaled(effort), scaled(effort) ** 0.5)
 
 
 class PlanSearch:
@@ -40,7 +46,7 @@ class PlanSearch:
             self.search.take_over(begun.leader.sketch, begun.checkpoints, 0.01 * work)
             self.search.settled = begun.settled and self.search.leader.score <= 2 * begun.leader.score
             if not self.exhausted:
-                self.search.improve(BEGUN_SHARE * work)
+                self.search.improve((CONVERGED_SHARE if begun.converged else BEGUN_SHARE) * work)
         self.attack = self._attack(PLAN_SEARCH)
 
     def _attack(self, name: str, *notes: str) -> Attack:
@@ -52,6 +58,10 @@ class PlanSearch:
     @property
     def exhausted(self) -> bool:
         return self.search.settled or not self.bench.canvas.capacity
+
+    @property
+    def thorough(self) -> bool:
+        return self.bench.spent >= THOROUGH_EPISODES * self.bench.episode_work and not self.search.improving
 
     def refined(self, schedules: list[Schedules], work: float) -> Attack:
         self.search.consider([self.bench.canvas.sketch_of(schedule) for schedule in schedules], 0.15 * work)

@@ -26,6 +26,8 @@ class Leader(NamedTuple):
     sketch: Sketch
     seeds: Ints
     scores: Floats
+    # The share of the last leader's score that it took away.
+    gain: float = 0.0
 
     @property
     def score(self) -> float:
@@ -86,7 +88,8 @@ def contest(bench: Bench, leader: Leader, rivals: list[Sketch], work: float) -> 
     doubts = (scores - scores[:, :1]).std(axis=0) / math.sqrt(len(seeds))
     thrift = np.array([_extravagance(bench, sketch) for sketch in finalists])
     best = int(np.argmin(scores.mean(axis=0) * (1 + thrift) + 0.5 * doubts))
-    return Leader(finalists[best], seeds, scores[:, best]), ranked
+    gain = 1 - scores[:, best].mean() / scores[:, 0].mean() if scores[:, 0].any() else 0.0
+    return Leader(finalists[best], seeds, scores[:, best], gain), ranked
 
 
 def _focused(leader: Leader, count: int, rng: np.random.Generator) -> tuple[Ints, Floats]:

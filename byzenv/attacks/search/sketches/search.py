@@ -24,6 +24,8 @@ PROBING_SHARE = 0.2
 SETTLED_EPISODES = 4000
 # Later rounds that gain this share of the score show that more would have gained more.
 LATE_GAIN = 0.02
+# A search has converged after so many rounds in a row that each gain less than this share.
+IDLE_ROUNDS, IDLE_GAIN = 20, 0.001
 
 
 class Search:
@@ -33,7 +35,7 @@ class Search:
         # Simple attacks, the best first.
         self.stock: list[Sketch] = []
         self.untried: list[Sketch] = []
-        self.settled = self.improving = False
+        self.settled = self.improving = self.converged = False
 
     def explore(self, work: float) -> None:
         """From nothing, and with no knowledge of the checkpoints."""
@@ -113,9 +115,10 @@ class Search:
         mutations, end = Mutations(bench, self.checkpoints, self.stock), bench.spent + 0.88 * work
         spread = np.clip(self.leader.variation, 0.15, 1)
         rounds = int(np.clip(work / bench.episode_work / (ROUND_EPISODES * spread**2), 3, MOST_ROUNDS))
+        last_gain = 0
         for done in range(rounds):
             share = (end - bench.spent) / (rounds - done)
-            if self._is_settled(share) or share <= 0:
+            if self._is_settled(share) or share <= 0 or done - last_gain >= IDLE_ROUNDS:
                 break
             until = bench.spent + PROBING_SHARE * share
             rivals: list[Sketch] = []
@@ -126,6 +129,7 @@ class Search:
             rivals += [mutations.of(self._parent()) for _ in range(max(2, count - len(rivals)))]
             self.leader = contest(bench, self.leader, rivals, (1 - PROBING_SHARE) * share)[0]
             leaders.append(self.leader.sketch)
+            last_gain = done + 1 if self.leader.gain > IDLE_GAIN else last_gain
         self.improving = not self.settled and self._play_off(leaders, 0.12 * work)
 
     def _parent(self) -> Sketch:
