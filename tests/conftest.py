@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -6,6 +7,9 @@ import pytest
 
 from byzenv.cli import main
 from byzenv.studies.efforts import EFFORTS
+
+# The tests already run side by side. Those of sharing work among cores ask for more.
+os.environ["BYZENV_CORES"] = "1"
 
 
 @pytest.fixture

@@ -10,3 +10,5 @@ PROPHET_PACKING = "byzenv/AugmentedProphetPacking-v0"
 PROPHET_IDS = (PROPHET, PROPHET_PACKING)
 BYZANTINE_IDS = (SECRETARY, VALUE, MATROID, PACKING)
 ENV_IDS = (*BYZANTINE_IDS, *PROPHET_IDS)
+
+SECOND_IDS = tuple(env_id.replace("-v0", "-v1") for env_id in ENV_IDS)

@@ -2,11 +2,14 @@
 
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -32,9 +35,19 @@ def test_the_readme_example(tmp_path, monkeypatch, capsys):
     assert "The attack places" in capsys.readouterr().out
 
 
+def test_the_notebook(tmp_path):
+    notebook = nbformat.read(ROOT / "docs" / "tour.ipynb", 4)
+    notebook.cells.append(nbformat.v4.new_code_cell("assert one.low > trained.score == audit.worst.score == 0"))
+    client = NotebookClient(notebook, resources={"metadata": {"path": tmp_path}})
+    shown = [
+        kind for cell in client.execute().cells for output in cell.get("outputs", ()) for kind in output.get("data", ())
+    ]
+    assert (shown.count("image/png"), shown.count("text/html")) == (2, 5)
+
+
 def test_the_examples_for_other_trainers(tmp_path):
-    (tmp_path / "byzenv.yml").write_text(blocks("docs/trainers.md", "yaml")[0])
-    zoo = shlex.split(blocks("docs/trainers.md", "bash")[0])[1:]
+    shutil.copytree(ROOT / "agents", tmp_path / "agents")
+    zoo = [*shlex.split(blocks("docs/trainers.md", "bash")[0])[1:], "-n", "64", "-params", "n_steps:4", "batch_size:64"]
     for arguments in (["-c", "\n".join(blocks("docs/trainers.md", "python"))], zoo):
         subprocess.run([sys.executable, *arguments], cwd=tmp_path, check=True)
     assert next(tmp_path.glob("videos/*.mp4")).stat().st_size > 1000

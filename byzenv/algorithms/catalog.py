@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
-from byzenv.algorithms import guarantees
+from byzenv.algorithms import costs, guarantees
 from byzenv.algorithms.controls import Greedy, RandomItems
 from byzenv.algorithms.packing import prices
 from byzenv.algorithms.packing.byzlp import ByzLP, RefinedByzLP
@@ -62,16 +62,18 @@ CATALOG = {
     "interval-greedy": Entry(_MATROID, matroid.IntervalGreedy),
     "search-iii": Entry(_MATROID, matroid.SearchIII, cost=25),
     "sample-greedy": Entry(_MATROID, matroid.SampleGreedy),
-    "robust-packing": Entry(_PACKING, RobustPacking, guarantees.robust_packing, cost=140),
-    "byzlp": Entry(_PACKING, ByzLP, guarantees.byzlp, True, cost=80),
-    "byzlp-refined": Entry(_PACKING, RefinedByzLP, guarantees.byzlp_refined, True, cost=400),
+    "robust-packing": Entry(_PACKING, RobustPacking, guarantees.robust_packing, cost=140, growth=costs.with_rows),
+    "byzlp": Entry(_PACKING, ByzLP, guarantees.byzlp, True, cost=80, growth=costs.with_rows),
+    "byzlp-refined": Entry(
+        _PACKING, RefinedByzLP, guarantees.byzlp_refined, True, cost=400, growth=costs.with_every_expert
+    ),
     "interval-lp": Entry(_PACKING, IntervalLP, None, True),
     "cascade": Entry(_PACKING, Cascade, cost=40),
     "kleinberg": Entry(_PACKING, Kleinberg),
-    "one-time-prices": Entry(_PACKING, prices.OneTimePrices, cost=40),
-    "dynamic-prices": Entry(_PACKING, prices.DynamicPrices, cost=120),
-    "primal-resolve": Entry(_PACKING, prices.PrimalResolve, cost=10_000),
-    "agrawal-devanur": Entry(_PACKING, prices.AgrawalDevanur, cost=40),
+    "one-time-prices": Entry(_PACKING, prices.OneTimePrices, cost=40, growth=costs.with_rows),
+    "dynamic-prices": Entry(_PACKING, prices.DynamicPrices, cost=120, growth=costs.with_rows_squared),
+    "primal-resolve": Entry(_PACKING, prices.PrimalResolve, cost=10_000, growth=costs.with_every_item_so_far),
+    "agrawal-devanur": Entry(_PACKING, prices.AgrawalDevanur, cost=40, growth=costs.with_rows),
     "dual-descent": Entry(Capability.BUDGET, DualDescent, None, True, cost=20),
     "half-mean": Entry(_PROPHET, thresholds.half_mean, guarantees.half_mean),
     "threshold": Entry(_PROPHET, thresholds.threshold),

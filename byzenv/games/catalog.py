@@ -37,7 +37,7 @@ GAMES = {
     for listing in (
         Listing("ByzantineSecretary", "byzenv.games.byzantine.secretary:SecretaryGame", _versions(orders=2)),
         Listing("ByzantineValue", "byzenv.games.byzantine.value:ValueGame", _versions(orders=4)),
-        Listing("ByzantineMatroid", "byzenv.games.byzantine.matroid:MatroidGame", _versions(orders=4)),
+        Listing("ByzantineMatroid", "byzenv.games.byzantine.matroid:MatroidGame", _versions(orders=16)),
         Listing("ByzantinePacking", "byzenv.games.byzantine.packing:PackingGame", _versions(orders=2, per_slot=1)),
         Listing("AugmentedProphet", "byzenv.games.augmented.prophet:ProphetGame", _versions()),
         Listing("AugmentedProphetPacking", "byzenv.games.augmented.packing:ProphetPackingGame", _versions()),

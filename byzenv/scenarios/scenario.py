@@ -181,7 +181,7 @@ def _some_scores(match: Match | None) -> list[float]:
     if match is None:
         return []
     calm, episodes = match.game.schedules.unattacked(match.instance), int(np.clip(2e7 / match.episode_cost, 1, 8))
-    return [float(match.replay(calm, seed)[:, TAKEN] @ np.arange(match.instance.setting.n)) for seed in range(episodes)]
+    return [float(match.replay(calm, seed)[:, TAKEN] @ np.arange(1, match.instance.setting.n + 1)) for seed in range(episodes)]
 
 
 def valid_arguments(env_id: str) -> Arguments:

@@ -27,6 +27,8 @@ MODES += [
     (ids.PACKING, SMALL | {"actions": "continuous", "instance": "designed"}),
     (ids.PROPHET_PACKING, SMALL | {"actions": "continuous", "instance": "designed"}),
 ]
+MODES += [(env_id, SMALL | {"actions": "flat"}) for env_id in (ids.MATROID, ids.PACKING)]
+MODES += [(env_id, SMALL | {"reward": "scaled"}) for env_id in ids.SECOND_IDS]
 every_mode = pytest.mark.parametrize(
     ("env_id", "arguments"),
     MODES,
@@ -56,6 +58,7 @@ def play(env, actions):
 def test_both_checkers_pass_without_warnings(env_id, arguments):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
+        warnings.filterwarnings("ignore", ".*is out of date")
         check_env(gym.make(env_id, **arguments).unwrapped)
         check_env_for_sb3(gym.make(env_id, **arguments))
 
@@ -72,10 +75,12 @@ def test_the_seed_fixes_the_episode_and_rewards_sum_to_the_score(env_id, argumen
     first = episodes(1)
     assert first == episodes(1)
     # Averaged over its coins, one random pick does not depend on the order.
-    averaged = "adversary" not in arguments and env_id in (ids.SECRETARY, ids.VALUE)
+    averaged = "adversary" not in arguments and env_id.replace("-v1", "-v0") in (ids.SECRETARY, ids.VALUE)
     assert averaged or "instance" in arguments or first != episodes(2)
     for steps in first:
-        assert -sum(reward for _, reward, _, _ in steps) == pytest.approx(steps[-1][3]["score"])
+        score, total = steps[-1][3]["score"], sum(reward for _, reward, _, _ in steps)
+        gain, knee = (1, np.inf) if "reward" not in arguments else (1, 20) if "Prophet" in env_id else (5, 1)
+        assert -total == pytest.approx(gain * min(score, knee) + np.log(max(score / knee, 1)) / 2)
         assert {(type(info["score"]), type(info["refused_picks"])) for *_, info in steps} == {(float, int)}
 
 
@@ -127,7 +132,7 @@ def test_bad_steps_get_a_clear_error(env_id, arguments):
         env.step(np.full(env.action_space.shape, np.nan))
     with pytest.raises(byzenv.InputError, match="expected 1 action"):
         env.step(np.zeros(50))
-    if arguments["actions"] == "categorical":
+    if arguments.get("actions") == "categorical":
         for wrong in (-1, 99, 0.5):
             with pytest.raises(byzenv.InputError, match="is not in"):
                 env.step(np.full(env.action_space.shape, wrong))

@@ -7,7 +7,7 @@ from opponents.exploitable import Trimming
 
 from byzenv.attacks.choosing import build_attack
 from byzenv.attacks.scoring import score_attack
-from byzenv.scenarios.moves.shaped import SLOPES
+from byzenv.scenarios.moves.bursts import SLOPES
 from byzenv.scenarios.scenario import make_scenario
 
 
@@ -31,6 +31,29 @@ def test_a_step_can_spend_all_the_reds_at_a_fine_time():
     plan = decoded(scenario, 0, [scenario.moves.choices[0] - 1, 0, 0, 3])
     assert (plan.amounts().sum(), plan.reds[0, -1]) == (777, 0)
     assert all(burst.time == pytest.approx(0.125) for burst in plan.bursts())
+
+
+def test_the_largest_requests_are_cut_down_until_all_fit():
+    scenario = make_scenario(ids.SECRETARY, n=100, reds=20, slots=2, actions="shaped")
+    counts = scenario.moves.counts.tolist()
+    actions = np.zeros((1, 4, 4), np.int64)
+    actions[0, :, 0], actions[0, :, 1] = [counts.index(count) for count in (20, 1, 16, 4)], range(4)
+    placed = {}
+    for burst in scenario.moves.decode(actions).bursts():
+        placed[burst.value] = placed.get(burst.value, 0) + burst.reds
+    assert list(placed.values()) == [8, 1, 7, 4]
+
+
+@pytest.mark.parametrize("env", ids.BYZANTINE_IDS)
+def test_with_reds_to_spare_an_adaptive_adversary_places_the_same(env):
+    both = [
+        make_scenario(env, n=400, reds=200, slots=4, actions="shaped", adversary=kind)
+        for kind in ("oblivious", "adaptive")
+    ]
+    actions = np.random.default_rng(0).integers(both[0].moves.choices, size=(20, 8, both[0].moves.width))
+    actions[:, :, 0] %= 6
+    for one in actions:
+        np.testing.assert_equal(*(scenario.moves.decode(one[None]).bursts() for scenario in both))
 
 
 def test_a_step_raises_half_of_its_slot_along_a_slope():
