@@ -8,9 +8,9 @@ from byzenv.base.marking import jit
 from byzenv.envs.registration import register_built_in_games
 
 if TYPE_CHECKING:
-    from byzenv.api import audit, evaluate, instance, make_sb3_vec, train
+    from byzenv.api import audit, evaluate, harden, instance, make_sb3_vec, train
 
-__all__ = ["InputError", "audit", "evaluate", "instance", "jit", "make_sb3_vec", "train"]
+__all__ = ["InputError", "audit", "evaluate", "harden", "instance", "jit", "make_sb3_vec", "train"]
 __version__ = "0.1.0"
 
 

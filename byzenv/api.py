@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from stable_baselines3.common.vec_env import VecEnv
 
     from byzenv.studies.audit.findings import Audit
+    from byzenv.studies.harden.result import Hardened
     from byzenv.studies.train.result import Trained
 
 
@@ -36,11 +37,11 @@ def evaluate(
 ) -> Result:
     """Score one attack against one algorithm, on episodes that played no part in choosing the attack.
 
-    `algorithm` is a built-in name, `module:Class`, `file.py:Class`, a class or an object. `attack` is a
-    name; a training run's folder or result; a plan or raises, as a file or a dict; a function, or
-    `file.py:function`, from an `instance` to such a dict; or a model with `predict`. Other keywords are the
-    environment's arguments. By default there are enough episodes for a few seconds, on every core; `threads`
-    never changes the result.
+    `algorithm` is a built-in name, `module:Class`, `file.py:Class`, a class, an object, or a hardening's
+    folder or result. `attack` is a name; a training run's folder or result; a plan or raises, as a file or
+    a dict; a function, or `file.py:function`, from an `instance` to such a dict; or a model with `predict`.
+    Other keywords are the environment's arguments. By default there are enough episodes for a few seconds,
+    on every core; `threads` never changes the result.
     """
     return evaluate_attack(env_id, attack, _with_algorithm(algorithm, arguments), seed, episodes, threads)
 
@@ -94,6 +95,30 @@ def train(
 
     request = Request(env_id, _with_algorithm(algorithm, arguments), learner, effort, rollouts, seed)
     return run_training(request, None if out is None else as_path(out), resume, episodes)
+
+
+def harden(
+    env_id: str,
+    candidates: Sequence[object] = (),
+    *,
+    effort: str | None = None,
+    least_unattacked: float | None = None,
+    seed: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    **arguments: object,
+) -> "Hardened":
+    """Find the mixture of some candidates that the adversary can hurt least. The result can be used as `algorithm=`.
+
+    A candidate is a string such as "dynkin watch=0.2,0.37", a class, or a pair of an algorithm and a dict
+    with a list or range of values for each option. The instance is chosen as in `audit`. By default the
+    effort is "standard", the seed is 0, and nothing is written.
+    """
+    from byzenv.studies.harden.request import Request
+    from byzenv.studies.harden.run import run_hardening
+
+    request = Request(env_id, candidates, arguments, effort, least_unattacked, seed)
+    return run_hardening(request, None if out is None else as_path(out), resume)
 
 
 def instance(env_id: str, **arguments: object) -> InstanceView:

@@ -1,9 +1,7 @@
-"""The built-in algorithms by name, and the choice of an opponent."""
+"""The built-in algorithms by name."""
 
-import inspect
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Callable
+from dataclasses import dataclass
 
 from byzenv.algorithms import costs, guarantees
 from byzenv.algorithms.controls import Greedy, RandomItems
@@ -18,17 +16,11 @@ from byzenv.algorithms.prophet import thresholds
 from byzenv.algorithms.prophet.buckets import Buckets
 from byzenv.algorithms.prophet.lagrangian import RobustProphet, prophet_lagrangian
 from byzenv.algorithms.secretary import matroid, probability, value
-from byzenv.algorithms.user import UserRule
-from byzenv.base.errors import InputError, one_of
-from byzenv.base.marking import is_marked
-from byzenv.base.plugins import load_plugin
 from byzenv.games.capabilities import NOTHING, Capability
-from byzenv.games.catalog import game_of
 from byzenv.games.game import Game
 from byzenv.games.rule import Rule, Setting
 
 CONTROLS = ("greedy", "random")
-PYTHON_COST = 1500
 _ONE_PICK = Capability.REDS | Capability.ONE_PICK
 _MATROID = Capability.REDS | Capability.MATROID
 _PACKING = Capability.REDS | Capability.BUDGET
@@ -46,6 +38,9 @@ class Entry:
     cost: int = 12
     # The same from the size of the game and the options, where those can make it dearer.
     growth: Callable[..., float] | None = None
+
+    # For users, beside each result.
+    note: str | None = None
 
     def item_cost(self, setting: Setting, rule: Rule) -> int:
         return max(self.cost, int(self.growth(rule, setting))) if self.growth else self.cost
@@ -90,27 +85,3 @@ CATALOG = {
 
 def algorithms_of(game: Game) -> list[str]:
     return [name for name, entry in CATALOG.items() if game.has(entry.needs)]
-
-
-def find_algorithm(env_id: str, algorithm: object, options: object) -> tuple[str, Entry, Callable[[Setting], Rule]]:
-    """The name, entry and builder for a built-in name, a `module:Class` or `file.py:Class`, or the thing itself."""
-    if not isinstance(options, Mapping):
-        raise InputError(f"options must be a dict of the algorithm's arguments, not {options!r}")
-    if isinstance(algorithm, str) and ":" not in algorithm:
-        entry = CATALOG[one_of(f"algorithm for {env_id}", algorithm, algorithms_of(game_of(env_id)))]
-        for option in options:
-            one_of(f"option of {algorithm}", option, list(inspect.signature(entry.build).parameters)[1:])
-        return algorithm, entry, partial(entry.build, **options)
-    given = load_plugin(algorithm) if isinstance(algorithm, str) else algorithm
-    name = given.__name__ if isinstance(given, type) else type(given).__name__
-    entry = Entry(NOTHING, UserRule, needs_estimate=bool(getattr(given, "needs_estimate", False)), cost=PYTHON_COST)
-    if is_marked(given):
-        entry = compiled_entry(entry)
-    return name, entry, partial(entry.build, given=given, options=dict(options))
-
-
-def compiled_entry(entry: Entry) -> Entry:
-    # Loading the compiler's parts takes a while, and few runs need them.
-    from byzenv.algorithms.jitted.rule import JittedRule
-
-    return replace(entry, build=JittedRule, cost=20, growth=JittedRule.item_cost)

@@ -6,6 +6,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from byzenv.algorithms.catalog import CATALOG
+from byzenv.algorithms.mixtures import mixture_file
 from byzenv.attacks.attack import Attack
 from byzenv.attacks.exact import exact_attack, may_be_exact
 from byzenv.attacks.learned.models import is_model, model_attack
@@ -103,6 +105,9 @@ def _inherited(saved: SavedPolicy, given: Arguments) -> Arguments:
     kept = dict(saved.record["arguments"] if saved.arguments is None else saved.arguments)
     if given.get("algorithm", kept.get("algorithm")) != kept.get("algorithm"):
         kept.pop("options", None)
+    if saved.arguments is None and mixture_file(kept.get("algorithm")) and kept.get("algorithm") not in CATALOG:
+        # A mixture's options name code.
+        kept.pop("options", None)
     instance = given.get("instance", kept.get("instance"))
     if instance is not kept.get("instance") and not (
         isinstance(instance, str) and instance == str(kept.get("instance"))
@@ -132,6 +137,8 @@ def expected_work(scenario: Scenario, attack: GivenAttack, effort: float = 1.0) 
 
 
 def build_attack(scenario: Scenario, attack: GivenAttack, seed: int, effort: float = 1.0) -> Attack:
+    if isinstance(attack, Attack):
+        return replace(attack, design=attack.design and scenario.on(attack.design.instance))
     if scenario.designer and (designed := _designed_attack(scenario, attack, seed, effort)):
         return designed
     if is_model(attack):

@@ -39,12 +39,13 @@ def exact_obstacle(scenario: Scenario) -> str | None:
         return "it exists only for AugmentedProphet and for tiny ByzantineSecretary games"
     if scenario.game.has(Capability.RAISES):
         return None if isinstance(rule, Thresholds) else "in the prophet game it needs a built-in threshold rule"
-    if scenario.adaptive or not isinstance(rule, _ORDINAL_RULES) or getattr(rule, "wanted", 1) != 1:
+    ordinal = all(isinstance(one, _ORDINAL_RULES) and getattr(one, "wanted", 1) == 1 for one in rule.members())
+    if scenario.adaptive or not ordinal:
         return "it needs an oblivious adversary and a built-in rule that only compares values"
     instance = ByzantineInstance.of(scenario.instance)
     cells, greens, reds = _cells(scenario).count, len(instance.greens.values), instance.reds
     if instance.setting.n <= 12:
-        orders = math.perm(cells + greens - 1, greens)
+        orders = math.perm(cells + greens - 1, greens) * len(rule.members())
         if (
             orders * sum(math.comb(2 * cells + k - 1, k) * _rankings(instance, k) for k in range(reds + 1))
             <= MOST_EPISODES

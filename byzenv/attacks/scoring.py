@@ -107,6 +107,7 @@ def score_attack(scenario: Scenario, attack: Attack, seed: int, episodes: int | 
     scenario = attack.design or scenario
     episodes = int(episodes or scoring_episodes(scenario, attack, USUAL_WORK))
     benchmark, notes, certified = scenario.instance.benchmark, [*scenario.instance.notes, *attack.notes], True
+    notes += filter(None, [scenario.entry.note])
     if attack.exact_score is None:
         drawn = sample(scenario, attack, episodes, stream(seed, SCORING))
         top = (

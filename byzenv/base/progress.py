@@ -66,7 +66,7 @@ class Meter:
             "{desc}: {percentage:3.0f}%"
             + (" |{bar:16}|" if width else ",")
             + " {elapsed} gone"
-            + ", {remaining} left" * (done > 0)
+            + ", {remaining} left" * bool(done)
         )
         text = tqdm.format_meter(done, total, elapsed, prefix=self.title, ascii=True, bar_format=shape) + f"; {doing}"
         return text[:width].ljust(width) if width else text
@@ -118,6 +118,12 @@ def expect(work: float) -> None:
     """Announce parts that are still to come, or take some back."""
     if (meter := _meter.get()) and not _counter.get():
         meter.total += work
+
+
+def expect_only(work: float) -> None:
+    """So much is still to come, whatever was announced."""
+    if meter := _meter.get():
+        meter.total = sum(part.expected for part in meter.parts) + work
 
 
 @contextlib.contextmanager

@@ -82,16 +82,14 @@ def train(
     settings: flags.Settings = None,
     options: flags.Options = None,
     learner: Annotated[str | None, Option(metavar="NAME", help="ppo, a2c or sac. [default: ppo]")] = None,
-    effort: Annotated[
-        str | None, Option(metavar="LEVEL", help="quick, standard or thorough. [default: standard]")
-    ] = None,
+    effort: flags.OptionalEffort = None,
     rollouts: Annotated[
         int | None, Option(metavar="N", help="The length of training, in place of the recipe's.")
     ] = None,
     episodes: flags.Episodes = None,
-    seed: Annotated[int | None, Option(metavar="S", help="All randomness comes from this. [default: 0]")] = None,
+    seed: flags.OptionalSeed = None,
     out: flags.Out = None,
-    resume: Annotated[bool, Option("--resume", help="Go on with the interrupted run in --out.")] = False,
+    resume: flags.Resume = False,
     as_json: flags.Json = False,
 ) -> None:
     """Train an adversary from scratch. Ctrl-C keeps the best policy so far."""
@@ -157,6 +155,36 @@ def audit(
     if score < least:
         print(f"byzenv: the worst score, {score:.4g}, is below {least:g}", file=sys.stderr)
         raise typer.Exit(1)
+
+
+@app.command()
+def harden(
+    candidates: Annotated[
+        list[str] | None,
+        Option(
+            "--candidate",
+            metavar='"NAME KEY=A,B,C"',
+            help="An algorithm, with lists or ranges (FIRST..LAST:STEP) of options; repeatable.",
+        ),
+    ] = None,
+    env: flags.Env = None,
+    settings: flags.Settings = None,
+    effort: flags.OptionalEffort = None,
+    least_unattacked: Annotated[
+        float | None, Option(metavar="X", help="The mixture must score at least X unattacked.")
+    ] = None,
+    seed: flags.OptionalSeed = None,
+    out: flags.Out = None,
+    resume: flags.Resume = False,
+    as_json: flags.Json = False,
+) -> None:
+    """Find the mixture of some algorithms that the adversary can hurt least. Its folder is usable as --algorithm."""
+    from byzenv.studies.harden.request import Request
+    from byzenv.studies.harden.run import run_hardening
+
+    request = Request(env, candidates, flags.parse_pairs("--set", settings), effort, least_unattacked, seed)
+    folder = out or unused_folder("harden")
+    _answer_for(lambda: run_hardening(request, out if resume else folder, resume), folder, "print_hardening", as_json)
 
 
 @app.command()

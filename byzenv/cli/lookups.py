@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from byzenv.algorithms.catalog import algorithms_of
+from byzenv.algorithms.choosing import algorithm_names
 from byzenv.attacks.choosing import attack_names
 from byzenv.attacks.learned.recipes import LEARNERS
 from byzenv.base.errors import one_of
@@ -21,7 +21,7 @@ def everything() -> Document:
     environments = {
         env_id: {
             "default_algorithm": listing.game.opponent,
-            "algorithms": algorithms_of(listing.game),
+            "algorithms": algorithm_names(env_id),
             "attacks": attack_names(env_id),
             "families": list(listing.game.families),
             "arguments": list(valid_arguments(env_id)),

@@ -6,6 +6,7 @@ import sys
 import textwrap
 from pathlib import Path
 
+from byzenv.algorithms.mixtures import Candidate
 from byzenv.base.figures import figure_text, interval_text
 from byzenv.base.mappings import Document
 from byzenv.games.catalog import short_id
@@ -103,6 +104,30 @@ def print_audit(audit: Document) -> None:
     _say(audit["caveat"])
     print(f"Replay, from {audit['out']}: {shlex.join(['byzenv', 'evaluate', *audit['replay']])}")
     print(f"Report: {Path(audit['out'], 'report.html')}")
+
+
+def print_hardening(found: Document) -> None:
+    print(f"The best mixture found, of {len(found['candidates']):,} candidates in {short_id(found['env'])}:")
+    for one in sorted((one for one in found["candidates"] if one["weight"]), key=lambda one: -one["weight"]):
+        _say(f"{one['weight']:8.1%}  {one['label']}", 10)
+    print()
+    rows = [("mixture, unattacked", found["unattacked"]), ("mixture, worst found", found["worst"])]
+    if single := found["best_single"]:
+        label = " ".join([single["algorithm"], *(f"{key}={value}" for key, value in single["options"].items())])
+        rows.append((f"best single ({label}), worst found", single))
+    if found["worst"]:
+        _scores(rows)
+    _say(f"Ceiling: under the attacks found, no mixture of these gets more than about {figure_text(found['ceiling'])}.")
+    _remarks([], found["warnings"])
+    _say(found["caveat"])
+    code = {
+        Candidate(one["algorithm"], {}).name: one["algorithm"] for one in found["mixture"] if ":" in one["algorithm"]
+    }
+    options = [word for name, place in code.items() for word in ("--option", f"{name}={place}")]
+    print(f"To use it: {shlex.join(['--algorithm', found['out'], *options])}")
+    print(f"Report: {Path(found['out'], 'report.html')}")
+    if found["interrupted"]:
+        print(f"To go on, run the same command with --resume --out {found['out']}")
 
 
 def print_sweep(sweep: Document) -> None:

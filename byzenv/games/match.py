@@ -37,6 +37,13 @@ class Match:
         self.item_cost, self.episode_cost = item_cost, setting_up + setting.n * (item_cost + setting.d)
         self.templates = Templates(instances, rules, [game.referee(one) for one in instances], self.episode_cost)
 
+    def apart(self) -> list["Match"]:
+        """One for each member of a mixture."""
+        members = self.rule.members()
+        return (
+            [Match(self.game, [self.instance], [rule], self.item_cost) for rule in members] if members[1:] else [self]
+        )
+
     def threads(self, episodes: int) -> int:
         """How many are worth having for so many episodes, and fit in memory."""
         cost, setting = episodes * self.episode_cost, self.instance.setting

@@ -8,7 +8,7 @@ from byzenv.compiled.jit import jit, lean
 from byzenv.compiled.state import State
 
 # Independent uses of one user's seed. An attack is chosen on TUNING and scored on SCORING.
-SCORING, TUNING, TRAINING, SEARCHING, INSTANCES = range(5)
+SCORING, TUNING, TRAINING, SEARCHING, INSTANCES, HARDENING = range(6)
 # Independent uses of one episode's seed.
 ARRIVALS, COINS, PART, TILT = range(4)
 

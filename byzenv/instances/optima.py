@@ -1,14 +1,13 @@
 """Offline optima of packing programs: max values·x subject to sizesᵀx ≤ capacities and 0 ≤ x ≤ upper."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
 import highspy
 import numpy as np
 
-from byzenv.base import progress
 from byzenv.base.arrays import Floats, Ints
+from byzenv.instances.highs import maximise
 
 CERTIFIED_GAP = 1e-7
 # Aiming lower than the promise costs little, and makes the prices accurate as well as the value.
@@ -187,31 +186,5 @@ def _solve_unit(values: Floats, sizes: Floats) -> tuple[Floats, Floats]:
 def _run_highs(values: Floats, sizes: Floats, integer: bool = False, **options: object) -> highspy.Highs:
     """Maximise over the unit cube, with SCALED_CAPACITY in every row."""
     n, d = sizes.shape
-    solver = highspy.Highs()
-    for name, setting in {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12, **options}.items():
-        solver.setOptionValue(name, setting)
-    solver.changeObjectiveSense(highspy.ObjSense.kMaximize)
-    solver.addRows(d, np.full(d, -np.inf), np.full(d, SCALED_CAPACITY), 0, [], [], [])
-    columns, rows = np.nonzero(sizes)
-    starts = np.searchsorted(columns, np.arange(n))
-    solver.addCols(n, values, np.zeros(n), np.ones(n), len(rows), starts, rows, sizes[columns, rows])
-    if integer:
-        solver.changeColsIntegrality(n, np.arange(n), np.ones(n, dtype=np.uint8))
-    _run_apart(solver)
-    return solver
-
-
-def _run_apart(solver: highspy.Highs) -> None:
-    """HiGHS has a scheduler for each thread, whose size the first run fixes, so we keep off the user's thread.
-
-    Waiting here also lets Ctrl-C through.
-    """
-    with ThreadPoolExecutor(1) as apart:
-        running = apart.submit(solver.run)
-        try:
-            while not wait([running], timeout=0.1).done:
-                progress.advance()
-        except BaseException:
-            solver.setOptionValue("time_limit", 0.0)
-            raise
-        running.result()
+    capacities = np.full(d, -np.inf), np.full(d, SCALED_CAPACITY)
+    return maximise(values, sizes.T, capacities, (np.zeros(n), np.ones(n)), integer, **options)

@@ -1,7 +1,10 @@
 """Checking a user's compiled class against the Python that it came from."""
 
+from typing import cast
+
 import numpy as np
 
+from byzenv.algorithms.user import UserRule
 from byzenv.base.errors import AlgorithmError
 from byzenv.games.engine import SEEN, TAKEN, TIME
 from byzenv.games.match import Match
@@ -34,10 +37,11 @@ def disagreement(match: Match, schedule: Schedules, seed: int) -> str | None:
     )
 
 
-def check_agreement(name: str, match: Match) -> None:
+def check_agreement(match: Match) -> None:
     """Unattacked, and under random moves. An attack that makes either version raise will say so if it is ever tried."""
-    if python_twin(match) is None:
+    if (twin := python_twin(match)) is None:
         return
+    name = cast(UserRule, twin.rule).objects.name
     episodes, rng = int(np.clip(ITEMS / match.instance.setting.n, 2, MOST_EPISODES)), np.random.default_rng(0)
     moves = make_moves("shaped", match.instance, Timing(match.rule.checkpoints(), None, 2))
     for seed in range(episodes):

@@ -9,7 +9,8 @@ from types import ModuleType
 
 import numpy as np
 
-from byzenv.algorithms.catalog import Entry, find_algorithm
+from byzenv.algorithms.catalog import Entry
+from byzenv.algorithms.choosing import find_algorithm
 from byzenv.algorithms.guarantees import Guarantee
 from byzenv.base.cores import available_cores, limited_to
 from byzenv.base.errors import InputError, UnknownArgumentError, one_of, whole_number
@@ -71,6 +72,14 @@ class Scenario:
         match = Match(self.game, [instance], [self.build(instance.setting)], self.match.item_cost)
         return replace(self, match=match, designer=None, origin=self.origin or self)
 
+    def against(self, algorithm: object) -> "Scenario":
+        """With another opponent, on the same instance and benchmark."""
+        name, entry, build, _ = find_algorithm(self.env_id, algorithm, {})
+        rule, arguments = build(self.instance.setting), self.arguments | {"algorithm": algorithm, "options": None}
+        match = Match(self.game, [self.instance], [rule], entry.item_cost(self.instance.setting, rule))
+        timing = self.timing if self.designer else self.timing._replace(checkpoints=rule.checkpoints())
+        return replace(self, arguments=arguments, algorithm=name, entry=entry, build=build, match=match, timing=timing)
+
     @functools.cached_property
     def for_tuning(self) -> "Scenario":
         instance = self.instance.for_tuning() if self.tilted else self.instance
@@ -82,7 +91,8 @@ class Scenario:
     def doubt(self) -> Doubt | None:
         if self.origin:
             return self.origin.doubt
-        return carryover(self.ordinary_match, int(np.clip(5e7 / self.episode_cost, 1, 24)))
+        episodes = int(np.clip(5e7 / self.episode_cost, 1, 24))
+        return next(filter(None, (carryover(match, episodes) for match in self.ordinary_match.apart())), None)
 
     def checked(self) -> "Scenario":
         """State that carries over may soon stop changing, so it is looked for before anything else is played."""
@@ -99,8 +109,7 @@ class Scenario:
             for one in (matroid, *(getattr(rule, "given", None) for rule in self.match.rule.members()))
             if one is not None
         ]
-        match = self.ordinary_match if own else None
-        return pool_for(own, functools.partial(_some_scores, match))
+        return pool_for(own, functools.partial(_some_picks, self.ordinary_match.apart() if own else []))
 
     @functools.cached_property
     def ordinary_match(self) -> Match:
@@ -176,12 +185,13 @@ class Scenario:
         return varied.on(self.instance) if varied.designer and not self.designer else varied
 
 
-def _some_scores(match: Match | None) -> list[float]:
+def _some_picks(matches: list[Match]) -> list[bytes]:
     """By which another process shows that users' code does there what it does here."""
-    if match is None:
-        return []
-    calm, episodes = match.game.schedules.unattacked(match.instance), int(np.clip(2e7 / match.episode_cost, 1, 8))
-    return [float(match.replay(calm, seed)[:, TAKEN] @ np.arange(1, match.instance.setting.n + 1)) for seed in range(episodes)]
+    return [
+        np.flatnonzero(match.replay(match.game.schedules.unattacked(match.instance), seed)[:, TAKEN]).tobytes()
+        for match in matches
+        for seed in range(int(np.clip(2e7 / match.episode_cost, 1, 8)))
+    ]
 
 
 def valid_arguments(env_id: str) -> Arguments:
@@ -209,7 +219,7 @@ def _resolved(env_id: str, arguments: Arguments, known: Instance | None) -> Scen
     one_of("reward", chosen["reward"], REWARDS)
     orders = whole_number("orders", chosen["orders"], 1, MOST_ORDERS)
     algorithm = game.opponent if chosen["algorithm"] is None else chosen["algorithm"]
-    name, entry, build = find_algorithm(env_id, algorithm, chosen["options"] or {})
+    name, entry, build, references = find_algorithm(env_id, algorithm, chosen["options"] or {})
     own, designer = {key: chosen[key] for key in game.arguments}, None
     if isinstance(own["instance"], str) and own["instance"] == DESIGNED:
         if chosen["actions"] == "flat":
@@ -223,12 +233,13 @@ def _resolved(env_id: str, arguments: Arguments, known: Instance | None) -> Scen
     rule = build(instance.setting)
     match = Match(game, [instance], [rule], entry.item_cost(instance.setting, rule))
     timing = Timing(match.rule.checkpoints(), chosen["slots"], chosen["per_slot"], adaptive)
-    plugins = plugin_modules(algorithm, chosen.get("matroid"))
+    plugins = plugin_modules(*references, chosen.get("matroid"))
     scenario = Scenario(
         env_id, plugins, arguments, name, entry, build, match, timing, adaptive, orders, designer=designer
     )
-    if is_marked(getattr(rule, "given", None)):
-        check_agreement(name, scenario.ordinary_match)
+    if any(is_marked(getattr(member, "given", None)) for member in rule.members()):
+        for one in scenario.ordinary_match.apart():
+            check_agreement(one)
     # Making the moves checks their arguments. Every design must then get the same steps.
     slots = scenario.moves.layout()["slots"]
     return replace(scenario, timing=timing._replace(slots=slots)) if designer else scenario

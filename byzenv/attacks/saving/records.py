@@ -8,6 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
+from byzenv.algorithms.catalog import CATALOG
+from byzenv.algorithms.mixtures import Blend, mixture_file, tuned_files
 from byzenv.base.mappings import Document
 from byzenv.scenarios.scenario import Scenario
 
@@ -37,9 +39,19 @@ def plain(given: object) -> object:
     return f"<{getattr(given, '__name__', type(given).__name__)}>"
 
 
+def mixture_folder(algorithm: object) -> Path | None:
+    """Where a user's mixture lies, if it does."""
+    if isinstance(blend := getattr(algorithm, "blend", algorithm), Blend):
+        return blend.folder
+    built_in = isinstance(algorithm, str) and algorithm in (*CATALOG, *tuned_files())
+    return None if built_in or not mixture_file(algorithm) else Path(str(algorithm))
+
+
 def recorded_arguments(scenario: Scenario) -> Document:
     """With an instance file's full path, so that the record works from any folder."""
     arguments = {key: plain(value) for key, value in ({"algorithm": scenario.algorithm} | scenario.arguments).items()}
+    if folder := mixture_folder(scenario.arguments.get("algorithm")):
+        arguments["algorithm"] = str(folder.resolve())
     if scenario.instance_file:
         arguments["instance"] = str(Path(scenario.instance_file).resolve())
     elif not isinstance(scenario.arguments.get("instance", ""), str):

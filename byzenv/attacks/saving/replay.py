@@ -6,8 +6,9 @@ import os
 import sys
 from pathlib import Path
 
+from byzenv.algorithms.mixtures import Blend
 from byzenv.attacks.results import Result
-from byzenv.attacks.saving.records import plain
+from byzenv.attacks.saving.records import mixture_folder, plain
 from byzenv.attacks.saving.schedules import write_schedule
 from byzenv.base.errors import InputError, one_of, whole_number
 from byzenv.base.mappings import Arguments
@@ -74,12 +75,24 @@ def replay_arguments(scenario: Scenario, attack: str, result: Result, folder: Pa
     algorithm, options = settings.pop("algorithm", None) or scenario.algorithm, settings.pop("options", None) or {}
     if "matroid" in settings:
         settings["matroid"] = _reference(settings["matroid"], folder)
-    words = ["--env", short_id(scenario.env_id), "--algorithm", _reference(algorithm, folder)]
-    for key, value in options.items():
-        words += ["--option", f"{key}={_option_text(plain(value))}"]
+    if isinstance(algorithm, Blend) and scenario.instance.estimate_factor and not scenario.designer:
+        # A candidate that needs no estimate was given one, to share the others' benchmark.
+        settings["estimate"] = scenario.instance.estimate_factor
+    words = ["--env", short_id(scenario.env_id), "--algorithm", *_algorithm_words(algorithm, options, folder)]
     for key, value in settings.items():
         words += ["--set", f"{key}={_setting_text(key, plain(value))}"] * (value is not None)
     return [*words, "--attack", attack, "--episodes", str(result.episodes or 1_000_000), "--seed", str(result.seed)]
+
+
+def _algorithm_words(algorithm: object, options: Arguments, folder: Path) -> list[str]:
+    blend, saved = getattr(algorithm, "blend", algorithm), mixture_folder(algorithm)
+    if isinstance(blend, Blend) and saved:
+        options = {one.name: one.algorithm for one in blend.candidates if one.is_code}
+    elif isinstance(blend, Blend) and len(blend.candidates) == 1:
+        algorithm, options = blend.candidates[0]
+    texts = {key: _reference(value, folder) if saved else _option_text(plain(value)) for key, value in options.items()}
+    name = f"./{_relative(saved, folder)}" if saved else _reference(algorithm, folder)
+    return [name, *(word for key, text in texts.items() for word in ("--option", f"{key}={text}"))]
 
 
 def _distributions_to_save(scenario: Scenario) -> object:

@@ -35,7 +35,7 @@ def ensembles_for(request: Request) -> list[Ensemble]:
     judge = Judge(request.seed, effort_of(request.effort), brief=number > 1)
     if not isinstance(request.attacks, list | tuple):
         raise InputError(f"attacks must be a list of attacks, not a {type(request.attacks).__name__}")
-    scenarios = [scenario.checked() for scenario in _scenarios(request)]
+    scenarios = [scenario.checked() for scenario in scenarios_for(request)]
     if number == 1 and any(scenario.designer for scenario in scenarios):
         raise InputError(f"ensemble 1 cannot design an instance; leave out instance={DESIGNED} or the ensemble")
     joining: list[tuple[Scenario, list[GivenAttack]]] = [(scenario, []) for scenario in scenarios]
@@ -53,6 +53,8 @@ def ensembles_for(request: Request) -> list[Ensemble]:
 
 
 def _suits(attack: GivenAttack, scenario: Scenario) -> bool:
+    if isinstance(attack, Attack):
+        return bool(attack.design) == bool(scenario.designer)
     saved = saved_policy(attack)
     return can_design(attack) if scenario.designer else not (saved and saved.designs)
 
@@ -69,7 +71,7 @@ def _built(scenario: Scenario, own: list[GivenAttack], judge: Judge) -> list[Att
     return list(attacks.values())
 
 
-def _scenarios(request: Request) -> Iterator[Scenario]:
+def scenarios_for(request: Request) -> Iterator[Scenario]:
     """One for each family, or the default and a designed one. An estimate is tried at each end of its range."""
     env_id, families = full_id(request.env), request.families
     variations: list[Arguments] = [{}]

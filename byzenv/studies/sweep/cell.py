@@ -11,6 +11,7 @@ from byzenv.attacks.scoring import USUAL_WORK, score_attack, scoring_episodes, t
 from byzenv.base.cores import limited_to
 from byzenv.base.errors import InputError
 from byzenv.base.mappings import Arguments, Document
+from byzenv.base.plugins import plugin_file
 from byzenv.scenarios.scenario import make_scenario
 from byzenv.studies.sweep.suite import Cell
 
@@ -76,11 +77,15 @@ def _located(given: object, places: dict[str, Path]) -> object:
 
 
 def _finished_row(cell: Cell, places: dict[str, Path]) -> Row:
-    located = {
+    located: Arguments = {
         key: _located(cell.arguments[key], places)
         for key in ("algorithm", "instance", "matroid")
         if key in cell.arguments
     }
+    if options := cell.arguments.get("options"):
+        located["options"] = {
+            key: _located(value, places) if plugin_file(value) else value for key, value in options.items()
+        }
     scenario, work = make_scenario(cell.env, **cell.arguments | located), USUAL_WORK * cell.effort
     attack = build_attack(scenario, str(_located(cell.attack, places)), cell.seed, cell.effort)
     result = score_attack(scenario, attack, cell.seed, cell.episodes or scoring_episodes(scenario, attack, work))

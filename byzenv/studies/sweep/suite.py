@@ -10,6 +10,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from byzenv.algorithms.catalog import algorithms_of
+from byzenv.algorithms.choosing import algorithm_names
 from byzenv.attacks.choosing import agent_names, attack_names
 from byzenv.attacks.learned.recipes import LEARNERS
 from byzenv.attacks.scripted.catalog import scripted_names
@@ -76,7 +77,7 @@ def read_suite(path: Path) -> Suite:
 
 
 def files_under(path: Path) -> list[Path]:
-    """The file itself, or those of a saved attack's folder."""
+    """The file itself, or those of a saved attack's or mixture's folder."""
     return (
         sorted(file for file in path.iterdir() if file.suffix in (".json", ".safetensors")) if path.is_dir() else [path]
     )
@@ -131,6 +132,10 @@ def _is_path(name: str) -> bool:
     return any(mark in name for mark in "./\\")
 
 
+def _is_own(algorithm: str) -> bool:
+    return ":" in algorithm or _is_path(algorithm)
+
+
 def _cells(grid: Document, digest: Callable[[str], str]) -> Iterator[Cell]:
     if "games" not in grid:
         raise InputError("games is missing; name at least one")
@@ -145,8 +150,12 @@ def _cells(grid: Document, digest: Callable[[str], str]) -> Iterator[Cell]:
         listed = _expanded(listed, "shipped", agent_names(env_id))
         attacks = _names_for("attack", listed, env_id, games, lambda game: [*attack_names(game), *LEARNERS], _is_path)
         for arguments in _arguments(grid, axes, env_id, games):
-            plugins = [plugin_file(arguments.get(key)) for key in ("algorithm", "matroid")]
-            own = [str(arguments.get("instance", "")), *(f"./{file}" for file in plugins if file)]
+            algorithm = arguments["algorithm"]
+            # A mixture's folder, whose options name the files of users' classes.
+            mixed = [algorithm] if _is_path(algorithm) and ":" not in algorithm else []
+            code = arguments.get("options", {}).values() if mixed else [algorithm]
+            plugins = map(plugin_file, [*code, arguments.get("matroid")])
+            own = [str(arguments.get("instance", "")), *mixed, *(f"./{file}" for file in plugins if file)]
             for attack, seed in itertools.product(attacks, seeds):
                 files = {Path(file).as_posix(): digest(file) for file in (*own, attack) if _is_path(file)}
                 yield Cell(str(grid.get("label", "")), env_id, arguments, attack, seed, effort, episodes, files)
@@ -166,7 +175,7 @@ def _families(env_id: str) -> list[str]:
 
 def _arguments(grid: Document, axes: Document, env_id: str, games: list[str]) -> Iterator[Arguments]:
     algorithms = _expanded(axes.get("algorithms", [game_of(env_id).opponent]), "all", _algorithms(env_id))
-    table = {"algorithm": _names_for("algorithm", algorithms, env_id, games, _algorithms, lambda name: ":" in name)}
+    table = {"algorithm": _names_for("algorithm", algorithms, env_id, games, algorithm_names, _is_own)}
     if "instances" in axes:
         instances = _expanded(axes["instances"], "all", _families(env_id))
         table["instance"] = _names_for(

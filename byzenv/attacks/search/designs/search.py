@@ -59,11 +59,13 @@ def _attack(bench: Bench, sketch: Sketch) -> Attack:
 
 
 class DesignSearch:
-    def __init__(self, scenario: Scenario, seed: int, effort: float, watch: Watch = unwatched) -> None:
+    def __init__(
+        self, scenario: Scenario, seed: int, effort: float, watch: Watch = unwatched, work: float | None = None
+    ) -> None:
         assert scenario.designer
         self.watch, self.searches, self.converged = watch, list[Search](), False
         self.scenario, self.designer, self.seed, self.effort = scenario, scenario.designer, seed, effort
-        self.sequence, self.work = stream(seed, SEARCHING, 4), design_work(scenario, effort)
+        self.sequence, self.work = stream(seed, SEARCHING, 4), work or design_work(scenario, effort)
         self.rng = np.random.default_rng(self.sequence.spawn(1)[0])
         bench = self._bench(self.designer.ordinary())
         declared = Checkpoints(scenario.match.rule.checkpoints(), [])

@@ -24,6 +24,11 @@ def scaled(effort: float) -> float:
     return min(5 * effort, (5 * effort) ** 0.7)
 
 
+def effort_for(work: float) -> float:
+    """That at which a plan search does so much work."""
+    return max(work / PLAN_WORK, (work / PLAN_WORK) ** (1 / 0.7)) / 5
+
+
 def modest(effort: float) -> float:
     """Like `scaled`, but slower still, for work that only describes an attack."""
     return min(scaled(effort), scaled(effort) ** 0.5)

@@ -1,0 +1,86 @@
+"""From what a user names as the algorithm, to the opponent."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from byzenv.algorithms.catalog import CATALOG, Entry, algorithms_of
+from byzenv.algorithms.mixtures import Blend, Candidate, Mixture, mixture_file, read_blend, tuned_files
+from byzenv.algorithms.user import UserRule
+from byzenv.base.errors import InputError, one_of
+from byzenv.base.marking import is_marked
+from byzenv.base.plugins import load_plugin
+from byzenv.games.capabilities import NOTHING
+from byzenv.games.catalog import game_of
+from byzenv.games.rule import Rule, Setting
+
+PYTHON_COST = 1500
+
+
+class Opponent(NamedTuple):
+    name: str
+    entry: Entry
+    build: Callable[[Setting], Rule]
+    # The strings among its parts that may name users' files.
+    references: tuple[object, ...] = ()
+
+
+def algorithm_names(env_id: str) -> list[str]:
+    """The built-in ones, and then the shipped mixtures whose parts all play this game."""
+    names = algorithms_of(game_of(env_id))
+    blends = {name: read_blend(path, {}) for name, path in tuned_files().items()}
+    return names + [name for name, blend in blends.items() if all(one.algorithm in names for one in blend.candidates)]
+
+
+def find_algorithm(env_id: str, algorithm: object, options: object) -> Opponent:
+    """From a built-in name, a mixture or its folder, a `module:Class` or `file.py:Class`, or the thing itself."""
+    if not isinstance(options, Mapping):
+        raise InputError(f"options must be a dict of the algorithm's arguments, not {options!r}")
+    blend = getattr(algorithm, "blend", algorithm)
+    if isinstance(blend, Blend):
+        for option in options:
+            one_of(f"option of {blend.name}", option, ())
+        return _mixed(env_id, blend)
+    if not (isinstance(algorithm, str) and algorithm in CATALOG) and (path := mixture_file(algorithm)):
+        return _mixed(env_id, read_blend(path, dict(options)))
+    if isinstance(algorithm, str) and ":" not in algorithm:
+        entry = CATALOG[one_of(f"algorithm for {env_id}", algorithm, algorithm_names(env_id))]
+        for option in options:
+            one_of(f"option of {algorithm}", option, list(inspect.signature(entry.build).parameters)[1:])
+        return Opponent(algorithm, entry, partial(entry.build, **options))
+    given = load_plugin(algorithm) if isinstance(algorithm, str) else algorithm
+    entry = Entry(NOTHING, UserRule, needs_estimate=bool(getattr(given, "needs_estimate", False)), cost=PYTHON_COST)
+    if is_marked(given):
+        # Loading the compiler's parts takes a while, and few runs need them.
+        from byzenv.algorithms.jitted.rule import JittedRule
+
+        entry = replace(entry, build=JittedRule, cost=1, growth=JittedRule.item_cost)
+    name = Candidate(given, {}).name
+    return Opponent(name, entry, partial(entry.build, given=given, options=dict(options)), (algorithm,))
+
+
+def _mixed(env_id: str, blend: Blend) -> Opponent:
+    for one in blend.candidates:
+        if not one.is_code:
+            one_of(f"algorithm for {env_id}, in {blend.name},", one.algorithm, algorithm_names(env_id))
+    parts = [find_algorithm(env_id, *candidate) for candidate in blend.candidates]
+    needs_estimate = blend.needs_estimate or any(part.entry.needs_estimate for part in parts)
+    references = tuple(reference for part in parts for reference in part.references)
+    if len(parts) == 1 and blend.priced:
+        # It has no coin to hide, so it keeps its price and its theorem.
+        entry = replace(parts[0].entry, needs_estimate=needs_estimate, note=blend.note)
+        return Opponent(blend.name, entry, parts[0].build, references)
+    entry = Entry(NOTHING, Mixture, None, needs_estimate, growth=_cost_of_mixture, note=blend.note)
+    return Opponent(blend.name, entry, partial(_mixture, parts, blend.weights), references)
+
+
+def _mixture(parts: list[Opponent], weights: tuple[float, ...], setting: Setting) -> Mixture:
+    rules = [part.build(setting) for part in parts]
+    cost = sum(part.entry.item_cost(setting, rule) for part, rule in zip(parts, rules, strict=True))
+    return Mixture(rules, weights, cost)
+
+
+def _cost_of_mixture(mixture: Mixture, setting: Setting) -> int:
+    return mixture.item_cost

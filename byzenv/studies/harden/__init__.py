@@ -1,0 +1,1 @@
+"""Choosing the mixture of some candidates that the adversary can hurt least."""

@@ -1,0 +1,49 @@
+"""The adversary's side: the strongest fixed attack on a mixture, as plain data."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from byzenv.attacks.attack import Attack
+from byzenv.attacks.exact import exact_attack, exact_obstacle
+from byzenv.attacks.saving.schedules import given_schedule, schedule_document
+from byzenv.attacks.scripted.catalog import scripted_attack, scripted_names
+from byzenv.attacks.search.designs.search import DesignSearch
+from byzenv.attacks.search.sketches.attacks import BEGUN_SHARE, PlanSearch, effort_for
+from byzenv.base.mappings import Document
+from byzenv.games.designs import Design, Tier
+from byzenv.scenarios.scenario import Scenario
+
+SCRIPT_SHARE, REFINING_SHARE = 0.02, 0.35
+
+
+def best_response(arena: Scenario, starts: Sequence[Attack], seed: int, work: float, afresh: bool = True) -> Document:
+    """`starts` are the strongest known attacks in this arena. A design is sought afresh, or else near the first."""
+    if arena.designer:
+        attack = _on_a_design(arena, starts, seed, work, afresh)
+    elif not exact_obstacle(arena):
+        attack = exact_attack(arena)
+    else:
+        search = PlanSearch(arena, seed, effort_for((1 - REFINING_SHARE) * work))
+        scripts = [scripted_attack(arena, name, seed, SCRIPT_SHARE * work) for name in scripted_names(arena.env_id)[2:]]
+        known = [one.usual_schedule() for one in (*starts, *scripts)]
+        known = [one for one in known if arena.match.rule.tells_price() or not one.needs_price()]
+        attack = search.attack if search.exhausted else search.refined(known, REFINING_SHARE * work)
+    scenario = attack.design or arena
+    designed = scenario.instance.designed
+    return {"design": designed and designed.design, "plan": schedule_document(scenario, attack.usual_schedule())}
+
+
+def _on_a_design(arena: Scenario, starts: Sequence[Attack], seed: int, work: float, afresh: bool) -> Attack:
+    if afresh or not starts:
+        return DesignSearch(arena, seed, effort_for(0.15 * work / BEGUN_SHARE), work=0.85 * work).from_nothing().attack
+    search = DesignSearch(arena, seed, effort_for(0.25 * work / BEGUN_SHARE), work=2.8 * work)
+    return search.from_attack(starts[0]).attack
+
+
+def attack_in(arena: Scenario, response: Document, name: str) -> Attack:
+    scenario = arena
+    if arena.designer:
+        tiers, variant = response["design"]
+        scenario = arena.on(arena.designer.pose(Design(tuple(Tier(*tier) for tier in tiers), variant)))
+    attack = given_schedule(response["plan"], name, name, scenario)
+    return replace(attack, kind="search", notes=(), design=scenario if arena.designer else None)

@@ -1,0 +1,167 @@
+"""The double oracle: solve the table, attack the mixture that it gives, and add the attack."""
+
+import itertools
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from byzenv.attacks.attack import Attack
+from byzenv.base import progress
+from byzenv.base.arrays import Floats
+from byzenv.base.cores import in_threads
+from byzenv.base.mappings import Document
+from byzenv.base.workers import elsewhere_if_long
+from byzenv.games.capabilities import Capability
+from byzenv.games.randomness import HARDENING, stream
+from byzenv.studies.harden.matrix import MatrixGame
+from byzenv.studies.harden.oracle import attack_in, best_response
+from byzenv.studies.harden.table import SEARCHES, Table
+
+# Nominal seconds at standard effort: for one attack on a mixture, and for the first attacks on all the candidates.
+ATTACK_WORK, OPENING_WORK = 10.0, 50.0
+MOST_ROUNDS, USUAL_ROUNDS = 24, 10
+# An attack helps if it takes this share off the score. It takes so many rounds in a row without one to end.
+LEAST_GAIN, QUIET_ROUNDS = 0.02, 2
+STARTS = 4
+# The candidates that are first attacked side by side.
+TOGETHER = 4
+
+
+class Target(NamedTuple):
+    weights: Floats
+    # Whether a design is sought from nothing; and whether a lone candidate may be asked for its price.
+    afresh: bool
+    priced: bool
+
+
+@dataclass(frozen=True)
+class Round:
+    weights: Floats
+    # The value of the table before the round, and the mixture's worst score after it.
+    upper: float
+    lower: float
+
+
+def opening_work(candidates: int, scale: float) -> float:
+    return scale * float(np.clip(OPENING_WORK / candidates, 0.2 * ATTACK_WORK, 0.7 * ATTACK_WORK))
+
+
+def expected_work(table: Table, scale: float) -> float:
+    candidates, arenas = len(table.everyone.candidates), len(table.arenas)
+    column = 0.5 * table.work * candidates
+    searches = max(2, arenas) * (min(USUAL_ROUNDS, 2 * candidates) + 2)
+    return arenas * candidates * (opening_work(candidates, scale) + column) + searches * (ATTACK_WORK * scale + column)
+
+
+class DoubleOracle:
+    def __init__(self, table: Table, unattacked: Floats, least_unattacked: float, scale: float) -> None:
+        self.table, self.unattacked, self.least_unattacked, self.scale = table, unattacked, least_unattacked, scale
+        self.rounds: list[Round] = []
+        self.converged = False
+        # Each candidate's lowest score under attacks that use its price, which no mixture tells.
+        self.own_worst = np.full(len(unattacked), np.inf)
+        self.attacked_in_full: set[int] = set()
+        self.searches = 0
+
+    @property
+    def game(self) -> MatrixGame:
+        return MatrixGame(self.table.payoffs, self.unattacked, self.least_unattacked)
+
+    @property
+    def worst_scores(self) -> Floats:
+        return np.minimum(self.table.payoffs.min(axis=1), self.own_worst)
+
+    def best_single(self) -> int:
+        """Ties go to the better unattacked."""
+        fit = self.unattacked >= self.least_unattacked
+        return int(np.lexsort((self.unattacked, self.worst_scores, fit))[-1])
+
+    def best_weights(self) -> Floats:
+        """The best under all attacks, of the mixtures that have been attacked. A single candidate wins near ties."""
+        single = self.best_single()
+        mixed = [one.weights for one in self.rounds if np.count_nonzero(one.weights) > 1]
+        best = max(mixed, key=lambda weights: (weights @ self.table.payoffs).min(), default=None)
+        if best is None or (best @ self.table.payoffs).min() <= (1 + LEAST_GAIN) * self.worst_scores[single]:
+            return self.table.alone(single)
+        return best
+
+    def run(self) -> None:
+        rows = range(len(self.unattacked))
+        for first in rows[::TOGETHER]:
+            targets = [
+                Target(self.table.alone(row), True, priced)
+                for row in rows[first : first + TOGETHER]
+                for priced in {False, self._tells_price(row)}
+            ]
+            self._attack(targets, opening_work(len(rows), self.scale))
+        quiet = 0
+        while len(self.rounds) < MOST_ROUNDS and quiet < QUIET_ROUNDS:
+            game = self.game
+            weights, solution = game.sparse_weights(), game.solve()
+            assert solution
+            # After a round that has found nothing, the next tries harder.
+            helped = self._attack(self._targets(weights, False), (1 + quiet) * ATTACK_WORK * self.scale)
+            self.rounds.append(Round(weights, solution.value, float((weights @ self.table.payoffs).min())))
+            quiet = 0 if helped else quiet + 1
+        self.converged = quiet == QUIET_ROUNDS
+        while (row := self.best_single()) not in self.attacked_in_full and self.worst_scores[row] > 0:
+            self._attack(self._targets(self.table.alone(row), self._tells_price(row)), ATTACK_WORK * self.scale)
+
+    def _tells_price(self, row: int) -> bool:
+        arena = self.table.arenas[0]
+        return (
+            arena.game.has(Capability.RAISES)
+            and arena.against(self.table.blend(self.table.alone(row))).match.rule.tells_price()
+        )
+
+    def _targets(self, weights: Floats, priced: bool) -> list[Target]:
+        """There are two searches at least. With several arenas, their two ways take turns."""
+        if len(rows := np.flatnonzero(weights)) == 1 and priced == self._tells_price(int(rows[0])):
+            self.attacked_in_full.add(int(rows[0]))
+        ways = [False, True] if len(self.table.arenas) == 1 else [len(self.rounds) % 2 == 1]
+        return [Target(weights, afresh, priced) for afresh in ways]
+
+    def _attack(self, targets: list[Target], work: float) -> bool:
+        """In every arena. True if that lowered a target's worst score."""
+        table, helped = self.table, False
+        standing = [one for one in targets if not table.columns or (one.weights @ table.payoffs).min() > 0]
+        jobs = list(enumerate(itertools.product(standing, range(len(table.arenas))[::-1]), self.searches + 1))
+        self.searches += len(jobs)
+        responses = in_threads(lambda job: self._response(job[0], *job[1], work), jobs, table.arenas[0].jobs_at_once())
+        for (number, (target, arena)), response in zip(jobs, responses, strict=True):
+            helped |= self._consider(
+                target.weights, arena, attack_in(table.arenas[arena], response, f"attack-{number}")
+            )
+        return helped
+
+    def _response(self, number: int, target: Target, arena: int, work: float) -> Document:
+        table, blend = self.table, replace(self.table.blend(target.weights), priced=target.priced)
+
+        def searching() -> Document:
+            scenario = table.arenas[arena].against(blend)
+            starts = [column.attack for column in table.strongest(target.weights, arena)[:STARTS]]
+            seed = int(stream(table.seed, HARDENING, SEARCHES, number).generate_state(1)[0])
+            search = partial(best_response, scenario, starts, seed, work, target.afresh)
+            name = blend.candidates[0].label if len(blend.candidates) == 1 else f"mixture {len(self.rounds) + 1}"
+            with progress.part(f"attacking {name}", work):
+                return search() if scenario.match.templates.in_python else elsewhere_if_long(search, work)
+
+        return table.journal.step(f"search {number}", searching)
+
+    def _consider(self, weights: Floats, arena: int, attack: Attack) -> bool:
+        """Only an attack that does better than those in its arena is scored against all."""
+        table, rows = self.table, np.flatnonzero(weights)
+        scoring = partial(table.score, scenario=table.arenas[arena], attack=attack)
+        score = weights[rows] @ table.journal.step(f"trial of {attack.name}", lambda: [*map(scoring, rows.tolist())])
+        if attack.usual_schedule().needs_price():
+            self.own_worst[rows] = np.minimum(self.own_worst[rows], score)
+            return False
+        here, anywhere = (
+            min((weights @ one.scores for one in table.strongest(weights, place)), default=np.inf)
+            for place in (arena, None)
+        )
+        if score < (1 - LEAST_GAIN / 2) * here:
+            table.add(arena, attack)
+        return bool(score < (1 - LEAST_GAIN) * anywhere)

@@ -1,0 +1,214 @@
+"""Running a hardening: the double oracle, and then fresh audits of what it has chosen."""
+
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from byzenv.algorithms.choosing import find_algorithm
+from byzenv.algorithms.mixtures import MIXTURE, Blend
+from byzenv.attacks.attack import Attack
+from byzenv.attacks.results import Result
+from byzenv.attacks.scoring import score_attack
+from byzenv.attacks.search.sketches.attacks import scaled
+from byzenv.base import progress
+from byzenv.base.arrays import Floats
+from byzenv.base.errors import InputError
+from byzenv.base.limits import within_memory
+from byzenv.base.mappings import Document
+from byzenv.files.writing import claim_folder, write_json
+from byzenv.games.designs import DESIGNED
+from byzenv.scenarios.scenario import make_scenario
+from byzenv.studies.audit import request as auditing
+from byzenv.studies.audit.findings import clearly_lower
+from byzenv.studies.audit.run import run_audit
+from byzenv.studies.efforts import effort_of
+from byzenv.studies.harden.journal import JOURNAL, Journal
+from byzenv.studies.harden.request import Request, Task, resumed, started
+from byzenv.studies.harden.result import Hardened, Single
+from byzenv.studies.harden.rounds import DoubleOracle, expected_work
+from byzenv.studies.harden.saving import AUDIT, SINGLE_AUDIT, save_hardening
+from byzenv.studies.harden.table import FRESH, Table
+
+# Nominal seconds at standard effort: for one entry of the table, at most; for a column; and roughly for an audit.
+ENTRY_WORK, COLUMN_WORK, AUDIT_WORK = 0.4, 4.0, 130.0
+# Compiled episodes that cost more than this many nanoseconds get more work in step, up to a limit.
+DEAR_EPISODE, MOST_BOOST = 150_000, 2.5
+FRESH_SHARE = 2.0
+
+
+def run_hardening(request: Request, out: Path | None, resume: bool) -> Hardened:
+    """Ctrl-C raises `Interrupted`, with the best mixture so far, once there is one."""
+    task, journal = resumed(request, out) if resume else started(request)
+    with progress.shown("harden"), within_memory():
+        hardening = Hardening(task, journal, out)
+        if out and not resume:
+            if (out / JOURNAL).exists():
+                raise InputError(f"{out} holds an interrupted hardening; name a new folder, or add --resume")
+            journal.folder = claim_folder(out)
+            journal.save()
+        try:
+            hardened = hardening.run()
+        except KeyboardInterrupt:
+            if not hardening.oracle.rounds:
+                raise
+            hardened = hardening.result(interrupted=True)
+        if out:
+            save_hardening(out, hardened)
+        if hardened.interrupted:
+            raise progress.Interrupted(hardened)
+        if out:
+            (out / JOURNAL).unlink()
+        return hardened
+
+
+class Hardening:
+    def __init__(self, task: Task, journal: Journal, folder: Path | None) -> None:
+        self.task, self.journal, self.folder, count = task, journal, folder, len(task.candidates)
+        needs_estimate = any([find_algorithm(task.env, *one).entry.needs_estimate for one in task.candidates])  # noqa: C419
+        name = folder.resolve().name if folder else "mixture"
+        everyone = Blend(name, tuple(task.candidates), (1 / count,) * count, needs_estimate)
+        arguments = task.arguments | {"algorithm": everyone}
+        arenas = [one.checked() for one in auditing.scenarios_for(auditing.Request(task.env, arguments))]
+        # A design has no unattacked score of its own, so the default instance of that size stands in.
+        self.calm = make_scenario(
+            task.env,
+            **{key: value for key, value in arguments.items() if not (isinstance(value, str) and value == DESIGNED)},
+        )
+        boost = (
+            1
+            if self.calm.match.rule.interpreted
+            else np.clip(self.calm.episode_cost / count / DEAR_EPISODE, 1, MOST_BOOST)
+        )
+        self.scale = scaled(effort_of(task.effort)) / scaled(1.0)
+        self.table = Table(
+            everyone, arenas, journal, task.seed, self.scale * min(ENTRY_WORK, COLUMN_WORK / count) * boost
+        )
+        self.nothing = Attack("none", "scripted", self.calm.unattacked())
+        self.auditing_work = AUDIT_WORK * self.scale * len(arenas)
+        progress.expect(expected_work(self.table, self.scale * boost) + 2 * self.auditing_work)
+        unattacked = self.table.scores("none", self.calm, self.nothing, share=FRESH_SHARE)
+        if unattacked.max() < task.least_unattacked:
+            raise InputError(
+                f"no candidate scores {task.least_unattacked:g} unattacked; "
+                f"the best is {task.candidates[unattacked.argmax()].label} at {unattacked.max():.4g}"
+            )
+        self.oracle = DoubleOracle(self.table, unattacked, task.least_unattacked, self.scale * boost)
+        self.ceiling: float | None = None
+        self.audits: dict[str, Document] = {}
+
+    def run(self) -> Hardened:
+        table, oracle, auditing_work = self.table, self.oracle, self.auditing_work
+        with table.arenas[0].on_all_cores():
+            oracle.run()
+            self.ceiling = self._fresh_ceiling()
+        weights, single = oracle.best_weights(), table.alone(oracle.best_single())
+        if self.folder:
+            write_json(self.folder / MIXTURE, table.blend(weights).to_dict(self.task.env))
+        same = np.array_equal(weights, single)
+        progress.expect_only((1 if same else 2) * auditing_work)
+        self.audits["mixture"] = self._audited(weights, AUDIT, auditing_work)
+        self.audits["single"] = self.audits["mixture"] if same else self._audited(single, SINGLE_AUDIT, auditing_work)
+        return self.result(interrupted=False)
+
+    def _fresh_ceiling(self) -> float:
+        """The attacks' weights were chosen on the table's episodes, and may owe something to their luck."""
+        table, solution = self.table, self.oracle.game.solve()
+        assert solution
+        weighted = [
+            (weight, column)
+            for weight, column in zip(solution.attack_weights, table.columns, strict=True)
+            if weight > 1e-9
+        ]
+        scores = np.zeros(len(self.task.candidates))
+        for weight, column in weighted:
+            scores += weight * table.scores(
+                f"{column.attack.name} again", table.arenas[column.arena], column.attack, FRESH, FRESH_SHARE
+            )
+        best = self.oracle.game._replace(payoffs=scores[:, None]).solve()
+        assert best
+        return best.value
+
+    def _audited(self, weights: Floats, place: str, expected: float) -> Document:
+        """The strongest known attack of each arena joins, so that the audit is no kinder than the table."""
+        task, table = self.task, self.table
+        blend = replace(table.blend(weights), folder=self.folder if place == AUDIT else None)
+        known = [table.strongest(weights, arena)[0] for arena in sorted({column.arena for column in table.columns})]
+        request = auditing.Request(
+            task.env,
+            task.arguments | {"algorithm": blend},
+            task.effort,
+            seed=task.seed,
+            attacks=[one.attack for one in known],
+        )
+
+        def audit() -> Document:
+            if self.folder and (self.folder / place).exists():
+                # Left by this run, when it was interrupted.
+                shutil.rmtree(self.folder / place)
+            progress.expect(-expected)
+            found = run_audit(request, self.folder and self.folder / place)
+            unattacked = score_attack(self.calm.against(blend), self.nothing, task.seed)
+            return {"worst": found.worst.to_dict(), "unattacked": unattacked.to_dict()}
+
+        return self.journal.step(place, audit)
+
+    def result(self, interrupted: bool) -> Hardened:
+        table, oracle, task = self.table, self.oracle, self.task
+        weights, solution = oracle.best_weights(), oracle.game.solve()
+        assert solution
+        mixture, single = (self.audits.get(key) for key in ("mixture", "single"))
+        worst, unattacked = (mixture and Result(**_frozen(mixture[key])) for key in ("worst", "unattacked"))
+        options = task.candidates[oracle.best_single()].options
+        best_single = single and Single(**_frozen(single["worst"]), options=options)
+        lowest = oracle.worst_scores
+        if best_single:
+            lowest[oracle.best_single()] = best_single.score
+        return Hardened(
+            blend=replace(table.blend(weights), folder=self.folder),
+            worst=worst or None,
+            best_single=best_single or None,
+            unattacked=unattacked or None,
+            ceiling=solution.value if self.ceiling is None else self.ceiling,
+            candidates=[
+                one.to_dict() | {"label": one.label, "weight": weight, "unattacked": calm, "worst": low}
+                for one, weight, calm, low in zip(
+                    task.candidates, weights.tolist(), oracle.unattacked.tolist(), lowest.tolist(), strict=True
+                )
+            ],
+            attacks=[
+                {
+                    "name": one.attack.name,
+                    "description": table.describe(one),
+                    "weight": weight,
+                    "scores": one.scores.tolist(),
+                }
+                for one, weight in zip(table.columns, solution.attack_weights.round(9).tolist(), strict=True)
+            ],
+            rounds=[{"upper": one.upper, "lower": one.lower} for one in oracle.rounds],
+            warnings=self._warnings(
+                worst or None, best_single or None, float((weights @ table.payoffs).min()), interrupted
+            ),
+            interrupted=interrupted,
+            request={key: value for key, value in task.to_dict().items() if key != "candidates"},
+        )
+
+    def _warnings(self, worst: Result | None, single: Result | None, known: float, interrupted: bool) -> list[str]:
+        warnings = {
+            "the run was interrupted, so this is only the best mixture so far": interrupted,
+            "new attacks still helped in the last round, so a better mixture may exist; raise the effort": not (
+                interrupted or self.oracle.converged
+            ),
+            "the audit found a much stronger attack than any that the mixture has met; raise the effort": worst
+            and worst.high < 0.85 * known,
+            "under the audits, the best single candidate does better than the mixture": worst
+            and single
+            and clearly_lower(worst, single),
+            "the mixture was chosen against fixed attacks; only the audits had adaptive ones": self.calm.adaptive,
+        }
+        return [*(text for text, applies in warnings.items() if applies), *(worst.warnings if worst else ())]
+
+
+def _frozen(result: Document) -> Document:
+    return result | {key: tuple(result[key]) for key in ("warnings", "notes")}

@@ -1,0 +1,81 @@
+"""The payoff table: the score of every candidate under every attack found so far."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from byzenv.algorithms.mixtures import Blend
+from byzenv.attacks.attack import Attack
+from byzenv.attacks.scoring import episodes_for, tuning_mean
+from byzenv.base import progress
+from byzenv.base.arrays import Floats
+from byzenv.games.randomness import HARDENING, stream
+from byzenv.scenarios.scenario import Scenario
+from byzenv.studies.harden.journal import Journal
+
+# Uses of the seed: the table's episodes, fresh ones, and the searches.
+TABLE, FRESH, SEARCHES = range(3)
+MOST_EPISODES = 400_000
+
+
+@dataclass(frozen=True)
+class Column:
+    """An attack in one of the arenas, and what each candidate gets under it."""
+
+    arena: int
+    attack: Attack
+    scores: Floats
+
+
+class Table:
+    """The `arenas` are the instances, or the designer, each against all the candidates at once."""
+
+    def __init__(self, everyone: Blend, arenas: list[Scenario], journal: Journal, seed: int, work: float) -> None:
+        self.everyone, self.arenas, self.journal, self.seed, self.work = everyone, arenas, journal, seed, work
+        self.columns: list[Column] = []
+
+    @property
+    def payoffs(self) -> Floats:
+        return np.column_stack([column.scores for column in self.columns])
+
+    def blend(self, weights: Floats) -> Blend:
+        order = [row for row in np.argsort(-weights, kind="stable") if weights[row]]
+        candidates = tuple(self.everyone.candidates[row] for row in order)
+        name = candidates[0].name if len(order) == 1 else self.everyone.name
+        return replace(self.everyone, name=name, candidates=candidates, weights=tuple(weights[order].tolist()))
+
+    def alone(self, row: int) -> Floats:
+        return np.eye(len(self.everyone.candidates))[row]
+
+    def score(self, row: int, scenario: Scenario, attack: Attack, use: int = TABLE, share: float = 1.0) -> float:
+        """Candidates meet the same episodes, as far as each can afford them."""
+        played = (attack.design or scenario).against(self.blend(self.alone(row)))
+        attack = replace(attack, design=None)
+        episodes = min(episodes_for(played, attack, share * self.work, least=8), MOST_EPISODES)
+        return tuning_mean(played, attack, episodes, stream(self.seed, HARDENING, use))
+
+    def scores(self, name: str, scenario: Scenario, attack: Attack, use: int = TABLE, share: float = 1.0) -> Floats:
+        rows = range(len(self.everyone.candidates))
+
+        def scoring() -> list[float]:
+            with progress.part("filling the table", share * self.work * len(rows)):
+                return [self.score(row, scenario, attack, use, share) for row in rows]
+
+        return np.array(self.journal.step(f"scores of {name}", scoring))
+
+    def add(self, arena: int, attack: Attack) -> Column:
+        self.columns.append(column := Column(arena, attack, self.scores(attack.name, self.arenas[arena], attack)))
+        return column
+
+    def strongest(self, weights: Floats, arena: int | None = None) -> list[Column]:
+        """The strongest first."""
+        return sorted((one for one in self.columns if arena in (None, one.arena)), key=lambda one: weights @ one.scores)
+
+    def describe(self, column: Column) -> str:
+        scenario = column.attack.design or self.arenas[column.arena]
+        designed, factor = scenario.instance.designed, scenario.instance.estimate_factor
+        place = f"On {scenario.instance_name}" + (
+            f", with the estimate off by {factor:.3g}." if factor not in (None, 1) else "."
+        )
+        words = column.attack.usual_schedule().describe(scenario.instance, [])
+        return f"{designed.sentence() if designed else place} {words}"

@@ -1,0 +1,135 @@
+"""Hardening, against answers that are known another way."""
+
+import itertools
+import json
+import signal
+from pathlib import Path
+
+import ids
+import numpy as np
+import pytest
+from opponents.exploitable import Trimming
+from scipy.optimize import linprog
+
+import byzenv
+from byzenv.studies.harden.candidates import expand_candidates
+from byzenv.studies.harden.journal import Journal
+from byzenv.studies.harden.matrix import MatrixGame
+
+pytestmark = pytest.mark.usefixtures("brief_effort")
+
+
+def test_lists_and_ranges_expand_to_every_combination():
+    found = expand_candidates(["a k=1..7:3,20 p=0.1..0.3:0.1", ("a", {"k": range(1, 3), "p": 0.1}), "b w=[1,2],x"])
+    grid = [{"k": k, "p": p} for k in (1, 4, 7, 20) for p in (0.1, 0.2, 0.3)]
+    assert [one.options for one in found] == [*grid, {"k": 2, "p": 0.1}, {"w": [1, 2]}, {"w": "x"}]
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ((), "give a list of candidates"),
+        (("--candidate", "dynkin watch"), "KEY=A,B,C"),
+        (("--candidate", "dynkin watch=0.1..0.5"), "positive :STEP"),
+        (("--candidate", "dynkin watch=0.5,2"), "watch must be"),
+        (("--candidate", "dynkin watch=1..1000000000"), "more than the limit"),
+        (("--candidate", "dynkin", "--least-unattacked", 0.9), "no candidate scores 0.9"),
+        (("--candidate", "dynkin", "--resume"), "nothing to resume"),
+    ],
+)
+def test_bad_requests_are_refused_before_anything_is_written(refusal, flags, message):
+    assert message in refusal("harden", *flags, "--effort", "quick", "--out", "out")
+    assert not Path("out").exists()
+
+
+def test_the_matrix_game_has_its_known_solution_and_respects_the_least_unattacked_score():
+    game = MatrixGame(np.array([[3.0, 0], [0, 1], [0.7, 0.7]]) / 1e4, np.array([0.2, 0.6, 0.1]), 0)
+    weights, value, attacks = game.solve()
+    np.testing.assert_allclose([*weights, value * 1e4, *attacks], [0.25, 0.75, 0, 0.75, 0.25, 0.75], atol=0.05)
+    demanding = game._replace(least_unattacked=0.56)
+    assert demanding.sparse_weights() @ game.unattacked >= 0.56 - 1e-9
+    assert demanding.solve().value == pytest.approx(0.3e-4)
+
+
+def test_the_best_threshold_agrees_with_the_exact_attack():
+    taus, game = (0.5, 2, 5, 10, 20), {"instance": "long-shot"}
+    exact = [
+        byzenv.evaluate(ids.PROPHET, algorithm="threshold", options={"tau": tau}, attack="exact").score for tau in taus
+    ]
+    found = byzenv.harden(ids.PROPHET, [("threshold", {"tau": taus})], effort="quick", **game)
+    assert (found.best_single.options["tau"], found.best_single.score) == (
+        taus[np.argmax(exact)],
+        pytest.approx(max(exact)),
+    )
+
+
+def test_a_rule_must_trim_more_than_there_are_reds():
+    game = {"instance": "uniform", "n": 80, "reds": 10}
+    found = byzenv.harden(ids.VALUE, [(Trimming, {"kept": [3, 10, 13]})], effort="quick", **game)
+    assert found.mixture == [{"algorithm": "<Trimming>", "options": {"kept": 13}, "weight": 1}]
+    assert [one["worst"] > 0 for one in found.rows()] == [False, False, True]
+    assert byzenv.evaluate(ids.VALUE, algorithm=found, episodes=300, **game).low > found.worst.high
+
+
+def test_a_tiny_game_has_the_value_of_its_whole_table(tmp_path):
+    game, watches = {"instance": [1.0, 2.0, 3.0], "reds": 1}, (0.0, 0.4)
+    candidates = [*(("dynkin", {"watch": watch}) for watch in watches), ("random", {})]
+    plans = [
+        [{"time": time, "value": value}]
+        for time, value in itertools.product((0, 0.399999, 0.400001, 1), (0.5, 1, 1.5, 2, 2.5, 3, 4))
+    ]
+    table = np.array(
+        [
+            [
+                byzenv.evaluate(
+                    ids.SECRETARY, algorithm=name, options=options, attack={"reds": plan}, episodes=60_000, **game
+                ).score
+                for plan in plans
+            ]
+            for name, options in candidates
+        ]
+    )
+    rows = np.column_stack([-table.T, np.ones(len(plans))])
+    value = -linprog([0, 0, 0, -1], rows, np.zeros(len(plans)), [[1, 1, 1, 0]], [1]).fun
+    found = byzenv.harden(ids.SECRETARY, candidates, effort="quick", **game)
+    assert (found.worst.score, found.ceiling) == pytest.approx((value, value), rel=0.02)
+
+
+def test_an_interrupted_hardening_is_usable_and_resumes_as_if_unbroken(cli, answer, refusal, monkeypatch):
+    flags = (
+        "--env",
+        ids.PACKING,
+        "--set",
+        "n=60",
+        "--set",
+        "d=1",
+        "--set",
+        "instance=designed",
+        "--set",
+        "estimate=1",
+        "--effort",
+        "quick",
+    )
+    flags += ("--candidate", "interval-lp", "--candidate", "random")
+    whole, step = answer("harden", *flags, "--out", "whole"), Journal.step
+
+    def interrupting(journal, name, work):
+        if name == "audit":
+            signal.raise_signal(signal.SIGINT)
+        return step(journal, name, work)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Journal, "step", interrupting)
+        code, out, _ = cli("harden", *flags, "--out", "broken", "--json")
+    assert (code, json.loads(out)["worst"], json.loads(out)["mixture"]) == (130, None, whole["mixture"])
+    assert answer("evaluate", "--env", ids.PACKING, "--algorithm", "broken", "--episodes", 3)["estimate"] == 1
+    assert "add --resume" in refusal("harden", *flags, "--out", "broken")
+    assert "change to seed" in refusal("harden", "--resume", "--seed", 1, "--out", "broken")
+    resumed = answer("harden", "--resume", "--out", "broken")
+    assert [resumed[key] for key in ("rounds", "ceiling")] == [whole[key] for key in ("rounds", "ceiling")]
+    assert resumed["worst"]["score"] == whole["worst"]["score"]
+    assert whole["worst"]["benchmark"] == whole["best_single"]["benchmark"] == "LP optimum of the greens"
+    assert Path("broken/report.html").read_text("utf-8").count("data:image/png") == 2
+    monkeypatch.chdir("broken/audit")
+    audit = json.loads(Path("audit.json").read_text())
+    assert answer("evaluate", *audit["replay"])["score"] == pytest.approx(audit["shrunk"]["score"], rel=1e-6)
