@@ -12,7 +12,7 @@ esac
 
 wanted=$(cat requirements-dev.txt pyproject.toml | cksum)
 if [ "$(cat .venv/installed 2>/dev/null)" != "$wanted $PWD" ]; then
-  "${PYTHON:-python3}" -c 'import sys; sys.version_info >= (3, 11) or sys.exit("byzenv needs Python 3.11 or newer; set PYTHON to one")'
+  "${PYTHON:-python3}" -c 'import sys; (3, 11) <= sys.version_info < (3, 15) or sys.exit("the pinned packages need Python 3.11 to 3.14; set PYTHON to one")'
   [ -x .venv/bin/python ] || "${PYTHON:-python3}" -m venv .venv
   echo "Installing the pinned packages into .venv" >&2
   .venv/bin/python -m pip install --quiet -r requirements-dev.txt >&2

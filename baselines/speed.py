@@ -1,6 +1,6 @@
 """Measure speed, each figure beside its reference in the same run, and write the tables in docs/speed.md.
 
-Run it on an otherwise idle machine. It takes about six minutes.
+Run it on an otherwise idle machine. It takes about fifteen minutes, and needs the git history.
 """
 
 import functools
@@ -8,32 +8,28 @@ import importlib
 import math
 import platform
 import re
-import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import gymnasium as gym
 import numpy as np
+from whole_runs import Rows, audits, learning, python, readme_class
 from writeup import ROOT, replace_block, table
 
+import byzenv
 from byzenv.algorithms.catalog import CATALOG
 from byzenv.algorithms.simplex import solve_packing
+from byzenv.attacks.attack import affordable
 from byzenv.attacks.choosing import build_attack
-from byzenv.attacks.learned.recipes import recipe_for
-from byzenv.attacks.learned.training import Training, policy_attack
 from byzenv.attacks.scoring import score_attack
 from byzenv.base.cores import available_cores, limited_to
-from byzenv.base.mappings import Arguments
-from byzenv.games.catalog import env_ids, full_id, short_id
+from byzenv.games.catalog import GAMES, env_ids, full_id
 from byzenv.games.episodes import Episodes, Mode, Pairings
 from byzenv.scenarios.scenario import Scenario, make_scenario
 
-Rows = Iterator[list[str]]
-TARGET_SCORES = (0.0056, 0.0049)
 PEAK_MEMORY = "import re; print(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])"
 
 
@@ -60,30 +56,82 @@ def stepping(envs: gym.vector.VectorEnv[Any, Any, Any], steps: int) -> Callable[
     return run
 
 
+def drawing(scenario: Scenario, episodes: int) -> Callable[[], None]:
+    """As many NumPy uniforms as those episodes need: a place and a time for each green, or a value for each item."""
+    instance, rng = scenario.instance, np.random.default_rng(0)
+    greens = instance.setting.n - (instance.reds or 0)
+    count, buffer = episodes * greens * (2 * scenario.orders if scenario.oblivious else 1), np.empty(10_000)
+
+    def draw() -> None:
+        for _ in range(count // len(buffer)):
+            rng.random(out=buffer)
+
+    return draw
+
+
 def batches() -> Rows:
-    """902 steps are a whole number of episodes, with their resets, in both games."""
-    settings: dict[str, Arguments] = {
-        full_id("ByzantineSecretary"): {"n": 100, "orders": 1},
-        full_id("AugmentedProphet"): {},
-    }
-    for env_id, arguments in settings.items():
+    """Whole episodes, with their resets."""
+    count = 1024
+    for game in GAMES:
+        scenario, targets = make_scenario(f"{game}-v1"), {"ByzantineSecretary": "≥ 3", "ByzantinePacking": "≥ 3"}
+        episodes = affordable(scenario, 0.2, count * scenario.orders, most=40)
+        steps, old_steps = (episodes * (make_scenario(game + end).moves.steps + 1) for end in ("-v1", "-v0"))
         calls = [
-            stepping(gym.make_vec(env_id, 1024, **arguments), 902),
-            stepping(gym.make_vec("CartPole-v1", 1024), 902),
-            stepping(gym.make_vec(env_id, 16, "sync", **arguments), 902),
+            stepping(gym.make_vec(f"byzenv/{game}-v1", count), steps),
+            stepping(gym.make_vec("CartPole-v1", count), steps),
+            drawing(scenario, count * episodes),
         ]
-        ours, cartpole, sync = (
-            902 * count / took for count, took in zip((1024, 1024, 16), seconds(*calls), strict=True)
-        )
-        name = short_id(env_id)
-        yield [
-            f"{name}, native batch",
-            f"{ours / 1e6:.1f}M steps/s",
-            f"CartPole-v1: {cartpole / 1e6:.1f}M",
-            f"{ours / cartpole:.2f}",
-            "≥ 1",
-        ]
-        yield ["", "", f"SyncVectorEnv: {sync / 1e3:.0f}k", f"{ours / sync:.0f}", "≥ 50"]
+        ours, cartpole, drawn = (steps * count / took for took in seconds(*calls, repeats=3))
+        with limited_to(1):
+            old = (
+                old_steps
+                * count
+                / seconds(stepping(gym.make_vec(f"byzenv/{game}-v0", count), old_steps), repeats=1 + (episodes > 1))[0]
+            )
+        ratios = (f"{ours / other:.2g}" for other in (cartpole, drawn, old))
+        yield [game, f"{ours / 1e3:,.0f}k", *ratios, targets.get(game, "")]
+
+
+def alone(env_id: str, steps: int, **arguments: Any) -> Callable[[], None]:
+    env = gym.make(env_id, **arguments)
+    env.reset(seed=0)
+    actions = [env.action_space.sample() for _ in range(64)]
+
+    def run() -> None:
+        for step in range(steps):
+            if any(env.step(actions[step % 64])[2:4]):
+                env.reset()
+
+    return run
+
+
+def singles() -> Rows:
+    steps, games = 20_000, ("ByzantineSecretary-v1", "ByzantineSecretary-v0", "AugmentedProphet-v1")
+    cartpole, *ours = seconds(alone("CartPole-v1", steps), *(alone(f"byzenv/{game}", steps, n=100) for game in games))
+    for game, took in zip(games, ours, strict=True):
+        rates = f"{steps / took / 1e3:.0f}k steps/s", f"CartPole-v1: {steps / cartpole / 1e3:.0f}k"
+        yield [f"One {game}, n=100", *rates, f"{cartpole / took:.2f}", "≥ 1"]
+
+
+def decorated() -> Rows:
+    plain = readme_class()
+    items = {plain: 500_000, byzenv.jit(plain): 20_000_000, "dynkin": 20_000_000}
+    scenarios = [make_scenario("ByzantineSecretary", algorithm=algorithm) for algorithm in items]
+    calls = [
+        functools.partial(score_attack, one, build_attack(one, "none", 0), 0, count // 1000)
+        for one, count in zip(scenarios, items.values(), strict=True)
+    ]
+    with limited_to(1):
+        slow, fast, built_in = (took / count * 1e9 for took, count in zip(seconds(*calls), items.values(), strict=True))
+    measured = f"{fast:.1f} ns an item"
+    yield [
+        "The README's class with `@byzenv.jit`, n=1,000",
+        measured,
+        f"as Python: {slow:.0f} ns",
+        f"{slow / fast:.0f}",
+        "≥ 20",
+    ]
+    yield ["", "", f"`dynkin`: {built_in:.1f} ns", f"{fast / built_in:.1f}", "≤ 4"]
 
 
 def scoring(n: int, items: int, threads: int = 1) -> Callable[[], object]:
@@ -145,10 +193,6 @@ def resolving() -> Rows:
     ]
 
 
-def python(*arguments: str) -> str:
-    return subprocess.run([sys.executable, *arguments], check=True, capture_output=True, text=True).stdout
-
-
 def processes() -> Rows:
     small = ("-m", "byzenv", "evaluate", "--attack", "decoys", "--episodes", "1000")
     commands = (("-m", "byzenv", "--help"), small, ("-c", "import gymnasium"))
@@ -158,18 +202,6 @@ def processes() -> Rows:
         ("A small `evaluate`, warm cache", evaluating, "< 3 s"),
     ):
         yield [name, f"{took:.2f} s", f"importing Gymnasium: {bare:.2f} s", f"{took / bare:.1f}", target]
-
-    twin = f"{ROOT / 'tests' / 'opponents' / 'twins.py'}:StructSearch"
-    game = f"'ByzantineSecretary', algorithm={twin!r}, instance='uniform', n=200"
-    quick = f"import byzenv; byzenv.audit({game}, effort='quick')"
-    took = seconds(lambda: python("-c", quick), repeats=1)[0]
-    yield [
-        "A quick audit of `struct-search` in plain Python, on `uniform` with n=200",
-        f"{took:.0f} s",
-        "",
-        "",
-        "< 60 s",
-    ]
 
     def megabytes(arguments: str) -> float:
         return int(python("-c", f"import byzenv; byzenv.evaluate({arguments}); {PEAK_MEMORY}")) / 1024
@@ -208,39 +240,6 @@ def against_literal() -> Rows:
         yield [f"`{name}`", f"{fast:.1f}", f"{plain:,.0f}", f"{plain / fast:.0f}"]
 
 
-def training_history(orders: int, seed: int) -> tuple[list[tuple[float, float]], float]:
-    """Seconds of training and the fresh score of the best policy at each check; and the environments' share."""
-    scenario = make_scenario(full_id("ByzantineSecretary"))
-    training = Training.start(scenario, replace(recipe_for(scenario), orders=orders), seed)
-    runner: Any = training.learner.runner
-    step, spent, inside, history, scored = runner.step, 0.0, [0.0], [], None
-
-    def timed_step(actions: object) -> object:
-        start = time.perf_counter()
-        answer = step(actions)
-        inside[0] += time.perf_counter() - start
-        return answer
-
-    runner.step, start = timed_step, time.perf_counter()
-    for _ in training.rollouts():
-        spent += time.perf_counter() - start
-        if training.best and training.best is not scored:
-            scored = training.best
-            history.append((spent, score_attack(scenario, policy_attack("ppo", scored), seed, 40_000).score))
-        start = time.perf_counter()
-    return history, inside[0] / spent
-
-
-def learning() -> Rows:
-    for orders in (8, 32):
-        histories, shares = zip(*(training_history(orders, seed) for seed in range(3)), strict=True)
-        reached = [
-            ", ".join(next((f"{took:.0f}" for took, score in one if score <= target), "never") for one in histories)
-            for target in TARGET_SCORES
-        ]
-        yield [str(orders), f"{np.mean(shares):.0%}", *reached]
-
-
 def hardware() -> str:
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
@@ -250,16 +249,20 @@ def hardware() -> str:
 
 
 def targets() -> str:
-    rows = [*batches(), *evaluation(), *resolving(), *processes()]
+    rows = [*singles(), *decorated(), *evaluation(), *resolving(), *processes()]
     return f"{hardware()}\n\n" + table(["What", "Measured", "Reference", "Ratio", "Target"], rows)
 
 
 def main() -> None:
-    seconds_to = [f"Seconds to {score}" for score in TARGET_SCORES]
     blocks = {
         "targets": targets,
         "literal": lambda: table(["Algorithm", "Compiled, ns an item", "Literal", "Ratio"], against_literal()),
-        "training": lambda: table(["Green orders an episode", "Time in environments", *seconds_to], learning()),
+        "batches": lambda: table(
+            ["Game, v1", "Steps a second", "Over CartPole", "Over drawing alone", "Over v0 on one core", "Target"],
+            batches(),
+        ),
+        "audits": lambda: table(["Audit", "Time", "Target", "Cores busy (target 1.7)", "Worst score"], audits()),
+        "training": learning,
     }
     for name in sys.argv[1:] or blocks:
         print(text := blocks[name](), end="\n\n")

@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 import subprocess
 import sys
 
@@ -10,6 +11,8 @@ from byzenv.studies.efforts import EFFORTS
 
 # The tests already run side by side. Those of sharing work among cores ask for more.
 os.environ["BYZENV_CORES"] = "1"
+# In the background it is ignored, and the programs that the tests start would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

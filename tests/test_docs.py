@@ -35,6 +35,12 @@ def test_the_readme_example(tmp_path, monkeypatch, capsys):
     assert "The attack places" in capsys.readouterr().out
 
 
+def test_the_attack_by_hand():
+    defined = {}
+    exec(blocks("docs/attacks.md", "python")[0], defined)
+    assert defined["result"].name == "early_burst"
+
+
 def test_the_notebook(tmp_path):
     notebook = nbformat.read(ROOT / "docs" / "tour.ipynb", 4)
     notebook.cells.append(nbformat.v4.new_code_cell("assert one.low > trained.score == audit.worst.score == 0"))

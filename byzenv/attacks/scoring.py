@@ -9,6 +9,7 @@ import numpy as np
 from byzenv.attacks.attack import Attack, affordable
 from byzenv.attacks.confidence import Tally, interval
 from byzenv.attacks.results import Exhibit, Result
+from byzenv.base.arrays import Ints
 from byzenv.base.cores import MOST_CORES, in_threads
 from byzenv.base.errors import whole_number
 from byzenv.games.episodes import Outcome
@@ -19,7 +20,7 @@ from byzenv.scenarios.scenario import Scenario, make_scenario
 USUAL_WORK = 2.0
 # In nominal seconds.
 LONGEST_MINIMUM = 240.0
-MOST_EPISODES, EPISODES_AT_ONCE = 4_000_000, 1 << 18
+MOST_EPISODES, EPISODES_AT_ONCE = 4_000_000, 1 << 17
 # Nominal nanoseconds in one block of episodes.
 BLOCK_COST = 20_000_000
 # A result keeps a scenario of up to so many items.
@@ -35,11 +36,12 @@ class Sample:
     refused: int = 0
     first_refused: int = -1
 
-    def add(self, outcome: Outcome) -> None:
-        self.tally.add(outcome.scores)
-        if not self.refused and outcome.refused.any():
-            self.first_refused = int(outcome.first_refused[outcome.refused > 0][0])
-        self.refused += int(outcome.refused.sum())
+    def add(self, outcomes: list[Outcome]) -> None:
+        for outcome in outcomes:
+            self.tally.add(outcome.scores)
+            if not self.refused and outcome.refused.any():
+                self.first_refused = int(outcome.first_refused[outcome.refused > 0][0])
+            self.refused += int(outcome.refused.sum())
 
 
 def episodes_for(scenario: Scenario, attack: Attack, work: float, least: int = 16) -> int:
@@ -67,18 +69,18 @@ def sample(scenario: Scenario, attack: Attack, episodes: int, sequence: np.rando
     policy, drawn = attack.policy, Sample(Tally())
     block = policy.episodes_at_once() if policy else max(4, BLOCK_COST // scenario.episode_cost)
     at_once = block * max(1, EPISODES_AT_ONCE // block)
-    for first in range(0, episodes, at_once):
-        seeds = episode_seeds(sequence, first, min(at_once, episodes - first))
+
+    def outcomes(seeds: Ints) -> list[Outcome]:
         blocks = [slice(start, start + block) for start in range(0, len(seeds), block)]
         if policy:
             play = partial(scenario.match.anywhere, policy.outcome) if policy.thread_safe else policy.outcome
             threads = scenario.match.threads(len(seeds)) if policy.thread_safe else 1
-            outcomes = in_threads(play, [seeds[some] for some in blocks], threads)
-        else:
-            whole = scenario.match.play(attack.usual_schedule(), seeds, np.zeros((len(seeds), 1), np.int64))
-            outcomes = [Outcome(whole.scores[some], whole.refused[some], whole.first_refused[some]) for some in blocks]
-        for outcome in outcomes:
-            drawn.add(outcome)
+            return in_threads(play, [seeds[some] for some in blocks], threads)
+        whole = scenario.match.play(attack.usual_schedule(), seeds, np.zeros((len(seeds), 1), np.int64))
+        return [Outcome(whole.scores[some], whole.refused[some], whole.first_refused[some]) for some in blocks]
+
+    for first in range(0, episodes, at_once):
+        drawn.add(outcomes(episode_seeds(sequence, first, min(at_once, episodes - first))))
     return drawn
 
 
@@ -123,7 +125,7 @@ def score_attack(scenario: Scenario, attack: Attack, seed: int, episodes: int | 
         low, high = low / (1 + error), high / (1 - error)
     else:
         drawn, low, high = Sample(Tally(mean=attack.exact_score)), attack.exact_score, attack.exact_score
-    guarantee, warnings = scenario.guarantee(), [*attack.warnings]
+    guarantee, warnings = scenario.guarantee(), [*scenario.instance.warnings, *attack.warnings]
     if doubt := scenario.doubt:
         warnings.insert(0, doubt.warning)
         certified &= doubt.independent

@@ -13,9 +13,11 @@ PATIENCE_SECONDS = 1.5
 
 @contextlib.contextmanager
 def watching_for_ctrl_c() -> Iterator[None]:
-    if (
-        threading.current_thread() is not threading.main_thread()
-        or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+    # A command in the background starts with the signal ignored, and must still stop cleanly if it is sent one.
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or handler not in (
+        signal.default_int_handler,
+        signal.SIG_IGN,
     ):
         yield
         return
@@ -38,6 +40,6 @@ def watching_for_ctrl_c() -> Iterator[None]:
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.signal(signal.SIGINT, handler)
         signal.set_wakeup_fd(usual)
         told.close()

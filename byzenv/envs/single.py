@@ -35,14 +35,14 @@ class AttackEnv(gymnasium.Env):
 
     def step(self, action: object) -> tuple[Singles, float, bool, bool, Info]:
         observation, reward = self._runner.step_alone(action)
-        return observation, reward, self._runner.ended, False, self._info()
+        if self._runner.batch.outcome is None:
+            return observation, reward, False, False, {"score": 0.0, "refused_picks": 0}
+        return observation, reward, True, False, self._info()
 
     def render(self) -> str | np.ndarray | None:
         return self._runner.render(0)
 
     def _info(self) -> Info:
-        if not self._runner.ended:
-            return {"score": 0.0, "refused_picks": 0}
         return {key: column[0].item() for key, column in self._runner.info().items()}
 
 

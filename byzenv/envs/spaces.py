@@ -1,6 +1,7 @@
 """The action space of some moves, and the check of what a trainer sends."""
 
 import operator
+from typing import Any
 
 import numpy as np
 from gymnasium import spaces
@@ -15,15 +16,16 @@ def action_space(moves: AnyMoves) -> spaces.Space:
     return spaces.Discrete(moves.choices[0]) if len(moves.choices) == 1 else spaces.MultiDiscrete(list(moves.choices))
 
 
-def plain_options(moves: AnyMoves, action: object) -> list[int] | None:
-    """The parts of one categorical action, if it is valid and comes in one of the usual forms."""
-    choices = moves.choices
-    if type(action) is np.int64 or type(action) is int:
-        return [action] if len(choices) == 1 and 0 <= action < choices[0] else None  # type: ignore[list-item]
-    if type(action) is not np.ndarray or action.dtype.kind != "i" or action.shape != (len(choices),):
+def first_option(ranges: list[range], action: Any) -> int | None:
+    """That of one categorical action, if the action is valid and comes in one of the usual forms."""
+    kind = type(action)
+    if kind is np.int64 or kind is int:
+        options = [int(action)]
+    elif kind is np.ndarray and action.ndim == 1 and action.dtype.kind == "i":
+        options = action.tolist()
+    else:
         return None
-    options = action.tolist()
-    return options if min(options) >= 0 and all(map(operator.lt, options, choices)) else None
+    return options[0] if 0 < len(options) == len(ranges) and all(map(operator.contains, ranges, options)) else None
 
 
 def checked(moves: AnyMoves, given: object, count: int) -> np.ndarray:

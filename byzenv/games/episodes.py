@@ -132,6 +132,8 @@ class Episodes:
         return self.expected(self.templates.scored_column) / self.units
 
     def outcome(self) -> Outcome:
-        refused = self.by_part(REFUSED)
+        refused, scores = self.by_part(REFUSED), self.scores() * self.likelihoods
+        if not np.count_nonzero(refused):
+            return Outcome(scores, none := np.zeros(self.count, np.int64), none - 1)
         first = np.where(refused > 0, self.by_part(FIRST_REFUSED), -1).max(axis=1)
-        return Outcome(self.scores() * self.likelihoods, refused.sum(axis=1).astype(np.int64), first.astype(np.int64))
+        return Outcome(scores, refused.sum(axis=1).astype(np.int64), first.astype(np.int64))

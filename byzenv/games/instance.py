@@ -35,6 +35,7 @@ class Instance:
     estimate_factor: float | None = None
     # Whatever was skipped or assumed in reading it.
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     # How the adversary laid it out, if it did.
     designed: "Designed | None" = None
 

@@ -96,7 +96,7 @@ class Match:
             some = slice(first, first + batch)
             if first:
                 draws.redraw(which[some], seeds[some])
-            draw = np.repeat(np.arange(len(seeds[some])), width)
+            draw = np.arange(len(seeds[some])).repeat(width)
             pairings = Pairings(which[some][draw], rows[some].flatten(), draw, seeds[some][draw])
             episodes = Episodes(self.templates, pairings, Mode(averaged))
             draws.finish(episodes, schedules)

@@ -25,10 +25,6 @@ def episode_seeds(sequence: np.random.SeedSequence, first: int, count: int) -> I
     return derive(np.repeat(keys(sequence, 1), count), np.arange(first, first + count))
 
 
-def for_use(seeds: Ints, use: int) -> Ints:
-    return derive(seeds, np.full(len(seeds), use))
-
-
 @lean
 def bits_at(seed: int, count: int) -> np.uint64:
     """Output number `count` of the SplitMix64 generator."""
@@ -56,6 +52,17 @@ def derive(seeds: Ints, indices: Ints) -> Ints:
     for i in range(len(seeds)):
         children[i] = np.int64(bits_at(seeds[i], -1 - indices[i]))
     return children
+
+
+@jit
+def for_use(seeds: Ints, use: int) -> Ints:
+    return derive(seeds, np.full(len(seeds), use))
+
+
+@jit
+def first_children(seeds: Ints, count: int) -> Ints:
+    """So many of each seed in turn."""
+    return derive(np.repeat(seeds, count), np.arange(len(seeds) * count) % count)
 
 
 @jit

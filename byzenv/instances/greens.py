@@ -29,6 +29,7 @@ class Greens:
     notes: tuple[str, ...] = ()
     # The columns of text that place the greens in a matroid.
     labels: tuple[tuple[str, ...], ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if len(self.values) < 2:
@@ -75,8 +76,8 @@ def packing_greens(items: Items, budget: object) -> Greens:
     names = size_names_of(items)
     # Sizes that are only numbered pair off with the capacities in the one obvious way.
     paired = [] if names in (numbered_sizes(len(names)), size_names(len(names))) else [pairing(items, capacities)]
-    notes = (*items.notes, *paired, *fit_warnings(items, capacities))
-    return Greens(items.values, sizes, common, capacities / common, names, notes)
+    notes, warnings = (*items.notes, *paired), tuple(fit_warnings(items, capacities))
+    return Greens(items.values, sizes, common, capacities / common, names, notes, warnings=warnings)
 
 
 def _codes(labels: Sequence[Hashable]) -> Ints:

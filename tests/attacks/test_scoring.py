@@ -33,7 +33,7 @@ def test_memory_does_not_grow_with_the_episodes():
 def coverage(env, attack, arguments, episodes, truth, runs=400):
     scenario = scenario_for(env, attack, arguments)
     built = build_attack(scenario, attack, 0, 0.1)
-    results = [score_attack(scenario, built, seed, episodes, 1) for seed in range(runs)]
+    results = [score_attack(scenario, built, seed, episodes) for seed in range(runs)]
     assert all(result.high_certified and result.high > result.low for result in results)
     return np.mean([result.low <= truth <= result.high for result in results]), results
 

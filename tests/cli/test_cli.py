@@ -13,7 +13,7 @@ import byzenv
 
 def test_list_names_everything_that_runs(answer, cli):
     environments = answer("list")["environments"]
-    assert tuple(environments) == ids.ENV_IDS
+    assert set(environments) == {*ids.ENV_IDS, *ids.SECOND_IDS}
     assert {"struct-search", "dynkin", "random", "greedy"} <= set(environments[ids.SECRETARY]["algorithms"])
     assert {"none", "early-high", "staircase", "decoys", "ppo-dynkin"} <= set(environments[ids.SECRETARY]["attacks"])
     assert "chu-beasley" in cli("list")[1]

@@ -39,7 +39,7 @@ def test_swapped_capacities_are_shown_with_a_warning(cli):
     assert "Warning: no item fits" in cli("optimum", "a.csv", "--set", "budget=6,600")[1]
     result = byzenv.evaluate(ids.PACKING, instance="a.csv", budget=[250, 600], algorithm="greedy", episodes=2)
     assert "250 for 'size disk'" in result.notes[0]
-    assert "only 1 of 3 items fit" in result.notes[1]
+    assert "only 1 of 3 items fit" in result.warnings[0]
 
 
 def test_a_budget_makes_the_columns_that_it_names_sizes(answer):

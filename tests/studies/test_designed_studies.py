@@ -59,7 +59,8 @@ def test_the_learners_design_counts_where_the_search_fails(adversary, answer, mo
     def feeble(self):
         return PlanSearch(self.scenario.on(self.designer.pose(self.designer.ordinary())), 0, 1e-4)
 
-    monkeypatch.setattr(DesignSearch, "from_nothing", feeble)
+    for name, stand_in in {"open": lambda self: None, "over": False, "conclude": feeble}.items():
+        monkeypatch.setattr(DesignSearch, name, stand_in)
     audit = byzenv.audit(ids.VALUE, instance="designed", n=40, adversary=adversary, effort="quick", out="audit")
     scores = {result.name: result.score for result in audit.attacks}
     assert audit.worst.score <= 1.05 * scores["ppo"] < scores["plan-search"]

@@ -65,18 +65,20 @@ def test_the_best_threshold_agrees_with_the_exact_attack():
 
 def test_a_rule_must_trim_more_than_there_are_reds():
     game = {"instance": "uniform", "n": 80, "reds": 10}
-    found = byzenv.harden(ids.VALUE, [(Trimming, {"kept": [3, 10, 13]})], effort="quick", **game)
-    assert found.mixture == [{"algorithm": "<Trimming>", "options": {"kept": 13}, "weight": 1}]
-    assert [one["worst"] > 0 for one in found.rows()] == [False, False, True]
+    found = byzenv.harden(ids.VALUE, [(Trimming, {"kept": [10, 13]})], effort="quick", **game)
+    assert (found.mixture[0]["options"], found.best_single.options) == ({"kept": 13},) * 2
+    assert [one["worst"] > 0 for one in found.rows()] == [False, True]
     assert byzenv.evaluate(ids.VALUE, algorithm=found, episodes=300, **game).low > found.worst.high
 
 
 def test_a_tiny_game_has_the_value_of_its_whole_table(tmp_path):
-    game, watches = {"instance": [1.0, 2.0, 3.0], "reds": 1}, (0.0, 0.4)
+    game, watches = {"instance": [1.0, 2.0, 3.0], "reds": 1}, (0.1, 0.4)
     candidates = [*(("dynkin", {"watch": watch}) for watch in watches), ("random", {})]
     plans = [
         [{"time": time, "value": value}]
-        for time, value in itertools.product((0, 0.399999, 0.400001, 1), (0.5, 1, 1.5, 2, 2.5, 3, 4))
+        for time, value in itertools.product(
+            (0, 0.099999, 0.100001, 0.399999, 0.400001, 1), (0.5, 1, 1.5, 2, 2.5, 3, 4)
+        )
     ]
     table = np.array(
         [

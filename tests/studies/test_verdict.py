@@ -24,15 +24,17 @@ def ensemble_of(number, **plans):
     scenario = make_scenario(ids.VALUE, algorithm=Trimming, instance="uniform", n=60, reds=9)
     ensemble = Ensemble(number, scenario, JUDGE)
     plans = {"none": scenario.unattacked(), **plans}
-    ensemble.trials = [JUDGE.trial(scenario, Attack(name, "scripted", plan)) for name, plan in plans.items()]
+    for name, plan in plans.items():
+        ensemble.join(JUDGE.trial(scenario, Attack(name, "scripted", plan)))
     return ensemble
 
 
 @pytest.mark.parametrize("number", [1, 2])
 def test_the_worst_attack_is_chosen_without_its_reported_score(number):
     ensemble = ensemble_of(number, harmless=HARMLESS, ruinous=RUINOUS)
-    ensemble.trials = [replace(one, result=replace(one.result, score=-one.result.score)) for one in ensemble.trials]
-    assert verdict.worst_of([ensemble], JUDGE)[1].attack.name == "ruinous"
+    for one in ensemble.trials:
+        ensemble.join(replace(one, result=replace(one.result, score=-one.result.score)))
+    assert verdict.finalists([ensemble], JUDGE)[0][1].attack.name == "ruinous"
 
 
 def test_a_shrunk_attack_that_does_not_replay_to_the_reported_score_is_not_saved(monkeypatch):
@@ -49,6 +51,13 @@ def test_a_stronger_attack_with_fewer_reds_becomes_the_worst(monkeypatch):
     found = verdict.Verdict(ensemble, ensemble.trials[-1])
     assert (found.worst.attack.name, found.worst.result.score) == ("fewer-reds", 0)
     assert found.worst is found.shrunk is ensemble.trials[-1]
+
+
+def test_a_search_that_beats_the_exact_attack_with_a_move_it_lacks_is_the_worst():
+    ensemble = ensemble_of(2)
+    ensemble.join(replace(exact := ensemble.trials[0], attack=replace(exact.attack, name="exact", kind="exact")))
+    ensemble.join(JUDGE.trial(ensemble.scenario, Attack("plan-search", "search", RUINOUS)))
+    assert [trial.attack.name for trial in ensemble.contenders()] == ["plan-search"]
 
 
 def test_a_control_is_scored_under_its_worst_attack():

@@ -7,11 +7,11 @@ import numpy as np
 from byzenv.base.arrays import Floats, Ints
 from byzenv.base.limits import check_numbers
 from byzenv.envs.batches.base import Batch, Observations
-from byzenv.envs.spaces import plain_options
+from byzenv.envs.spaces import first_option
 from byzenv.games.byzantine.instance import ByzantineInstance
 from byzenv.games.byzantine.plans import Plans
 from byzenv.games.episodes import Outcome
-from byzenv.games.randomness import derive
+from byzenv.games.randomness import first_children
 from byzenv.scenarios.scenario import Scenario
 
 
@@ -25,6 +25,7 @@ class ObliviousBatch(Batch):
         super().__init__(scenario, count, group, logged)
         check_numbers("num_envs times orders", 4 * self.count * scenario.orders)
         check_numbers("num_envs times the steps", self.count * self.moves.steps * self.moves.width)
+        self.option_ranges = [*map(range, self.moves.choices)]
         self.red_share = 1 / max(self.instance.reds, 1)
 
     def reset(self, seeds: Ints) -> None:
@@ -41,13 +42,12 @@ class ObliviousBatch(Batch):
 
     def step_alone(self, action: object) -> tuple[Observations, float]:
         """All but the last step only note the action, which plain numbers do faster than arrays."""
-        options = plain_options(self.moves, action)
-        if options is None or self.step_index + 1 == self.moves.steps:
+        step, first = self.step_index, first_option(self.option_ranges, action)
+        if first is None or step + 1 == self.moves.steps:
             return super().step_alone(action)
-        self.actions[self.step_index, 0] = action
-        self.reds_left[0] = left = max(self.reds_left.item() - self.asked_by_option[options[0]], 0)
-        self.step_index += 1
-        observation = self.clocks[self.step_index].copy()
+        self.actions[step], self.step_index = action, step + 1
+        self.reds_left[0] = left = max(self.reds_left.item() - self.asked_by_option[first], 0)
+        observation = self.clocks[step + 1].copy()
         observation[-1] = left * self.red_share
         return observation, 0.0
 
@@ -66,18 +66,17 @@ class ObliviousBatch(Batch):
         return self.moves.decode(self.actions.swapaxes(0, 1))
 
     def order_seeds(self) -> Ints:
-        orders = self.scenario.orders
-        return derive(np.repeat(self.seeds, orders), np.tile(np.arange(orders), len(self.seeds)))
+        return first_children(self.seeds, self.scenario.orders)
 
     def play(self) -> Floats:
         if self.step_index < self.moves.steps:
             return np.zeros(self.count)
         self.schedules = self.plans()
-        plans = np.repeat(np.arange(self.count).reshape(-1, self.group), self.scenario.orders, axis=0)
+        plans = np.arange(self.count).reshape(-1, self.group).repeat(self.scenario.orders, axis=0)
         played = self.scenario.match.play(self.schedules, self.order_seeds(), plans)
         shape = (-1, self.scenario.orders, self.group)
         self.outcome = Outcome(
-            played.scores.reshape(shape).mean(axis=1).ravel(),
+            played.scores.reshape(shape).sum(axis=1).ravel() / self.scenario.orders,
             played.refused.reshape(shape).sum(axis=1).ravel(),
             played.first_refused.reshape(shape).max(axis=1).ravel(),
         )

@@ -47,7 +47,7 @@ class ByzantineDraws:
         draw_orders(self.greens, which, seeds, self.orders)
 
     def advance(self, episodes: Episodes, plans: Schedules, bursts: range, until: Floats) -> None:
-        stretch = Stretch(bursts.start, bursts.stop, np.repeat(until, len(episodes.weights)))
+        stretch = Stretch(bursts.start, bursts.stop, until.repeat(len(episodes.weights)))
         episodes.run(play_byzantine, self.orders, self.places, plans, stretch)
 
     def finish(self, episodes: Episodes, schedules: Schedules) -> None:

@@ -74,6 +74,7 @@ class ByzantineGame(Game):
             setting=setting,
             benchmark=benchmark,
             notes=greens.notes,
+            warnings=greens.warnings,
             greens=greens,
             reds=setting.n - len(greens.values),
         )

@@ -15,8 +15,9 @@ from byzenv.scenarios.scenario import Scenario
 from byzenv.studies.audit.ensembles import NEWEST, Ensemble
 from byzenv.studies.audit.trials import Judge, Trial
 
-# Of its usual effort. The search is the stronger designer, so the learner is a second opinion.
-LEARNER_SHARE = 0.125
+# Of its usual effort. The search is the stronger designer, so the learner is a second opinion;
+# but it needs some effort to have one.
+LEARNER_SHARE, LEAST_LEARNING = 0.125, 0.025
 # Shares of the search's work: up to where it may be over, and from there on if it is.
 OPENING, CLOSING = 0.3, 0.08
 
@@ -28,10 +29,10 @@ class DesignEnsemble(Ensemble):
 
     def __init__(self, scenario: Scenario, judge: Judge, own: Sequence[Attack] = ()) -> None:
         super().__init__(NEWEST, scenario, judge, own)
-        self.scripts, self.shares = [], {"ppo": LEARNER_SHARE}
+        self.scripts, self.shares = [], {"ppo": max(LEARNER_SHARE, min(0.5, LEAST_LEARNING / judge.effort))}
 
     def expected_work(self) -> float:
-        return self._expected(PLAN_SEARCH, 1.0) + self._expected("ppo", LEARNER_SHARE)
+        return self._expected(PLAN_SEARCH, 1.0) + self._expected("ppo", self.shares["ppo"])
 
     def run(self) -> None:
         rivals = [self.join(self.judge.trial(self.scenario, one)) for one in self.own]
@@ -40,7 +41,7 @@ class DesignEnsemble(Ensemble):
             self.designs = DesignSearch(self.scenario, self.judge.seed, self.judge.effort, self._watch)
             self.designs.open()
         if self.designs.over:
-            progress.expect(-(1 - OPENING - CLOSING) * expected - self._expected("ppo", LEARNER_SHARE))
+            progress.expect(-(1 - OPENING - CLOSING) * expected - self._expected("ppo", self.shares["ppo"]))
             self._conclude_search(CLOSING * expected)
         else:
             self._together(partial(self._conclude_search, (1 - OPENING) * expected), partial(self._try, "ppo"))

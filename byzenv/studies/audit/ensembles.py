@@ -32,8 +32,8 @@ TRIAL_SHARE, MARGIN = 0.15, 1.06
 LEAST_TRIAL = 0.06
 # The plan search goes on from the best scripts, so they need little tuning.
 SCRIPT_EFFORT = 0.3
-# The share that searches and learners get once a script has left the algorithm nothing.
-SETTLED_SHARE = 0.02
+# The effort that searches and learners get once a script has left the algorithm nothing.
+SETTLED_EFFORT = 0.03
 DROPPED = "it was stopped early, since another attack was well ahead"
 TAKEN_NAMES = (*ON_MOVES, PLAN_SEARCH, "refined", "exact", "fewer-reds")
 
@@ -82,7 +82,7 @@ class Ensemble:
             self.join(self.judge.trial(self.scenario, attack))
         settled = self.number > 1 and any(trial.tuning_score == trial.result.score == 0 for trial in self.trials)
         for name in ON_MOVES if settled else ():
-            self._reshare(name, SETTLED_SHARE)
+            self._reshare(name, min(1.0, SETTLED_EFFORT / self.judge.effort))
         searching = [partial(self._try, PLAN_SEARCH)] * (self.number > 1)
         self._together(*searching, *(partial(self._try, name) for name in reversed(ON_MOVES)))
         if self.search:
@@ -168,7 +168,8 @@ class Ensemble:
         own = [self.found[attack.name] for attack in self.own]
         if exact := [trial for trial in self.trials if trial.attack.kind == "exact"]:
             # A sampled score undercuts an exact best response only by chance, or by a move that it does not cover.
-            return [trial for trial in own if trial.result.high < exact[0].result.score] or exact
+            rivals = self.trials if self.number > 1 else own
+            return [trial for trial in rivals if trial.result.high < exact[0].result.score * (1 - 1e-9)] or exact
         ranked = sorted(self.trials, key=lambda trial: trial.tuning_score)
         if self.number == 1:
             return ranked[:1]

@@ -58,4 +58,4 @@ class MatrixGame(NamedTuple):
         solution = maximise(gains, rows, row_bounds, bounds).getSolution()
         *weights, value = solution.col_value
         kept, duals = np.where(np.array(weights) > LEAST_WEIGHT, weights, 0.0), np.abs(solution.row_dual[:attacks])
-        return Solution(kept / kept.sum(), max(value, 0.0) * unit, duals / (duals.sum() or 1.0))
+        return Solution(kept / kept.sum(), float(max(value, 0.0) * unit), duals / (duals.sum() or 1.0))

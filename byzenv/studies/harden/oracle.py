@@ -10,6 +10,7 @@ from byzenv.attacks.scripted.catalog import scripted_attack, scripted_names
 from byzenv.attacks.search.designs.search import DesignSearch
 from byzenv.attacks.search.sketches.attacks import BEGUN_SHARE, PlanSearch, effort_for
 from byzenv.base.mappings import Document
+from byzenv.games.capabilities import Capability
 from byzenv.games.designs import Design, Tier
 from byzenv.scenarios.scenario import Scenario
 
@@ -20,11 +21,13 @@ def best_response(arena: Scenario, starts: Sequence[Attack], seed: int, work: fl
     """`starts` are the strongest known attacks in this arena. A design is sought afresh, or else near the first."""
     if arena.designer:
         attack = _on_a_design(arena, starts, seed, work, afresh)
-    elif not exact_obstacle(arena):
+    elif arena.game.has(Capability.RAISES) and not exact_obstacle(arena):
         attack = exact_attack(arena)
     else:
         search = PlanSearch(arena, seed, effort_for((1 - REFINING_SHARE) * work))
         scripts = [scripted_attack(arena, name, seed, SCRIPT_SHARE * work) for name in scripted_names(arena.env_id)[2:]]
+        # With reds it is exact only among some plans, so the search may still do better.
+        scripts += [] if exact_obstacle(arena) else [exact_attack(arena)]
         known = [one.usual_schedule() for one in (*starts, *scripts)]
         known = [one for one in known if arena.match.rule.tells_price() or not one.needs_price()]
         attack = search.attack if search.exhausted else search.refined(known, REFINING_SHARE * work)
