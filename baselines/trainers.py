@@ -1,6 +1,7 @@
 """Train other people's learners and ours on each v1 game, and write the table in docs/trainers.md.
 
-Name the trainers to run again: stock, zoo, dqn, own; or `table` to run none. All take about 40 minutes on two cores.
+It runs what is not on record, and the trainers that you name: stock, zoo, dqn, long-dqn, own.
+ All take about 45 minutes on two cores.
 """
 
 import json
@@ -45,6 +46,14 @@ def dqn(env_id: str, seed: int) -> object:
     return DQN("MlpPolicy", byzenv.make_sb3_vec(env_id, 16, actions="flat"), gamma=1, seed=seed).learn(STEPS)
 
 
+def long_dqn(env_id: str, seed: int) -> object:
+    """Its targets reach to the end of the episode, where the reward is."""
+    envs = byzenv.make_sb3_vec(env_id, 16, actions="flat")
+    return DQN(
+        "MlpPolicy", envs, gamma=1, n_steps=64, exploration_fraction=0.5, seed=seed, learning_rate=1e-3, batch_size=256
+    ).learn(STEPS)
+
+
 def own(env_id: str, seed: int) -> object:
     return byzenv.train(env_id, seed=seed)
 
@@ -53,6 +62,7 @@ TRAINERS: dict[str, tuple[Callable[[str, int], object], int]] = {
     "stock": (stock, 3),
     "zoo": (zoo, 1),
     "dqn": (dqn, 1),
+    "long-dqn": (long_dqn, 1),
     "own": (own, 1),
 }
 
@@ -79,16 +89,18 @@ def row(game: str, scores: dict[str, float]) -> list[str]:
 
 def main() -> None:
     scores = json.loads(RECORD.read_text())["scores"] if RECORD.exists() else {}
-    names = [name for name in sys.argv[1:] or TRAINERS if name != "table"]
-    jobs = [(name, game, seed) for name in names for seed in range(TRAINERS[name][1]) for game in GAMES]
-    jobs += [(name, game, 0) for name in ("none", "script") for game in GAMES if f"{game} {name} 0" not in scores]
+    jobs = [(name, game, seed) for name, (_, seeds) in TRAINERS.items() for seed in range(seeds) for game in GAMES]
+    jobs += [(name, game, 0) for name in ("none", "script") for game in GAMES]
+    jobs = [
+        (name, game, seed) for name, game, seed in jobs if name in sys.argv or f"{game} {name} {seed}" not in scores
+    ]
     with multiprocessing.get_context("spawn").Pool(available_cores()) as pool:
         for key, value in pool.imap_unordered(score, jobs):
             print(key, figure_text(value), flush=True)
             scores[key] = value
             write_json(RECORD, {"format": 1, "scores": dict(sorted(scores.items()))})
     header = ["Game, v1", "Unattacked", "Best script", "Stock PPO, 3 seeds", "Its worst seed's way to the script"]
-    header += ["Zoo PPO", "Stock DQN", "`byzenv train`"]
+    header += ["Zoo PPO", "Stock DQN", "DQN, long returns", "`byzenv train`"]
     replace_block("docs/trainers.md", "trainers", table(header, (row(game, scores) for game in GAMES)))
 
 

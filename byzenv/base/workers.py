@@ -76,6 +76,7 @@ class Pool:
         self.workers: list[Worker] = []
         self.idle: queue.LifoQueue[Worker] = queue.LifoQueue()
         self.ready = self.failed = False
+        self.turn = threading.RLock()
 
     def wanted_for(self, work: float) -> bool:
         """Starts the workers once there has been enough work to share. True if they are on their way."""
@@ -147,6 +148,12 @@ def pool_for(shared: Sequence[object], check: Callable[[], object]) -> Iterator[
     finally:
         if pool:
             pool.close()
+
+
+def python_turn() -> contextlib.AbstractContextManager[object]:
+    """Users' code need not be safe for threads, so those of one run take turns with it."""
+    pool = _pool.get()
+    return pool.turn if pool else contextlib.nullcontext()
 
 
 def workers_for(work: float) -> int:

@@ -1,7 +1,6 @@
 """The episodes being played against a packed algorithm."""
 
 import functools
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,6 +9,7 @@ import numpy as np
 
 from byzenv.base import progress
 from byzenv.base.arrays import Floats, Ints
+from byzenv.base.workers import python_turn
 from byzenv.compiled.jit import jit_for
 from byzenv.games.engine import FIRST_REFUSED, LOG_COLUMNS, REFUSED, TOTALS_COLUMNS, Jobs, Workspace
 from byzenv.games.randomness import COINS, for_use
@@ -18,8 +18,6 @@ from byzenv.games.templates import Templates
 # Nominal nanoseconds between two beats of a long episode.
 BEAT_COST = 20_000_000
 PYTHON_BEAT_ITEMS = 256
-# Users' code need not be safe for threads.
-_PYTHON_TURN = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -90,7 +88,7 @@ class Episodes:
         templates = self.templates
         beat_bits = _beat_bits(templates)
         if templates.in_python:
-            with _PYTHON_TURN:
+            with python_turn():
                 self._run_members(loop, arguments, beat_bits)
         else:
             self._run_members(loop, arguments, beat_bits)
