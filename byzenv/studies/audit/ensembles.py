@@ -27,7 +27,7 @@ STEPWISE = ("cross-entropy", "ppo")
 ON_MOVES = ("random-search", *STEPWISE)
 # From ensemble 2 on they get a trial at this share of their effort, and all of it only if they then score
 # within the margin of the plan search.
-TRIAL_SHARE, MARGIN = 0.15, 1.06
+TRIAL_SHARE, MARGIN = 0.1, 1.06
 # A trial has this effort at least.
 LEAST_TRIAL = 0.06
 # The plan search goes on from the best scripts, so they need little tuning.

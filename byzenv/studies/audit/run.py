@@ -62,7 +62,9 @@ def run_audit(request: Request, out: str | os.PathLike[str] | None) -> findings.
 
 def _concluded(request: Request, ensembles: list[Ensemble], folder: Path | None) -> tuple[findings.Audit, Verdicts]:
     first, judge = ensembles[0].scenario, ensembles[0].judge
-    explaining, controlling = EXPLAINING_WORK * modest(judge.effort), CONTROL_WORK * judge.effort
+    # That of the controls, which are easy to attack.
+    effort = modest(judge.effort) / 5 if judge.brief else judge.effort
+    explaining, controlling = EXPLAINING_WORK * modest(judge.effort), CONTROL_WORK * effort
     progress.expect(total := sum(one.expected_work() for one in ensembles) + explaining + len(CONTROLS) * controlling)
     if first.match.templates.in_python or total > LONG_AUDIT:
         workers_for(total)
@@ -79,7 +81,7 @@ def _concluded(request: Request, ensembles: list[Ensemble], folder: Path | None)
 
     def control(name: str) -> Result:
         with progress.part("attacking the controls", controlling):
-            attacking = partial(_control, scenario, name, Judge(judge.seed, CONTROL_SHARE * judge.effort))
+            attacking = partial(_control, scenario, name, Judge(judge.seed, CONTROL_SHARE * effort))
             return elsewhere_if_long(attacking, controlling)
 
     advising = partial(

@@ -43,6 +43,7 @@ class PlanSearch:
         """If one has `begun` on a draft of the same instance, this only goes on from there."""
         self.bench = Bench(scenario, stream(seed, SEARCHING, 3), begun.bench if begun else None)
         self.search, work = Search(self.bench), PLAN_WORK * scaled(effort)
+        self.work = work
         watch(self.search)
         if begun is None:
             self.search.explore(work)
@@ -66,7 +67,7 @@ class PlanSearch:
 
     @property
     def thorough(self) -> bool:
-        return self.bench.spent >= THOROUGH_EPISODES * self.bench.episode_work and not self.search.improving
+        return self.work >= THOROUGH_EPISODES * self.bench.episode_work
 
     def refined(self, schedules: list[Schedules], work: float) -> Attack:
         self.search.consider([self.bench.canvas.sketch_of(schedule) for schedule in schedules], 0.15 * work)
