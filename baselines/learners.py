@@ -120,16 +120,20 @@ def ship(algorithm: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ship", action="store_true")
-    shipping = parser.parse_args().ship
+    parser.add_argument("names", nargs="*", help="only these opponents; the others keep their recorded runs")
+    shipping, names = parser.parse_args().ship, parser.parse_args().names or OPPONENTS
     with ThreadPoolExecutor(available_cores()) as pool:
-        runs = list(pool.map(lambda job: train(*job), [(name, seed) for seed in SEEDS for name in OPPONENTS]))
+        runs = list(pool.map(lambda job: train(*job), [(name, seed) for seed in SEEDS for name in names]))
+    runs += [
+        run for run in json.loads((RESULTS / "learners.json").read_text())["runs"] if run["algorithm"] not in names
+    ]
     write_json(RESULTS / "learners.json", {"format": 1, "runs": runs})
     header = ["Opponent", "Unattacked", "Best script", "Learned, median", "Learned, worst", "Exact", "Learner is"]
     rows = [table_row(name, [run for run in runs if run["algorithm"] == name]) for name in OPPONENTS]
     replace_block("docs/attacks.md", "learners", table(header, rows))
     replace_block("docs/audits.md", "audit", audit_sentence())
     if shipping:
-        for name in OPPONENTS:
+        for name in names:
             ship(name)
 
 

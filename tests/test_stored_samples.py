@@ -13,7 +13,9 @@ from byzenv.games.catalog import short_id
 
 SAMPLES = Path(__file__).parent / "samples"
 FIRST = SAMPLES / "format-1"
-PLAYTHROUGHS = json.loads((SAMPLES / "playthroughs.json").read_text())["episodes"]
+PLAYTHROUGHS = [
+    one for path in sorted(SAMPLES.glob("playthroughs*.json")) for one in json.loads(path.read_text())["episodes"]
+]
 
 
 @pytest.mark.parametrize("run", ["packing-run", "prophet-run"])
@@ -70,6 +72,18 @@ def test_a_stored_sweep_reports_and_resumes(answer):
     assert "2 of 2 cells" in Path(answer("report", "sweep")["report"]).read_text("utf-8")
     assert answer("sweep", FIRST / "suite.toml", "--out", "sweep")["ran"] == 0
     assert Path("sweep/rows.csv").read_text() == (FIRST / "sweep" / "rows.csv").read_text()
+
+
+@pytest.mark.usefixtures("brief_effort")
+def test_a_stored_hardening_plays_and_resumes(answer):
+    shutil.copytree(FIRST / "interrupted-hardening", "best")
+    stored = json.loads(Path("best/harden.json").read_text())
+    weights, calm = ([one[key] for one in stored["candidates"]] for key in ("weight", "unattacked"))
+    played = answer(
+        "evaluate", "--env", ids.PROPHET, "--set", "instance=uniform", "--algorithm", "best", "--episodes", 20_000
+    )
+    assert played["score"] == pytest.approx(np.dot(weights, calm), rel=0.02)
+    assert answer("harden", "--resume", "--out", "best")["mixture"] == stored["mixture"]
 
 
 @pytest.mark.parametrize("episode", PLAYTHROUGHS, ids=lambda episode: short_id(episode["env"]))

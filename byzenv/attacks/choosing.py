@@ -36,6 +36,8 @@ from byzenv.scenarios.scenario import Scenario, make_scenario
 
 # Nominal seconds at an effort of 1.
 SCRIPT_WORK, RANDOM_SEARCH_WORK, SEARCH_WORK = 1.0, 4.0, 30.0
+# However dear episodes are, an attack plays about so many.
+FEWEST_EPISODES, FEWEST_FOR_A_SCRIPT = {"random-search": 12, "cross-entropy": 80, PLAN_SEARCH: 80}, 8
 SEARCHES = ("random-search", "cross-entropy", PLAN_SEARCH)
 # A name, a run's folder or result, a plan as a file or a dict, a function that returns one, or a model.
 GivenAttack = object
@@ -129,11 +131,13 @@ def expected_work(scenario: Scenario, attack: GivenAttack, effort: float = 1.0) 
         return (1 + CHECKING_SHARE) * recipe_for(scenario, name, effort).work(scenario)
     usual = {"random-search": RANDOM_SEARCH_WORK * effort, "cross-entropy": SEARCH_WORK * effort}
     work = usual.get(name, SCRIPT_WORK * effort * (name in SCRIPTED_NAMES and name not in ("none", "random")))
+    if work or name == PLAN_SEARCH:
+        work = max(work, FEWEST_EPISODES.get(name, FEWEST_FOR_A_SCRIPT) * scenario.episode_cost / 1e9)
     if scenario.designer and name in SEARCHES:
         return work + design_work(scenario, effort) + BEGUN_SHARE * PLAN_WORK * scaled(effort)
     if scenario.designer and can_design(attack):
         return 3 * work + FOR_ATTACK_WORK * effort
-    return PLAN_WORK * scaled(effort) if name == PLAN_SEARCH else work
+    return max(work, PLAN_WORK * scaled(effort)) if name == PLAN_SEARCH else work
 
 
 def build_attack(scenario: Scenario, attack: GivenAttack, seed: int, effort: float = 1.0) -> Attack:

@@ -31,8 +31,8 @@ from byzenv.studies.audit.trials import Judge
 from byzenv.studies.audit.verdict import Verdict, Verdicts, finalists
 
 CONTROL_SHARE = 0.1
-# Nominal seconds, as far as progress goes: at quick effort, at standard effort, and at any.
-EXPLAINING_WORK, CONTROL_WORK, ADVICE_WORK = 7.0, 4.5, 4.0
+# Nominal seconds, as far as progress goes: at quick effort, and at standard effort.
+EXPLAINING_WORK, CONTROL_WORK = 7.0, 4.5
 # An audit of this much work will want its workers, and starts them at once.
 LONG_AUDIT = 100.0
 
@@ -84,9 +84,7 @@ def _concluded(request: Request, ensembles: list[Ensemble], folder: Path | None)
             attacking = partial(_control, scenario, name, Judge(judge.seed, CONTROL_SHARE * effort))
             return elsewhere_if_long(attacking, controlling)
 
-    advising = partial(
-        elsewhere_if_long, partial(decorator_advice, scenario), ADVICE_WORK * scenario.match.rule.interpreted
-    )
+    advising = partial(decorator_advice, scenario)
     jobs: list[Callable[[], Any]] = [
         explain,
         advising,

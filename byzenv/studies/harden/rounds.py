@@ -21,7 +21,9 @@ from byzenv.studies.harden.table import SEARCHES, Table
 
 # Nominal seconds at standard effort: for one attack on a mixture, and for the first attacks on all the candidates.
 ATTACK_WORK, OPENING_WORK = 10.0, 50.0
-MOST_ROUNDS, USUAL_ROUNDS = 24, 10
+MOST_ROUNDS, USUAL_ROUNDS = 14, 12
+# A short search flatters a candidate, so the one in the lead gets so many times the work, until it stays there.
+LEADER_SHARE = 2.5
 # An attack helps if it takes this share off the score. It takes so many rounds in a row without one to end.
 LEAST_GAIN, QUIET_ROUNDS = 0.02, 2
 STARTS = 4
@@ -51,7 +53,7 @@ def opening_work(candidates: int, scale: float) -> float:
 def expected_work(table: Table, scale: float) -> float:
     candidates, arenas = len(table.everyone.candidates), len(table.arenas)
     column = 0.5 * table.work * candidates
-    searches = max(2, arenas) * (min(USUAL_ROUNDS, 2 * candidates) + 2)
+    searches = max(2, arenas) * (min(USUAL_ROUNDS, 2 * candidates) + LEADER_SHARE * min(3, candidates))
     return arenas * candidates * (opening_work(candidates, scale) + column) + searches * (ATTACK_WORK * scale + column)
 
 
@@ -107,7 +109,9 @@ class DoubleOracle:
             quiet = 0 if helped else quiet + 1
         self.converged = quiet == QUIET_ROUNDS
         while (row := self.best_single()) not in self.attacked_in_full and self.worst_scores[row] > 0:
-            self._attack(self._targets(self.table.alone(row), self._tells_price(row)), ATTACK_WORK * self.scale)
+            self.attacked_in_full.add(row)
+            targets = self._targets(self.table.alone(row), self._tells_price(row))
+            self._attack(targets, LEADER_SHARE * ATTACK_WORK * self.scale)
 
     def _tells_price(self, row: int) -> bool:
         arena = self.table.arenas[0]
@@ -118,8 +122,6 @@ class DoubleOracle:
 
     def _targets(self, weights: Floats, priced: bool) -> list[Target]:
         """There are two searches at least. With several arenas, their two ways take turns."""
-        if len(rows := np.flatnonzero(weights)) == 1 and priced == self._tells_price(int(rows[0])):
-            self.attacked_in_full.add(int(rows[0]))
         ways = [False, True] if len(self.table.arenas) == 1 else [len(self.rounds) % 2 == 1]
         return [Target(weights, afresh, priced) for afresh in ways]
 
