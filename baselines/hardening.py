@@ -1,6 +1,6 @@
-"""Harden the two mixtures that ship, audit them, and write the table in docs/hardening.md.
+"""Harden a secretary and a packing mixture, audit them, add them to the package, and print their table.
 
-Name those to run again: secretary, packing; or `table` to run none. Both take about 40 minutes on two cores.
+Name those to run again: secretary, packing; or `table` to run none.
 """
 
 import json
@@ -12,7 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from writeup import RESULTS, ROOT, replace_block, table
+from writeup import RESULTS, ROOT, table
 
 import byzenv
 from byzenv.algorithms.mixtures import TUNED
@@ -121,7 +121,12 @@ def main() -> None:
                     RESULTS / f"hardening-{name}.json", harden(name, JOBS[name], Path(scratch, f"hardened-{name}"))
                 )
     header = ["Algorithm", "Made of", "Unattacked", "Worst found", "Ceiling", "Minutes"]
-    replace_block("docs/hardening.md", "hardened", table(header, [row for job in JOBS.items() for row in rows(*job)]))
+    print(
+        table(
+            header,
+            [row for job in JOBS.items() if (RESULTS / f"hardening-{job[0]}.json").exists() for row in rows(*job)],
+        )
+    )
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ def state():
                   torch.backends.cudnn.deterministic, torch.get_rng_state().tolist()),
         "random": (random.getstate(), np.random.get_state()[1].tolist(), np.geterr()),
         "matplotlib": dict(dict.items(matplotlib.rcParams)),
-        "signals": (signal.getsignal(signal.SIGINT), signal.set_wakeup_fd(-1)),
+        "signals": (signal.getsignal(signal.SIGINT), signal.set_wakeup_fd(-1), sys.unraisablehook),
         "warnings": list(warnings.filters),
         "logging": (logging.root.level, list(logging.root.handlers)),
         "process": (list(sys.path), dict(os.environ), os.listdir(), sys.stdout),

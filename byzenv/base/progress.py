@@ -1,5 +1,6 @@
 """Showing how far a long run has come, and stopping its threads. Work is counted in nominal seconds."""
 
+import _thread
 import contextlib
 import os
 import shutil
@@ -11,7 +12,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-QUIET_SECONDS, REDRAW_SECONDS = 2.0, 0.25
+QUIET_SECONDS, REDRAW_SECONDS, RESEND_SECONDS = 2.0, 0.25, 0.02
 # In a log, the wait between lines grows by this factor up to the longest.
 BACK_OFF, LONGEST_WAIT = 1.3, 60.0
 # A part that has had this share of its expected work slows down, and is full only once it ends.
@@ -100,6 +101,33 @@ def holding(variable: ContextVar[Value], value: Value) -> Iterator[None]:
 @contextlib.contextmanager
 def shown(title: str) -> Iterator[None]:
     """A line on stderr, once the run has lasted a while. A run within another leaves that to the outer one."""
+    with _keeping_ctrl_c(), _metered(title):
+        yield
+
+
+@contextlib.contextmanager
+def _keeping_ctrl_c() -> Iterator[None]:
+    """Python drops a Ctrl-C that lands in a finaliser, or in one of the compiler's callbacks. It is then sent again."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    usual = sys.unraisablehook
+
+    def hook(dropped: Any) -> None:
+        if isinstance(dropped.exc_value, KeyboardInterrupt):
+            threading.Timer(RESEND_SECONDS, _thread.interrupt_main).start()
+        else:
+            usual(dropped)
+
+    sys.unraisablehook = hook
+    try:
+        yield
+    finally:
+        sys.unraisablehook = usual
+
+
+@contextlib.contextmanager
+def _metered(title: str) -> Iterator[None]:
     if _meter.get() or os.environ.get("BYZENV_PROGRESS") == "0" or sys.stderr is None:
         yield
         return

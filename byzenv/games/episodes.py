@@ -113,8 +113,9 @@ class Episodes:
 
     def _beat(self, every: int, position: int) -> float:
         """Python code gets to run, so Ctrl-C is noticed even within an episode that takes hours."""
-        n = self.templates.instances[0].setting.n
-        progress.advance(self.templates.episode_cost / 1e9 * min(every, n - position) / n / len(self.weights))
+        n, power = self.templates.instances[0].setting.n, self.templates.rules[0].time_power
+        share = min(1, (position + every) / n) ** power - (position / n) ** power
+        progress.advance(self.templates.episode_cost / 1e9 * share / len(self.weights))
         return 0.0
 
     def by_part(self, column: int) -> Floats:

@@ -36,6 +36,8 @@ class Rule(State):
 
     # Whether the algorithm is Python code.
     interpreted: ClassVar[bool] = False
+    # The time for the first t items grows as t to this power.
+    time_power: ClassVar[int] = 1
     # Which of the episodes under way this is.
     memory_row: int
     coins: Coins

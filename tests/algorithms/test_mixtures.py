@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 import byzenv
-from byzenv.algorithms.mixtures import tuned_files
 
 MINE = "open('imported', 'w').close()\nclass Mine:\n    def decide(self, item):\n        return item.index == 3\n"
 
@@ -76,7 +75,10 @@ def test_a_damaged_or_foreign_mixture_is_refused(parts, message):
         gym.make(ids.VALUE, algorithm=saved(*parts))
 
 
-@pytest.mark.parametrize("name", ["hardened-secretary", "hardened-packing"])
-def test_the_shipped_mixtures_say_that_they_are_unproved(name):
-    result = byzenv.evaluate(json.loads(tuned_files()[name].read_text())["env"], algorithm=name, episodes=4)
-    assert (result.floor, "unproved" in result.notes[-1]) == (None, True)
+def test_a_mixture_that_ships_is_known_by_name_in_the_games_of_its_parts(answer, monkeypatch):
+    document = json.loads(Path(saved(("dynkin", {}, 0.5), ("random", {}, 0.5)), "mixture.json").read_text())
+    Path("tuned.json").write_text(json.dumps(document | {"note": "unproved"}))
+    monkeypatch.setattr("byzenv.algorithms.mixtures.TUNED", Path.cwd())
+    listed = answer("list")["environments"]
+    assert ["tuned" in listed[env]["algorithms"] for env in (ids.SECRETARY, ids.PACKING)] == [True, False]
+    assert byzenv.evaluate(ids.SECRETARY, algorithm="tuned", episodes=4).notes == ("unproved",)

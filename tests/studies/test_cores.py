@@ -91,6 +91,17 @@ def test_an_error_in_one_thread_stops_the_others():
         in_threads(work, range(5), 2)
 
 
+def test_a_ctrl_c_that_lands_in_a_finaliser_is_not_lost():
+    class Unlucky:
+        def __del__(self):
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt), byzenv.base.progress.shown("run"):
+        Unlucky()
+        threading.Event().wait(0.3)
+        threading.Event().wait(5)
+
+
 def interrupted(spawn, *arguments, after):
     """The exit code and stdout, after a Ctrl-C that follows a matching line of progress."""
     environment = os.environ | {"BYZENV_CORES": "2", "BYZENV_PROGRESS": "1"}

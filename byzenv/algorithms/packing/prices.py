@@ -99,6 +99,7 @@ class DynamicPrices(OneTimePrices):
 class PrimalResolve(Rule):
     """Round the newest item's share in the LP on budget (t / n) B, after Kesselheim et al."""
 
+    time_power = 2
     budget_per_item: float
     seen: SeenItems
 
