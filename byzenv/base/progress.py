@@ -7,6 +7,7 @@ import shutil
 import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -54,6 +55,8 @@ class Meter:
     def __init__(self, title: str) -> None:
         self.title, self.total, self.began = title, 0.0, time.monotonic()
         self.parts: list[Part] = []
+        # Seconds and work done, over the later half of the run, since the start is slow.
+        self.history = deque([(0.0, 0.0)])
 
     def line(self, width: int | None) -> str:
         from tqdm import tqdm
@@ -63,13 +66,21 @@ class Meter:
         doing += f" and {len(more)} more" * bool(more)
         total = max(self.total, sum(part.expected for part in parts), 1e-9)
         done = min(sum(part.credit() for part in parts), total)
+        while len(self.history) > 1 and self.history[1][0] <= elapsed / 2:
+            self.history.popleft()
+        then, before = self.history[0]
+        self.history.append((elapsed, done))
+        rate = (done - before) / (elapsed - then) if done > before else None
         shape = (
             "{desc}: {percentage:3.0f}%"
             + (" |{bar:16}|" if width else ",")
             + " {elapsed} gone"
             + ", {remaining} left" * bool(done)
         )
-        text = tqdm.format_meter(done, total, elapsed, prefix=self.title, ascii=True, bar_format=shape) + f"; {doing}"
+        text = (
+            tqdm.format_meter(done, total, elapsed, prefix=self.title, ascii=True, rate=rate, bar_format=shape)
+            + f"; {doing}"
+        )
         return text[:width].ljust(width) if width else text
 
     def show_until(self, ended: threading.Event) -> None:

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import byzenv
-from byzenv.attacks.choosing import build_attack, scenario_for
+from byzenv.attacks.choosing import build_attack
+from byzenv.attacks.given import scenario_for
 from byzenv.attacks.scoring import score_attack
 
 

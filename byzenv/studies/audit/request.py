@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from byzenv.attacks.attack import Attack
-from byzenv.attacks.choosing import GivenAttack, build_attack, can_design, saved_policy, with_own_design
+from byzenv.attacks.choosing import build_attack
+from byzenv.attacks.given import GivenAttack, can_design, saved_policy, with_own_design
 from byzenv.attacks.scripted.catalog import SCRIPTED_NAMES
 from byzenv.base.errors import InputError, one_of, whole_number
 from byzenv.base.mappings import Arguments

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-from byzenv.attacks.choosing import scenario_for
+from byzenv.attacks.given import scenario_for
 from byzenv.attacks.learned.recipes import LEARNERS, Recipe, recipe_for, with_learner
 from byzenv.attacks.saving.policies import RECORD, SavedPolicy, policy_record
 from byzenv.attacks.saving.records import recorded_arguments
