@@ -46,8 +46,11 @@ def _cache_folder() -> str | None:
     return str(folder)
 
 
-class _Locator(caching.UserProvidedCacheLocator):
+class _Locator(caching._SourceFileBackedLocatorMixin, caching._CacheLocator):
     """Numba's own reads the folder from a setting that the whole process shares."""
+
+    def __init__(self, function: Any, file: str) -> None:
+        self._py_file, self._lineno = file, function.__code__.co_firstlineno
 
     def get_cache_path(self) -> str:
         return os.path.join(str(_cache_folder()), self.get_suitable_cache_subpath(self._py_file))
