@@ -48,11 +48,11 @@ def episodes_for(scenario: Scenario, attack: Attack, work: float, least: int = 1
     scenario = attack.design or scenario
     if attack.policy:
         work /= 1 + POLICY_STEP_COST * attack.policy.steps / scenario.episode_cost
+    return affordable_for_scoring(scenario, work, least)
+
+
+def affordable_for_scoring(scenario: Scenario, work: float, least: int = 16) -> int:
     return affordable(scenario, work, least=fewest(scenario, least), most=MOST_EPISODES)
-
-
-def affordable_for_scoring(scenario: Scenario, work: float) -> int:
-    return affordable(scenario, work, least=fewest(scenario, 16), most=MOST_EPISODES)
 
 
 def fewest(scenario: Scenario, wanted: int) -> int:

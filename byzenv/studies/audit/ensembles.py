@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 from byzenv.attacks.attack import Attack
 from byzenv.attacks.choosing import build_attack, expected_work
@@ -95,7 +95,7 @@ class Ensemble:
         in_threads(lambda job: job(), jobs, self.scenario.jobs_at_once())
 
     def _expected(self, name: str, share: float) -> float:
-        scenario = self._learning_scenario() if name == "ppo" else self.scenario
+        scenario = self._learning_scenario if name == "ppo" else self.scenario
         return expected_work(scenario, name, share * self.judge.effort) + self.judge.trial_work(name)
 
     def _reshare(self, name: str, share: float) -> None:
@@ -110,7 +110,7 @@ class Ensemble:
     def _trial(self, name: str, effort: float) -> Trial:
         scenario, seed = self.scenario, self.judge.seed
         if name == "ppo":
-            learning = self._learning_scenario()
+            learning = self._learning_scenario
             recipe = recipe_for(learning, "ppo", effort, first_release=self.number == 1)
             attack, policy = learned_attack(learning, recipe, seed, apart=True)
             return replace(self.judge.trial(scenario, attack), training=(policy, recipe))
@@ -126,6 +126,7 @@ class Ensemble:
     def _watch(self, search: Search) -> None:
         self.searching = search
 
+    @cached_property
     def _learning_scenario(self) -> Scenario:
         scenario = self.scenario
         if self.number == 1 or "actions" in scenario.arguments:

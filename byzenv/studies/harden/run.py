@@ -66,6 +66,7 @@ def run_hardening(request: Request, out: Path | None, resume: bool) -> Hardened:
 class Hardening:
     def __init__(self, task: Task, journal: Journal, folder: Path | None) -> None:
         self.task, self.journal, self.folder, count = task, journal, folder, len(task.candidates)
+        # A list, so that every candidate is looked up and a bad one is refused at once.
         needs_estimate = any([find_algorithm(task.env, *one).entry.needs_estimate for one in task.candidates])  # noqa: C419
         name = folder.resolve().name if folder else "mixture"
         everyone = Blend(name, tuple(task.candidates), (1 / count,) * count, needs_estimate)
