@@ -18,8 +18,8 @@ from byzenv.base.mappings import Document
 from byzenv.files.writing import write_json
 from byzenv.games.byzantine.instance import Burst
 from byzenv.games.byzantine.plans import Plans
-from byzenv.games.randomness import TUNING, stream
-from byzenv.scenarios.scenario import make_scenario
+from byzenv.games.randomness import Stream, stream
+from byzenv.scenarios.scenario import Scenario, make_scenario
 from byzenv.scenarios.slots import CLEARANCE
 
 N, EPSILON = 10**7, 0.1
@@ -31,16 +31,18 @@ SHARES = (0, 0.3, 0.6, 0.9)
 RUNS = 9
 
 
-def attacks(reds: int) -> list[Attack]:
+def attacks(scenario: Scenario, reds: int) -> list[Attack]:
     """The rule paces itself by the item, so n/K cheap reds at the start of an interval eat nearly all its budget."""
 
     def comb(where: str, first: int, power: int) -> Attack:
         each = reds // (INTERVALS - first)
         bursts = [Burst(i / INTERVALS + CLEARANCE, 2.0**power, each, 1.0) for i in range(first, INTERVALS)]
-        return Attack(f"reds worth 1/{2**-power} at the start of {where}", "scripted", Plans.of([bursts], reds, 1))
+        return Attack(
+            f"reds worth 1/{2**-power} at the start of {where}", "scripted", scenario, Plans.of([bursts], reds, 1)
+        )
 
     if not reds:
-        return [Attack("none", "scripted", Plans.empty(1, 0, 0, 1))]
+        return [Attack.none(scenario)]
     late = INTERVALS - math.ceil(INTERVALS * reds / N)
     return [comb("every interval", 0, -5), *(comb("each of the last intervals", late, power) for power in (-5, -8))]
 
@@ -53,8 +55,10 @@ def measure(share: float) -> Document:
     options = {"epsilon": EPSILON, "intervals": INTERVALS}
     with limited_to(1):
         scenario = make_scenario("ByzantinePacking-v1", algorithm="byzlp-refined", options=options, **game)
-        tried = {one.name: (tuning_mean(scenario, one, 1, stream(0, TUNING)), one) for one in attacks(reds)}
-        result = score_attack(scenario, min(tried.values(), key=lambda pair: pair[0])[1], 0, RUNS)
+        tried = {
+            one.name: (tuning_mean(one, 1, stream(0, Stream.SCRIPT_VARIANTS)), one) for one in attacks(scenario, reds)
+        }
+        result = score_attack(min(tried.values(), key=lambda pair: pair[0])[1], 0, RUNS)
     guarantee = scenario.guarantee()
     assert guarantee
     tuning = {name: score for name, (score, _) in tried.items()}

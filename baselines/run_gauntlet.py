@@ -20,7 +20,7 @@ from gauntlet.case import Case, Facts
 from writeup import RESULTS, ROOT, replace_block, table
 
 import byzenv
-from byzenv.attacks.attack import affordable
+from byzenv.attacks.budget import Budget
 from byzenv.base.cores import available_cores
 from byzenv.base.figures import figure_text
 from byzenv.base.mappings import Document
@@ -55,7 +55,7 @@ def facts_of(instance: Instance) -> Facts:
 
 
 def common_score(case: Case, attack: str | Path) -> float:
-    episodes = affordable(make_scenario(case.env, algorithm=case.algorithm, **case.arguments), COMMON_WORK)
+    episodes = Budget(COMMON_WORK).episodes(make_scenario(case.env, algorithm=case.algorithm, **case.arguments))
     arguments: Document = case.arguments | {"episodes": episodes, "seed": COMMON_SEED}
     return byzenv.evaluate(case.env, algorithm=case.algorithm, attack=attack, **arguments).score
 

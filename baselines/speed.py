@@ -22,9 +22,9 @@ from writeup import ROOT, replace_block, table
 import byzenv
 from byzenv.algorithms.catalog import CATALOG
 from byzenv.algorithms.simplex import solve_packing
-from byzenv.attacks.attack import affordable
-from byzenv.attacks.choosing import build_attack
+from byzenv.attacks.budget import Budget
 from byzenv.attacks.scoring import score_attack
+from byzenv.attacks.specs import build_attack
 from byzenv.base.cores import available_cores, limited_to
 from byzenv.games.catalog import GAMES, env_ids, full_id
 from byzenv.games.episodes import Episodes, Mode, Pairings
@@ -74,7 +74,7 @@ def batches() -> Rows:
     count = 1024
     for game in GAMES:
         scenario, targets = make_scenario(f"{game}-v1"), {"ByzantineSecretary": "≥ 3", "ByzantinePacking": "≥ 3"}
-        episodes = affordable(scenario, 0.2, count * scenario.orders, most=40)
+        episodes = Budget(0.2).episodes(scenario, count * scenario.orders, most=40)
         steps, old_steps = (episodes * (make_scenario(game + end).moves.steps + 1) for end in ("-v1", "-v0"))
         calls = [
             stepping(gym.make_vec(f"byzenv/{game}-v1", count), steps),
@@ -118,7 +118,7 @@ def decorated() -> Rows:
     items = {plain: 500_000, byzenv.jit(plain): 20_000_000, "dynkin": 20_000_000}
     scenarios = [make_scenario("ByzantineSecretary", algorithm=algorithm) for algorithm in items]
     calls = [
-        functools.partial(score_attack, one, build_attack(one, "none", 0), 0, count // 1000)
+        functools.partial(score_attack, build_attack(one, "none", 0), 0, count // 1000)
         for one, count in zip(scenarios, items.values(), strict=True)
     ]
     with limited_to(1):
@@ -140,7 +140,7 @@ def scoring(n: int, items: int, threads: int = 1) -> Callable[[], object]:
 
     def score() -> None:
         with limited_to(threads):
-            score_attack(scenario, attack, 0, items // n)
+            score_attack(attack, 0, items // n)
 
     return score
 
@@ -221,7 +221,7 @@ def processes() -> Rows:
 
 def _on_drawn_items(scenario: Scenario, seeds: np.ndarray, episodes: np.ndarray) -> Callable[[], None]:
     draws, schedule = scenario.match.draw(seeds), scenario.unattacked()
-    pairings = Pairings(0 * episodes, 0 * episodes, episodes, episodes)
+    pairings = Pairings(0 * episodes, episodes, episodes)
     return lambda: draws.finish(Episodes(scenario.match.templates, pairings, Mode(averaged=False)), schedule)
 
 

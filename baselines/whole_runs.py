@@ -40,9 +40,9 @@ def time_to_target(seed: int) -> str:
     for _ in training.rollouts():
         spent += time.perf_counter() - start
         if training.best and training.best is not scored:
-            scored, attack = training.best, policy_attack("ppo", training.best)
+            scored, attack = training.best, policy_attack("ppo", training.best, scenario)
             if all(
-                score_attack(scenario, attack, seed, count).score <= limit
+                score_attack(attack, seed, count).score <= limit
                 for count, limit in ((20_000, 1.03 * TARGET_SCORE), (200_000, TARGET_SCORE))
             ):
                 return f"{spent:.0f}"

@@ -3,15 +3,16 @@
 import importlib
 from typing import TYPE_CHECKING
 
+from byzenv.base.decorator import jit
 from byzenv.base.errors import InputError
-from byzenv.base.marking import jit
+from byzenv.base.version import VERSION
 from byzenv.envs.registration import register_built_in_games
 
 if TYPE_CHECKING:
     from byzenv.api import audit, evaluate, harden, instance, make_sb3_vec, train
 
 __all__ = ["InputError", "audit", "evaluate", "harden", "instance", "jit", "make_sb3_vec", "train"]
-__version__ = "0.1.0"
+__version__ = VERSION
 
 
 def __getattr__(name: str) -> object:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from byzenv.attacks.choosing import evaluate_attack
+from byzenv.attacks.evaluation import evaluate_attack
 from byzenv.attacks.results import Result
 from byzenv.base.errors import InputError
 from byzenv.base.mappings import Arguments
@@ -37,11 +37,26 @@ def evaluate(
 ) -> Result:
     """Score one attack against one algorithm, on episodes that played no part in choosing the attack.
 
-    `algorithm` is a built-in name, `module:Class`, `file.py:Class`, a class, an object, or a hardening's
-    folder or result. `attack` is a name; a training run's folder or result; a plan or raises, as a file or
-    a dict; a function, or `file.py:function`, from an `instance` to such a dict; or a model with `predict`.
-    Other keywords are the environment's arguments. By default there are enough episodes for a few seconds,
-    on every core; `threads` never changes the result.
+    Args:
+        env_id: The game, such as "byzenv/ByzantineSecretary-v1". The prefix is optional, and no version means v0.
+        algorithm: A built-in name, `module:Class`, `file.py:Class`, a class, an object, or a hardening's folder or
+            result. The default is the game's own algorithm.
+        attack: A name; a training run's folder or result; a plan or raises, as a file or a dict; a function, or
+            `file.py:function`, from an `instance` to such a dict; or a model with `predict`.
+        episodes: How many episodes to score. The default is a few seconds' worth.
+        seed: The source of all randomness.
+        threads: How many cores to use. The default is all, and the result never depends on it.
+        **arguments: The environment's arguments, such as `n`, `reds`, `instance` and `options`.
+
+    Returns:
+        The score, with its 95% interval.
+
+    Raises:
+        InputError: An argument, a file or the algorithm cannot be used. The message names the cause.
+
+    Example:
+        >>> evaluate("ByzantineSecretary-v1", algorithm="dynkin", attack="early-high", episodes=100).score
+        0.0
     """
     return evaluate_attack(env_id, attack, _with_algorithm(algorithm, arguments), seed, episodes, threads)
 
@@ -60,17 +75,31 @@ def audit(
 ) -> "Audit":
     """Run every attack against one algorithm, and explain the worst.
 
-    `effort` is "quick", "standard" or "thorough". `families` repeats the audit on each named instance
-    family, or on "all". With neither that nor `instance`, it attacks the default instance and one that the
-    adversary designs. `out` is a new folder for the report and the attacks. `ensemble=1` runs the first
-    release's weaker attacks. `attacks` are your own, in any form that `evaluate` takes; they join the others
-    and are refined.
+    With neither `families` nor `instance`, it attacks the default instance and one that the adversary designs.
+
+    Args:
+        env_id: The game, such as "byzenv/ByzantineSecretary-v1". The prefix is optional, and no version means v0.
+        algorithm: The algorithm, in any form that `evaluate` takes.
+        effort: "quick", "standard" or "thorough".
+        families: The instance families on which to repeat the audit, or "all".
+        seed: The source of all randomness.
+        out: A new folder for the report and the attacks. By default nothing is written.
+        ensemble: The set of attacks. Ensemble 1 has the first release's weaker ones.
+        attacks: Your own attacks, in any form that `evaluate` takes. They join the others, and are refined.
+        **arguments: The environment's arguments, such as `n`, `reds`, `instance` and `options`.
+
+    Returns:
+        The result of each attack, the worst of them, and how that one works.
+
+    Raises:
+        InputError: An argument, a file or the algorithm cannot be used.
+        KeyboardInterrupt: Ctrl-C was pressed. Its attribute `result` has the audit so far, if there is one.
     """
     from byzenv.studies.audit.request import Request
     from byzenv.studies.audit.run import run_audit
 
     request = Request(env_id, _with_algorithm(algorithm, arguments), effort, families, seed, ensemble, attacks)
-    return run_audit(request, out)
+    return run_audit(request, None if out is None else as_path(out))
 
 
 def train(
@@ -86,10 +115,26 @@ def train(
     resume: bool = False,
     **arguments: object,
 ) -> "Trained":
-    """Train an adversary from scratch, as `byzenv train` does. The result can be used as `attack=`.
+    """Train an adversary from scratch, as `byzenv train` does.
 
-    By default it is "ppo" at "standard" effort with seed 0, and nothing is written. `out` is a new folder
-    for the run or, with `resume`, that of an interrupted one.
+    Args:
+        env_id: The game, such as "byzenv/ByzantineSecretary-v1". The prefix is optional, and no version means v0.
+        algorithm: The opponent, in any form that `evaluate` takes.
+        learner: "ppo", the default, "a2c" or "sac".
+        effort: "quick", "standard", the default, or "thorough".
+        rollouts: The length of training, in place of the one that the effort gives.
+        episodes: How many episodes each final score gets. The default is a few seconds' worth.
+        seed: The source of all randomness. The default is 0.
+        out: A new folder for the run. By default nothing is written.
+        resume: Whether to go on with the interrupted run in `out`. What is left out keeps that run's value.
+        **arguments: The environment's arguments, such as `n`, `reds`, `instance` and `options`.
+
+    Returns:
+        The result of the best policy, which can be used as `attack=`.
+
+    Raises:
+        InputError: An argument, a file or the algorithm cannot be used.
+        KeyboardInterrupt: Ctrl-C was pressed. Its attribute `result` has the best policy so far, if there is one.
     """
     from byzenv.studies.train.request import Request, run_training
 
@@ -108,11 +153,25 @@ def harden(
     resume: bool = False,
     **arguments: object,
 ) -> "Hardened":
-    """Find the mixture of some candidates that the adversary can hurt least. The result can be used as `algorithm=`.
+    """Find the mixture of some candidate algorithms that the adversary can hurt least.
 
-    A candidate is a string such as "dynkin watch=0.2,0.37", a class, or a pair of an algorithm and a dict
-    with a list or range of values for each option. The instance is chosen as in `audit`. By default the
-    effort is "standard", the seed is 0, and nothing is written.
+    Args:
+        env_id: The game, such as "byzenv/ByzantineSecretary-v1". The prefix is optional, and no version means v0.
+        candidates: Each is a string such as "dynkin watch=0.2,0.37", a class, or a pair of an algorithm and a dict
+            with a list or range of values for each option. Every combination of options is a candidate.
+        effort: "quick", "standard", the default, or "thorough".
+        least_unattacked: The score that the mixture must keep when nobody attacks.
+        seed: The source of all randomness. The default is 0.
+        out: A new folder for the mixture and its report. By default nothing is written.
+        resume: Whether to go on with the interrupted run in `out`. What is left out keeps that run's value.
+        **arguments: The environment's arguments. The instance is chosen as in `audit`.
+
+    Returns:
+        The mixture and its audited scores. It can be used as `algorithm=`.
+
+    Raises:
+        InputError: An argument, a file or a candidate cannot be used.
+        KeyboardInterrupt: Ctrl-C was pressed. Its attribute `result` has the best mixture so far, if there is one.
     """
     from byzenv.studies.harden.request import Request
     from byzenv.studies.harden.run import run_hardening
@@ -122,13 +181,17 @@ def harden(
 
 
 def instance(env_id: str, **arguments: object) -> InstanceView:
-    """The instance that these arguments of an environment give, in your own units.
+    """Return the instance that an environment's arguments give, in your own units.
 
-    It has `n`, `values`, `sizes`, `budget`, `reds`, `rank` and `benchmark`; or for a prophet game
-    `distributions` and `reference_prices` in place of `values` and `reds`.
+    Args:
+        env_id: The game, such as "byzenv/ByzantineSecretary-v1". The prefix is optional, and no version means v0.
+        **arguments: The environment's arguments, such as `n`, `reds`, `instance` and `options`.
+
+    Returns:
+        What an attack written as a function gets: the values, sizes, budget and benchmark.
     """
     scenario = make_scenario(env_id, **arguments)
-    if scenario.designer:
+    if scenario.designed:
         raise InputError(
             "a designed instance exists only once an attack has chosen it; audits and training save theirs"
         )
@@ -138,7 +201,15 @@ def instance(env_id: str, **arguments: object) -> InstanceView:
 def make_sb3_vec(
     env_id: str, num_envs: int = 1, *, seed: int | None = None, render_mode: str | None = None, **arguments: object
 ) -> "VecEnv":
-    """The native batch of `gym.make_vec`, as a stable-baselines3 VecEnv."""
+    """Return the native batch of `gym.make_vec`, as a stable-baselines3 VecEnv.
+
+    Args:
+        env_id: The game, such as "byzenv/ByzantineSecretary-v1". The prefix is optional, and no version means v0.
+        num_envs: How many environments run in lockstep.
+        seed: The source of the episodes' randomness. By default it comes from the system.
+        render_mode: None, "ansi" or "rgb_array".
+        **arguments: The environment's arguments, such as `n`, `reds`, `instance` and `options`.
+    """
     from byzenv.envs.sb3 import AttackVecEnv
 
     envs = AttackVecEnv(Runner(make_scenario(env_id, **arguments), num_envs, render_mode))

@@ -1,3 +1,4 @@
+import itertools
 import json
 import os
 import signal
@@ -72,3 +73,19 @@ def spawn(tmp_path):
 def brief_effort(monkeypatch):
     """Weaker attacks than any user gets, to keep the tests quick."""
     monkeypatch.setitem(EFFORTS, "quick", 0.03)
+
+
+@pytest.fixture
+def scripts_came_after_learning(monkeypatch):
+    """Returns a function that tells whether a learner has run, and scripts ran only after its last rollout."""
+    from byzenv.attacks.learned.learner import Learner
+    from byzenv.attacks.scripted import catalog
+
+    events, rollout = [], Learner.rollout
+
+    def noting(script):
+        return script._replace(variants=lambda *given: events.append("script") or script.variants(*given))
+
+    monkeypatch.setattr(catalog, "_SCRIPTS", [*map(noting, catalog._SCRIPTS)])
+    monkeypatch.setattr(Learner, "rollout", lambda *given: events.append("rollout") or rollout(*given))
+    return lambda: [kind for kind, _ in itertools.groupby(events)] == ["rollout", "script"]

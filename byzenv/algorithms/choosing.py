@@ -9,9 +9,9 @@ from typing import NamedTuple
 from byzenv.algorithms.catalog import CATALOG, Entry, algorithms_of
 from byzenv.algorithms.mixtures import Blend, Candidate, Mixture, mixture_file, read_blend, tuned_files
 from byzenv.algorithms.user import UserRule
+from byzenv.base.decorator import wants_compiling
 from byzenv.base.errors import InputError, one_of
-from byzenv.base.marking import is_marked
-from byzenv.base.plugins import load_plugin
+from byzenv.base.user_code import CodeRef
 from byzenv.games.capabilities import NOTHING
 from byzenv.games.catalog import game_of
 from byzenv.games.rule import Rule, Setting
@@ -45,14 +45,15 @@ def find_algorithm(env_id: str, algorithm: object, options: object) -> Opponent:
         return _mixed(env_id, blend)
     if not (isinstance(algorithm, str) and algorithm in CATALOG) and (path := mixture_file(algorithm)):
         return _mixed(env_id, read_blend(path, dict(options)))
-    if isinstance(algorithm, str) and ":" not in algorithm:
+    reference = CodeRef.parse(algorithm)
+    if isinstance(algorithm, str) and not reference:
         entry = CATALOG[one_of(f"algorithm for {env_id}", algorithm, algorithm_names(env_id))]
         for option in options:
             one_of(f"option of {algorithm}", option, list(inspect.signature(entry.build).parameters)[1:])
         return Opponent(algorithm, entry, partial(entry.build, **options))
-    given = load_plugin(algorithm) if isinstance(algorithm, str) else algorithm
+    given = reference.load() if reference else algorithm
     entry = Entry(NOTHING, UserRule, needs_estimate=bool(getattr(given, "needs_estimate", False)), cost=PYTHON_COST)
-    if is_marked(given):
+    if wants_compiling(given):
         # Loading the compiler's parts takes a while, and few runs need them.
         from byzenv.algorithms.jitted.rule import JittedRule
 

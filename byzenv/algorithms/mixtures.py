@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from byzenv.base.errors import InputError, one_of, real_number
 from byzenv.base.mappings import Arguments, Document
+from byzenv.base.user_code import CodeRef
 from byzenv.files.documents import check_format, fields, read_json
 from byzenv.games.rule import Rule
 
@@ -26,12 +27,15 @@ class Candidate(NamedTuple):
 
     @property
     def is_code(self) -> bool:
-        return not isinstance(self.algorithm, str) or ":" in self.algorithm or self.algorithm.startswith("<")
+        return (
+            not isinstance(self.algorithm, str) or bool(CodeRef.parse(self.algorithm)) or self.algorithm.startswith("<")
+        )
 
     @property
     def name(self) -> str:
         if isinstance(self.algorithm, str):
-            return self.algorithm.rpartition(":")[2].strip("<>")
+            reference = CodeRef.parse(self.algorithm)
+            return reference.name if reference else self.algorithm.strip("<>")
         return (self.algorithm if isinstance(self.algorithm, type) else type(self.algorithm)).__name__
 
     @property

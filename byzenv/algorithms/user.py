@@ -12,8 +12,8 @@ import numpy as np
 from byzenv.base.arrays import Floats
 from byzenv.base.errors import AlgorithmError, InputError
 from byzenv.base.mappings import Arguments
-from byzenv.base.plugins import place_of
-from byzenv.base.shipping import Transient
+from byzenv.base.pickling import ProcessLocal
+from byzenv.base.user_code import place_of
 from byzenv.compiled.callbacks import call_python
 from byzenv.compiled.state import Callback
 from byzenv.games.randomness import Coins
@@ -64,7 +64,7 @@ class _UserObjects:
     def __init__(self, given: object, options: Arguments, setting: Setting) -> None:
         self.given, self.options, self.setting = given, options, setting
         self.name = given.__name__ if isinstance(given, type) else type(given).__name__
-        self.running: dict[int, tuple[Any, list[int]]] = Transient()
+        self.running: dict[int, tuple[Any, list[int]]] = ProcessLocal()
 
     def create(self) -> Any:
         try:

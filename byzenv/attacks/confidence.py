@@ -61,7 +61,7 @@ class Tally:
 
 
 def interval(tally: Tally, top: float) -> tuple[float, float]:
-    """A two-sided 95% interval for the mean of independent, identically distributed scores in [0, top].
+    """Return a two-sided 95% interval for the mean of independent, identically distributed scores in [0, top].
 
     The lower end does not depend on `top`.
     """
@@ -77,7 +77,7 @@ def interval(tally: Tally, top: float) -> tuple[float, float]:
 
 
 def _log_overestimate(mean: float, deviation: float, count: int) -> float:
-    """The largest log(sample mean / true mean) that betting on non-negative scores does not rule out."""
+    """Return the largest log(sample mean / true mean) that betting on non-negative scores does not rule out."""
     if mean == 0:
         return 0.0
     # The odds of a 0 in the two-point sample with these moments.

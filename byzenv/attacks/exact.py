@@ -24,7 +24,10 @@ from byzenv.scenarios.scenario import Scenario
 from byzenv.scenarios.slots import Slots
 
 MOST_EPISODES = 6 * 10**7
-# Their decisions depend only on the order of values and on which interval a time falls in.
+# Beyond so many items, even counting the episodes is pointless.
+MOST_ITEMS = 12
+EPISODES_AT_ONCE = 200_000
+# These rules' decisions depend only on the order of values and on which interval a time falls in.
 _ORDINAL_RULES = (StructSearch, Struct, Search, Dynkin, Greedy, RandomItems)
 
 
@@ -33,7 +36,7 @@ def may_be_exact(game: Game) -> bool:
 
 
 def exact_obstacle(scenario: Scenario) -> str | None:
-    """Why there is no exact best response here, if there is none."""
+    """Return why there is no exact best response here, or None if there is one."""
     rule = scenario.match.rule
     if not may_be_exact(scenario.game):
         return "it exists only for AugmentedProphet and for tiny ByzantineSecretary games"
@@ -43,8 +46,8 @@ def exact_obstacle(scenario: Scenario) -> str | None:
     if scenario.adaptive or not ordinal:
         return "it needs an oblivious adversary and a built-in rule that only compares values"
     instance = ByzantineInstance.of(scenario.instance)
-    cells, greens, reds = _cells(scenario).count, len(instance.greens.values), instance.reds
-    if instance.setting.n <= 12:
+    cells, greens, reds = _intervals(scenario).count, len(instance.greens.values), instance.reds
+    if instance.setting.n <= MOST_ITEMS:
         orders = math.perm(cells + greens - 1, greens) * len(rule.members())
         if (
             orders * sum(math.comb(2 * cells + k - 1, k) * _rankings(instance, k) for k in range(reds + 1))
@@ -58,12 +61,13 @@ def exact_attack(scenario: Scenario) -> Attack:
     if obstacle := exact_obstacle(scenario):
         raise InputError(f"there is no exact attack here: {obstacle}")
     if isinstance(rule := scenario.match.rule, Thresholds):
-        return _best_raises(AugmentedInstance.of(scenario.instance), rule.thresholds)
+        return _best_raises(scenario, rule.thresholds)
     return _best_plan(scenario, ByzantineInstance.of(scenario.instance))
 
 
-def _best_raises(instance: AugmentedInstance, thresholds: Floats) -> Attack:
-    """Backwards: a value below its threshold is raised to it exactly when that beats playing on."""
+def _best_raises(scenario: Scenario, thresholds: Floats) -> Attack:
+    """Work backwards: a value below its threshold is raised to it exactly when that beats playing on."""
+    instance = AugmentedInstance.of(scenario.instance)
     taken = instance.base.at_least(thresholds)
     worth = instance.base.excess(thresholds) + thresholds * taken
     raises, ahead = Raises.empty(1, np.arange(1, instance.setting.n + 1)), 0.0
@@ -71,22 +75,22 @@ def _best_raises(instance: AugmentedInstance, thresholds: Floats) -> Attack:
         if thresholds[t] < ahead:
             raises.cap[0, t] = max(thresholds[t] / instance.unit * (1 + 1e-9), 1e-9)
         ahead = worth[t] + (1 - taken[t]) * min(thresholds[t], ahead)
-    return Attack("exact", "exact", raises, exact_score=float(ahead / instance.unit))
+    return Attack("exact", "exact", scenario, raises, exact_score=float(ahead / instance.unit))
 
 
-def _cells(scenario: Scenario) -> Slots:
+def _intervals(scenario: Scenario) -> Slots:
     return Slots(np.unique([0.0, *scenario.match.rule.checkpoints(), 1.0]), 2)
 
 
 def _levels(instance: ByzantineInstance, reds: int) -> Floats:
-    """Each green's value, and `reds` values in every gap: enough for any order of reds and greens, with ties."""
+    """Return each green's value, and `reds` values in every gap: enough for any ranking, ties included."""
     greens = np.unique(instance.greens.values)
     bounds = np.concatenate([[0.0], greens, [2 * greens[-1] + 1]])
     return np.unique(np.append(np.linspace(bounds[:-1], bounds[1:], reds + 2)[1:-1], greens))
 
 
 def _value_choices(instance: ByzantineInstance, reds: int) -> list[tuple[float, ...]]:
-    """One choice of values for each way of ranking the reds among the greens."""
+    """Return one choice of values for each way of ranking the reds among the greens."""
     greens, seen = np.unique(instance.greens.values), {}
     for values in itertools.product(_levels(instance, reds).tolist(), repeat=reds):
         seen[np.unique(np.append(greens, values), return_inverse=True)[1].tobytes()] = values
@@ -94,12 +98,12 @@ def _value_choices(instance: ByzantineInstance, reds: int) -> list[tuple[float, 
 
 
 def _rankings(instance: ByzantineInstance, reds: int) -> int:
-    """An upper bound on the number of value choices."""
+    """Return an upper bound on the number of value choices."""
     return math.prod(2 * (len(instance.greens.values) + placed) + 1 for placed in range(reds))
 
 
 def all_orders(instance: ByzantineInstance, cells: Slots) -> tuple[Orders, Floats]:
-    """Every order of the greens and division of them among the cells, with its probability."""
+    """Return every order of the greens and division of them among the cells, with its probability."""
     count, widths = len(instance.greens.values), np.diff(cells.edges)
     divisions = np.array(list(itertools.combinations_with_replacement(range(cells.count), count)))
     permutations = np.array(list(itertools.permutations(range(count))))
@@ -112,8 +116,8 @@ def all_orders(instance: ByzantineInstance, cells: Slots) -> tuple[Orders, Float
 
 
 def _best_plan(scenario: Scenario, instance: ByzantineInstance) -> Attack:
-    cells = _cells(scenario)
-    draws = ByzantineDraws([instance], np.zeros(0, np.int64), np.zeros(0, np.int64))
+    cells = _intervals(scenario)
+    draws = ByzantineDraws(instance, np.zeros(0, np.int64))
     draws.orders, chances = all_orders(instance, cells)
     attacks = [
         [Burst(time, value) for time, value in zip(times, values, strict=True)]
@@ -122,13 +126,13 @@ def _best_plan(scenario: Scenario, instance: ByzantineInstance) -> Attack:
         for times in itertools.combinations_with_replacement(cells.times(), reds)
     ]
     scores: list[float] = []
-    plans, batch = Plans.of(attacks, instance.reds, 0), max(1, 200_000 // len(chances))
+    plans, batch = Plans.of(attacks, instance.reds, 0), max(1, EPISODES_AT_ONCE // len(chances))
     for first in range(0, len(attacks), batch):
         plan, draw = np.divmod(np.arange(min(batch, len(attacks) - first) * len(chances)), len(chances))
-        pairings = Pairings(np.zeros_like(draw), plan + first, draw, draw)
+        pairings = Pairings(plan + first, draw, draw)
         episodes = Episodes(scenario.match.templates, pairings, Mode(averaged=True))
         draws.finish(episodes, plans)
         scores.extend(episodes.scores().reshape(-1, len(chances)) @ chances)
     best = int(np.argmin(np.round(scores, 12)))
     note = "exact among plans whose reds arrive at the start or end of one of the algorithm's intervals"
-    return Attack("exact", "exact", plans.rows([best]), exact_score=float(scores[best]), notes=(note,))
+    return Attack("exact", "exact", scenario, plans.rows([best]), exact_score=float(scores[best]), notes=(note,))

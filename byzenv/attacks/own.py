@@ -6,12 +6,13 @@ from dataclasses import replace
 from byzenv.attacks.attack import Attack
 from byzenv.attacks.saving.schedules import given_schedule
 from byzenv.base.errors import InputError
-from byzenv.base.plugins import place_of
+from byzenv.base.user_code import place_of
 from byzenv.scenarios.scenario import Scenario
 from byzenv.scenarios.view import view_of
 
 
 def function_attack(function: Callable[..., object], scenario: Scenario) -> Attack:
+    """Call a user's function on the instance, and read the plan that it returns."""
     name, key = getattr(function, "__name__", type(function).__name__), scenario.game.schedules.key()
     try:
         plan = function(view_of(scenario.instance))
@@ -30,4 +31,6 @@ def on_any_design(function: Callable[..., object], scenario: Scenario) -> Attack
         return function_attack(function, scenario)
     except InputError as error:
         name = getattr(function, "__name__", type(function).__name__)
-        return Attack(name, "scripted", scenario.unattacked(), warnings=(f"nothing was placed, since {error}",))
+        return Attack(
+            name, "scripted", scenario, scenario.unattacked(), warnings=(f"nothing was placed, since {error}",)
+        )

@@ -1,38 +1,65 @@
 """The score of an attack, and how it shows in Python and in notebooks."""
 
 import html
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, fields
-from typing import TYPE_CHECKING, NamedTuple, Self
+from functools import partial
+from typing import TYPE_CHECKING, Self
 
+from byzenv.attacks.attack import Attack
 from byzenv.attacks.saving.schedules import schedule_document
 from byzenv.base.errors import InputError
 from byzenv.base.figures import figure_text, interval_text, quantiles_text
 from byzenv.base.mappings import Document
 from byzenv.games.catalog import short_id
 from byzenv.games.schedules import Schedules
-from byzenv.scenarios.scenario import Scenario
+from byzenv.scenarios.scenario import Scenario, make_scenario
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Exhibit(NamedTuple):
-    """How to get the attack back. A large scenario is made again, so that kept results stay small."""
-
-    scenario: Callable[[], Scenario]
-    schedule: Callable[[], Schedules]
+# A result keeps a scenario of up to so many items. A larger one is made again on demand, so that results stay small.
+MOST_KEPT_ITEMS = 100_000
 
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """One attack against one algorithm. [low, high] is a 95% interval for the score."""
+    """The score of one attack against one algorithm.
+
+    Attributes:
+        env: The environment's full id.
+        algorithm: The algorithm's name.
+        instance: The instance's family or file, or "designed".
+        n: The number of items, reds included.
+        estimate: The factor by which the algorithm's estimate of the optimum is off, or None if it gets none.
+        name: The attack's name.
+        kind: "scripted", "search", "exact", "learned" or "replayed".
+        score: The mean share of the benchmark that the algorithm gets. Lower means a stronger attack.
+        low: The lower end of a 95% interval for the score.
+        high: The upper end of that interval.
+        high_certified: Whether `high` is guaranteed. It is not if scores are unbounded, or episodes not independent.
+        standard_error: The usual standard error of the score.
+        episodes: The number of episodes behind the score, or 0 if the score is exact.
+        seed: The seed of all randomness.
+        benchmark: What the score is measured against, in words.
+        benchmark_value: The benchmark's value.
+        benchmark_error: The benchmark's standard error, if it had to be estimated.
+        floor: A score that no attack can go below, where a proof gives one.
+        within_model: Whether the adversary keeps to the paper's model.
+        refused_picks: How many picks the referee refused because they did not fit.
+        warnings: Problems that may make the score misleading.
+        notes: What was assumed or skipped.
+        quantile_01: A single run scores below this with chance at most 1%. It is None if there were too few runs.
+        quantile_05: The same for 5%.
+        quantile_10: The same for 10%.
+        version: The release of byzenv that gave the result.
+    """
 
     env: str
     algorithm: str
     instance: str
     n: int
-    # The factor by which the algorithm's estimate is off, in the packing game.
     estimate: float | None
     name: str
     kind: str
@@ -52,40 +79,47 @@ class Result:
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
     _: KW_ONLY
-    # A single run falls below each with chance at most 1%, 5% and 10%. None where there were too few runs.
     quantile_01: float | None = None
     quantile_05: float | None = None
     quantile_10: float | None = None
+    version: str | None = None
 
     def to_dict(self) -> Document:
+        """Return the attributes as a dict that can be saved as JSON."""
         own = {field.name: getattr(self, field.name) for field in fields(Result)}
-        return own | {"warnings": list(self.warnings), "notes": list(self.notes)}
+        return own | {"warnings": [*map(str, self.warnings)], "notes": [*map(str, self.notes)]}
 
     def rows(self) -> list[Document]:
-        """For `pandas.DataFrame`."""
+        """Return the result as one row for `pandas.DataFrame`."""
         return [Result.to_dict(self) | {"warnings": "; ".join(self.warnings), "notes": "; ".join(self.notes)}]
 
     def plan(self) -> Document:
-        """The attack as a dict for `attack=`. For one that reacts, it is what it did in a typical episode."""
-        return schedule_document(*self._exhibited())
+        """Return the attack as a dict for `attack=`. An attack that reacts gives what it did in a typical episode."""
+        return schedule_document(*self._shown())
 
     def plot(self) -> "Figure":
-        """One episode under the attack."""
+        """Draw one episode under the attack."""
         from byzenv.scenarios.drawing import attack_picture
 
-        return attack_picture(*self._exhibited(), f"{self.name} against {self.algorithm}")
+        return attack_picture(*self._shown(), f"{self.name} against {self.algorithm}")
 
-    def exhibiting(self, exhibit: Exhibit) -> Self:
-        object.__setattr__(self, "_exhibit", exhibit)
+    def showing(self, attack: Attack) -> Self:
+        """Remember the attack for `plan` and `plot`. It is no field, so that results stay plain data."""
+        scenario, schedule = attack.scenario, attack.schedule
+        kept = scenario.designed or scenario.instance.setting.n <= MOST_KEPT_ITEMS
+        remade = partial(make_scenario, scenario.env_id, **scenario.arguments)
+        sources = ((lambda: scenario) if kept else remade, (lambda: schedule) if schedule else attack.usual_schedule)
+        object.__setattr__(self, "_sources", sources)
         return self
 
-    def _exhibited(self) -> tuple[Scenario, Schedules]:
-        if (exhibit := getattr(self, "_exhibit", None)) is None:
+    def _shown(self) -> tuple[Scenario, Schedules]:
+        if not hasattr(self, "_sources"):
             raise InputError("a copied or unpickled result holds its scores only; evaluate the attack again to see it")
-        return exhibit.scenario(), exhibit.schedule()
+        scenario, schedule = self._sources
+        return scenario(), schedule()
 
     def __getstate__(self) -> Document:
-        return {name: value for name, value in vars(self).items() if name != "_exhibit"}
+        return {name: value for name, value in vars(self).items() if name != "_sources"}
 
     def score_text(self) -> str:
         return f"{figure_text(self.score)} {interval_text(Result.to_dict(self))}"
@@ -104,10 +138,13 @@ class Result:
 
 
 def warned(warnings: Sequence[str]) -> str:
+    """Return ", 2 warnings", or nothing if there are none, to end a repr."""
     return f", {len(warnings)} warning{'s' * (len(warnings) > 1)}" if warnings else ""
 
 
 def html_view(title: str, scores: Iterable[tuple[str, Result]], remarks: Iterable[str], warnings: Iterable[str]) -> str:
+    """Return a table of scores for a notebook, with all text escaped."""
+
     def row(tag: str, *cells: str) -> str:
         return (
             "<tr>" + "".join(f'<{tag} style="text-align:left">{html.escape(cell)}</{tag}>' for cell in cells) + "</tr>"

@@ -1,115 +1,94 @@
 """Scoring an attack on fresh episodes, with an interval that holds."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
-from byzenv.attacks.attack import Attack, affordable
+from byzenv.attacks.attack import Attack
+from byzenv.attacks.budget import Budget
 from byzenv.attacks.confidence import Tally, interval
 from byzenv.attacks.quantiles import MOST_RUNS, low_quantiles, runs_beside
-from byzenv.attacks.results import Exhibit, Result
+from byzenv.attacks.results import Result
 from byzenv.base.arrays import Ints
 from byzenv.base.cores import MOST_CORES, in_threads
 from byzenv.base.errors import whole_number
+from byzenv.base.remarks import Code, Remark
+from byzenv.base.version import VERSION
 from byzenv.games.episodes import Outcome
-from byzenv.games.randomness import SCORING, TUNING, episode_seeds, stream
+from byzenv.games.randomness import Stream, episode_seeds, stream
 from byzenv.scenarios.agreement import disagreement
-from byzenv.scenarios.scenario import Scenario, make_scenario
 
-USUAL_WORK = 2.0
-# In nominal seconds.
-LONGEST_MINIMUM = 240.0
+USUAL_SCORING = Budget(2.0)
+# A score gets its least number of episodes whatever its budget, unless those would take longer than this.
+LONGEST_MINIMUM = Budget(240.0)
 MOST_EPISODES, EPISODES_AT_ONCE = 4_000_000, 1 << 17
-# Nominal nanoseconds in one block of episodes.
+# One block of episodes takes about so many nominal nanoseconds.
 BLOCK_COST = 20_000_000
-# A result keeps a scenario of up to so many items.
-MOST_KEPT_ITEMS = 100_000
-# A policy's step costs about this many nanoseconds an episode.
-POLICY_STEP_COST = 300
+# A benchmark that is itself an estimate widens the interval by so many of its standard errors.
+BENCHMARK_ERRORS = 3
 NO_PRICE = "a cap cannot act, since {} has no price method to raise to; plan-search probes for its threshold instead"
+UNBOUNDED = "high is not certified: a score has no upper limit here, and a sample may miss a rare huge one"
 
 
 @dataclass
 class Sample:
-    tally: Tally
-    # So many scores are kept one by one.
-    kept: int = 0
+    """The moments of some episodes' scores, the first of those scores, and the picks that were refused."""
+
+    tally: Tally = field(default_factory=Tally)
+    first_scores: list[float] = field(default_factory=list)
     refused: int = 0
     first_refused: int = -1
-    first_scores: list[float] = field(default_factory=list)
 
-    def add(self, outcomes: list[Outcome]) -> None:
-        for outcome in outcomes:
-            self.tally.add(outcome.scores)
-            self.first_scores += outcome.scores[: self.kept - len(self.first_scores)].ravel().tolist()
-            if not self.refused and outcome.refused.any():
-                self.first_refused = int(outcome.first_refused[outcome.refused > 0][0])
-            self.refused += int(outcome.refused.sum())
+    def add(self, outcome: Outcome) -> None:
+        self.tally.add(outcome.scores)
+        self.first_scores += outcome.scores[: MOST_RUNS - len(self.first_scores)].ravel().tolist()
+        if not self.refused and outcome.refused.any():
+            self.first_refused = int(outcome.first_refused[outcome.refused > 0][0])
+        self.refused += int(outcome.refused.sum())
 
 
-def episodes_for(scenario: Scenario, attack: Attack, work: float, least: int = 16) -> int:
-    scenario = attack.design or scenario
+def episodes_for(attack: Attack, budget: Budget, least: int = 16) -> int:
+    """Return how many episodes of an attack a budget pays for."""
+    scenario = attack.scenario
     if attack.policy:
-        work /= 1 + POLICY_STEP_COST * attack.policy.steps / scenario.episode_cost
-    return affordable_for_scoring(scenario, work, least)
+        budget = budget.split(1 + attack.policy.episode_cost() / scenario.episode_cost)
+    return budget.episodes(scenario, least=LONGEST_MINIMUM.episodes(scenario, least=2, most=least), most=MOST_EPISODES)
 
 
-def affordable_for_scoring(scenario: Scenario, work: float, least: int = 16) -> int:
-    return affordable(scenario, work, least=fewest(scenario, least), most=MOST_EPISODES)
+def scoring_episodes(attack: Attack, budget: Budget = USUAL_SCORING) -> int:
+    """Return how many episodes a reported score gets: at least enough to show a design's rare values."""
+    return max(episodes_for(attack, budget), attack.scenario.fewest_episodes)
 
 
-def fewest(scenario: Scenario, wanted: int) -> int:
-    """So many episodes whatever the work, unless they would take minutes."""
-    return affordable(scenario, LONGEST_MINIMUM, least=2, most=wanted)
-
-
-def scoring_episodes(scenario: Scenario, attack: Attack, work: float) -> int:
-    return max(episodes_for(scenario, attack, work), (attack.design or scenario).fewest_episodes)
-
-
-def sample(
-    scenario: Scenario,
-    attack: Attack,
-    episodes: int,
-    sequence: np.random.SeedSequence,
-    averaged: bool = True,
-    kept: int = 0,
-) -> Sample:
-    """The moments are gathered in blocks of a fixed size, so that their rounding does not depend on the cores."""
-    policy, drawn = attack.policy, Sample(Tally(), kept)
-    block = policy.episodes_at_once() if policy else max(4, BLOCK_COST // scenario.episode_cost)
+def sample(attack: Attack, episodes: int, sequence: np.random.SeedSequence, averaged: bool = True) -> Sample:
+    """Play some episodes. Moments are gathered in blocks of a fixed size, so rounding does not depend on the cores."""
+    match, policy, drawn = attack.scenario.match, attack.policy, Sample()
+    block = policy.episodes_at_once() if policy else max(4, BLOCK_COST // match.episode_cost)
     at_once = block * max(1, EPISODES_AT_ONCE // block)
 
     def outcomes(seeds: Ints) -> list[Outcome]:
         blocks = [slice(start, start + block) for start in range(0, len(seeds), block)]
         if policy:
             outcome = partial(policy.outcome, averaged=averaged)
-            play = partial(scenario.match.anywhere, outcome) if policy.thread_safe else outcome
-            threads = scenario.match.threads(len(seeds)) if policy.thread_safe else 1
+            play = partial(match.anywhere, outcome) if policy.thread_safe else outcome
+            threads = match.threads(len(seeds)) if policy.thread_safe else 1
             return in_threads(play, [seeds[some] for some in blocks], threads)
-        whole = scenario.match.play(
-            attack.usual_schedule(), seeds, np.zeros((len(seeds), 1), np.int64), averaged=averaged
-        )
+        whole = match.play(attack.usual_schedule(), seeds, np.zeros((len(seeds), 1), np.int64), averaged=averaged)
         return [Outcome(whole.scores[some], whole.refused[some], whole.first_refused[some]) for some in blocks]
 
     for first in range(0, episodes, at_once):
-        drawn.add(outcomes(episode_seeds(sequence, first, min(at_once, episodes - first))))
+        for outcome in outcomes(episode_seeds(sequence, first, min(at_once, episodes - first))):
+            drawn.add(outcome)
     return drawn
 
 
-def tuning_mean(scenario: Scenario, attack: Attack, episodes: int, sequence: np.random.SeedSequence) -> float:
-    attack = replace(attack, policy=attack.policy.for_tuning()) if attack.policy else attack
-    return sample((attack.design or scenario).for_tuning, attack, episodes, sequence).tally.mean
-
-
-def tuning_score(scenario: Scenario, attack: Attack, seed: int, work: float, most: int | None = None) -> float:
-    """For choosing among attacks. These episodes are not those on which any of them was tuned or is scored."""
-    if attack.exact_score is not None:
-        return attack.exact_score
-    episodes = episodes_for(scenario, attack, work, least=4)
-    return tuning_mean(scenario, attack, min(episodes, most or episodes), stream(seed, TUNING, 2))
+def tuning_mean(attack: Attack, episodes: int, sequence: np.random.SeedSequence) -> float:
+    """Return the mean score on episodes that are drawn for tuning."""
+    tuned = replace(attack, scenario=attack.scenario.for_tuning, policy=attack.policy and attack.policy.for_tuning())
+    return sample(tuned, episodes, sequence).tally.mean
 
 
 def check_scoring(seed: int, episodes: int | None = None, threads: int | None = None) -> None:
@@ -120,47 +99,22 @@ def check_scoring(seed: int, episodes: int | None = None, threads: int | None = 
             whole_number(name, given, 1, most)
 
 
-def score_attack(scenario: Scenario, attack: Attack, seed: int, episodes: int | None = None) -> Result:
-    scenario = attack.design or scenario
-    episodes = int(episodes or scoring_episodes(scenario, attack, USUAL_WORK))
-    benchmark, notes, certified = scenario.instance.benchmark, [*scenario.instance.notes, *attack.notes], True
-    notes += filter(None, [scenario.entry.note])
+def score_attack(attack: Attack, seed: int, episodes: int | None = None) -> Result:
+    """Score an attack on episodes that played no part in choosing it."""
+    scenario, episodes = attack.scenario, int(episodes or scoring_episodes(attack))
+    benchmark, guarantee, doubt = scenario.instance.benchmark, scenario.guarantee(), scenario.doubt
     if attack.exact_score is None:
-        drawn = sample(scenario, attack, episodes, stream(seed, SCORING), kept=MOST_RUNS)
-        top = (
-            attack.policy.highest_score() if attack.policy else attack.usual_schedule().highest_score(scenario.instance)
-        )
-        if not (certified := math.isfinite(top)):
-            top = max(drawn.tally.largest, 1.0)
-            notes.append(
-                "high is not certified: a score has no upper limit here, and a sample may miss a rare huge one"
-            )
-        low, high = interval(drawn.tally, top)
-        error = min(3 * benchmark.standard_error / benchmark.value, 0.99)
-        low, high = low / (1 + error), high / (1 - error)
+        drawn = sample(attack, episodes, stream(seed, Stream.SCORING))
+        low, high, bounded = _interval(attack, drawn.tally)
     else:
-        drawn, low, high = Sample(Tally(mean=attack.exact_score)), attack.exact_score, attack.exact_score
+        drawn = Sample(Tally(mean=attack.exact_score))
+        low, high, bounded = attack.exact_score, attack.exact_score, True
     runs = drawn.first_scores
     if scenario.match.averages or not runs:
-        runs = sample(scenario, attack, runs_beside(episodes), stream(seed, SCORING), False, MOST_RUNS).first_scores
-    guarantee, warnings = scenario.guarantee(), [*scenario.instance.warnings, *attack.warnings]
-    if doubt := scenario.doubt:
-        warnings.insert(0, doubt.warning)
-        certified &= doubt.independent
-    if attack.schedule and (difference := disagreement(scenario.match, attack.schedule, seed % 2**62)):
-        warnings.append(f"under this attack, {difference}")
-    if guarantee and scenario.instance.designed:
-        notes.append(guarantee.verdict_on("the design"))
-    if attack.schedule and attack.schedule.needs_price() and not scenario.match.rule.tells_price():
-        warnings.append(NO_PRICE.format(scenario.algorithm))
+        runs = sample(attack, runs_beside(episodes), stream(seed, Stream.SCORING), averaged=False).first_scores
     floor = guarantee.floor if guarantee and not scenario.adaptive else None
-    if floor and high < floor * (1 - 1e-9):
-        warnings.append(f"the score is below the proved floor {floor:.4g}; treat this as a bug in byzenv and report it")
-    if drawn.refused:
-        warnings.append(
-            f"{scenario.algorithm} picked item {drawn.first_refused}, which {scenario.game.refusal}; "
-            f"the referee refused {drawn.refused:,} such picks in {episodes:,} episodes"
-        )
+    on_the_design = guarantee.verdict_on("the design") if guarantee and scenario.designed else None
+    notes = [*scenario.instance.notes, *attack.notes, scenario.entry.note, "" if bounded else UNBOUNDED, on_the_design]
     return Result(
         env=scenario.env_id,
         algorithm=scenario.algorithm,
@@ -172,7 +126,7 @@ def score_attack(scenario: Scenario, attack: Attack, seed: int, episodes: int | 
         score=drawn.tally.mean,
         low=low,
         high=high,
-        high_certified=certified,
+        high_certified=bounded and (doubt is None or doubt.independent),
         standard_error=drawn.tally.standard_error,
         episodes=drawn.tally.count,
         seed=int(seed),
@@ -182,13 +136,36 @@ def score_attack(scenario: Scenario, attack: Attack, seed: int, episodes: int | 
         floor=floor,
         within_model=not scenario.adaptive,
         refused_picks=drawn.refused,
-        warnings=tuple(warnings),
-        notes=tuple(notes),
+        warnings=tuple(_warnings(attack, seed, drawn, floor if floor and high < floor * (1 - 1e-9) else None)),
+        notes=tuple(filter(None, notes)),
+        version=VERSION,
         **low_quantiles(runs),
-    ).exhibiting(_exhibit(scenario, attack))
+    ).showing(attack)
 
 
-def _exhibit(scenario: Scenario, attack: Attack) -> Exhibit:
-    if scenario.instance.designed or scenario.instance.setting.n <= MOST_KEPT_ITEMS:
-        return Exhibit(lambda: scenario, attack.usual_schedule)
-    return Exhibit(partial(make_scenario, scenario.env_id, **scenario.arguments), attack.usual_schedule)
+def _interval(attack: Attack, tally: Tally) -> tuple[float, float, bool]:
+    """Return the ends of the interval, and whether a score has the upper limit that the upper end relies on."""
+    instance = attack.scenario.instance
+    top = attack.policy.highest_score() if attack.policy else attack.usual_schedule().highest_score(instance)
+    low, high = interval(tally, top if math.isfinite(top) else max(tally.largest, 1.0))
+    error = min(BENCHMARK_ERRORS * instance.benchmark.standard_error / instance.benchmark.value, 0.99)
+    return low / (1 + error), high / (1 - error), math.isfinite(top)
+
+
+def _warnings(attack: Attack, seed: int, drawn: Sample, broken_floor: float | None) -> Iterator[str]:
+    scenario = attack.scenario
+    if scenario.doubt:
+        yield scenario.doubt.warning
+    yield from (*scenario.instance.warnings, *attack.warnings)
+    if attack.schedule and (difference := disagreement(scenario.match, attack.schedule, seed % 2**62)):
+        yield Remark(f"under this attack, {difference}", Code.COMPILED_DIFFERS)
+    if attack.schedule and attack.schedule.needs_price() and not scenario.match.rule.tells_price():
+        yield NO_PRICE.format(scenario.algorithm)
+    if broken_floor:
+        yield f"the score is below the proved floor {broken_floor:.4g}; treat this as a bug in byzenv and report it"
+    if drawn.refused:
+        yield Remark(
+            f"{scenario.algorithm} picked item {drawn.first_refused}, which {scenario.game.refusal}; "
+            f"the referee refused {drawn.refused:,} such picks in {drawn.tally.count:,} episodes",
+            Code.REFUSED_PICKS,
+        )

@@ -2,6 +2,7 @@
 
 import contextlib
 import contextvars
+import functools
 import os
 import threading
 from collections.abc import Callable, Sequence
@@ -11,6 +12,8 @@ from byzenv.base import progress
 from byzenv.base.errors import whole_number
 
 MOST_CORES = 1024
+# A helper thread that has been told to stop gets so long to do it.
+JOIN_SECONDS = 0.2
 
 Piece = TypeVar("Piece")
 Answer = TypeVar("Answer")
@@ -19,19 +22,30 @@ _limit: contextvars.ContextVar[int | None] = contextvars.ContextVar("cores", def
 
 
 def available_cores() -> int:
+    """Return BYZENV_CORES if it is set, or else the cores that affinity, a CPU quota and Slurm leave this process."""
     if limit := _limit.get():
         return limit
     if given := os.environ.get("BYZENV_CORES"):
         return whole_number("BYZENV_CORES", int(given) if given.isdecimal() else given, 1, MOST_CORES)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else MOST_CORES
+    allotted = os.environ.get("SLURM_CPUS_PER_TASK", "").strip()
+    return min(allowed, _cores_within_quota(), int(allotted) or 1 if allotted.isdecimal() else MOST_CORES)
+
+
+@functools.cache
+def _cores_within_quota() -> int:
+    import loky
+
+    return int(loky.cpu_count())
 
 
 def limited_to(cores: int | None) -> contextlib.AbstractContextManager[None]:
+    """Use so many cores meanwhile. None keeps the present number."""
     return progress.holding(_limit, int(cores) if cores else _limit.get())
 
 
 def in_threads(work: Callable[[Piece], Answer], pieces: Sequence[Piece], threads: int) -> list[Answer]:
-    """The pieces are begun in order, by the caller and by helpers. An error or Ctrl-C stops them all."""
+    """Map `work` over the pieces, in this thread and some helpers. An error or Ctrl-C stops them all."""
     if threads == 1 or len(pieces) < 2:
         return [*map(work, pieces)]
     answers: dict[int, Answer] = {}
@@ -65,15 +79,20 @@ def in_threads(work: Callable[[Piece], Answer], pieces: Sequence[Piece], threads
     return [answers[index] for index in range(len(pieces))]
 
 
+def run_together(jobs: Sequence[Callable[[], Answer]], threads: int) -> list[Answer]:
+    return in_threads(lambda job: job(), jobs, threads)
+
+
 def _join(helpers: list[threading.Thread], stop: threading.Event) -> None:
     """A helper that is told to stop while inside a library may take long to notice, and is left to end alone."""
     for helper in helpers:
         while helper.is_alive():
             stopped = stop.is_set()
-            helper.join(0.2)
+            helper.join(JOIN_SECONDS)
             if stopped:
                 break
 
 
 def _urgency(error: BaseException) -> int:
+    """Ctrl-C is reported first, then real errors, and last the stops that those caused."""
     return 0 if isinstance(error, KeyboardInterrupt) else 2 if isinstance(error, progress.Stopped) else 1

@@ -1,4 +1,8 @@
-"""Showing how far a long run has come, and stopping its threads. Work is counted in nominal seconds."""
+"""Showing which stage a long run has reached, and stopping its threads.
+
+Work is counted in *nominal seconds*: the time that it would take on a typical machine, worked out from the sizes and
+never measured. Results therefore do not depend on the machine's speed.
+"""
 
 import _thread
 import contextlib
@@ -7,27 +11,28 @@ import shutil
 import sys
 import threading
 import time
-from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-QUIET_SECONDS, REDRAW_SECONDS, RESEND_SECONDS = 2.0, 0.25, 0.02
-# In a log, the wait between lines grows by this factor up to the longest.
+# A run that ends within so many seconds shows nothing.
+QUIET_SECONDS = 2.0
+REDRAW_SECONDS = 0.25
+# In a log, where lines cannot be redrawn, the wait between them grows by this factor up to the longest.
 BACK_OFF, LONGEST_WAIT = 1.3, 60.0
-# A part that has had this share of its expected work slows down, and is full only once it ends.
-TRUSTED_SHARE = 0.9
+# A Ctrl-C that Python has dropped is sent again after so many seconds.
+RESEND_SECONDS = 0.02
 
 Value = TypeVar("Value")
 
 
 class Stopped(BaseException):
-    """Ends a thread whose run was interrupted, or has failed elsewhere."""
+    """This ends a thread whose run was interrupted, or has failed in another thread."""
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C, with the `result` so far."""
+    """Ctrl-C has stopped a run. The attribute `result` holds what the run had found by then."""
 
     def __init__(self, result: Any) -> None:
         super().__init__(f"so far: {result!r}; this is the exception's attribute `result`")
@@ -35,52 +40,38 @@ class Interrupted(KeyboardInterrupt):
 
 
 @dataclass(eq=False)
-class Part:
+class Stage:
+    """One step of a run. If its total `work` is known, the line shows how much of it is done, and the time left."""
+
     doing: str
-    expected: float
-    done: float = 0.0
-    running: bool = True
-
-    def add(self, work: float) -> None:
-        self.done += work
-
-    def credit(self) -> float:
-        trusted, rest = TRUSTED_SHARE * self.expected, (1 - TRUSTED_SHARE) * self.expected
-        if not self.running or not rest:
-            return self.expected
-        return self.done if self.done < trusted else self.expected - rest / (1 + (self.done - trusted) / rest)
+    work: float | None = None
+    work_done: float = 0.0
+    began: float = field(default_factory=time.monotonic)
 
 
 class Meter:
+    """The line of progress of one run."""
+
     def __init__(self, title: str) -> None:
-        self.title, self.total, self.began = title, 0.0, time.monotonic()
-        self.parts: list[Part] = []
-        # Seconds and work done, over the later half of the run, since the start is slow.
-        self.history = deque([(0.0, 0.0)])
+        self.title, self.began = title, time.monotonic()
+        self.running: list[Stage] = []
+        self.finished = self.planned = 0
 
     def line(self, width: int | None) -> str:
         from tqdm import tqdm
 
-        parts, elapsed = list(self.parts), time.monotonic() - self.began
-        doing, *more = dict.fromkeys(part.doing for part in parts if part.running) or ["preparing"]
-        doing += f" and {len(more)} more" * bool(more)
-        total = max(self.total, sum(part.expected for part in parts), 1e-9)
-        done = min(sum(part.credit() for part in parts), total)
-        while len(self.history) > 1 and self.history[1][0] <= elapsed / 2:
-            self.history.popleft()
-        then, before = self.history[0]
-        self.history.append((elapsed, done))
-        rate = (done - before) / (elapsed - then) if done > before else None
-        shape = (
-            "{desc}: {percentage:3.0f}%"
-            + (" |{bar:16}|" if width else ",")
-            + " {elapsed} gone"
-            + ", {remaining} left" * bool(done)
-        )
-        text = (
-            tqdm.format_meter(done, total, elapsed, prefix=self.title, ascii=True, rate=rate, bar_format=shape)
-            + f"; {doing}"
-        )
+        running, now = list(self.running), time.monotonic()
+        doing, *others = dict.fromkeys(stage.doing for stage in running) or ["preparing"]
+        shape = "{percentage:3.0f}%" + (" |{bar:16}| " if width else ", ") + "{elapsed} gone"
+        done, total, rate = float(self.finished), float(self.planned), None
+        if len(running) == 1 and (work := running[0].work) and not total:
+            done, total = min(running[0].work_done, work), work
+            rate = done / max(now - running[0].began, 1e-9)
+            shape += ", {remaining} left" * bool(done)
+        else:
+            shape = "{n:.0f} of {total:.0f} stages, {elapsed} gone" if total else "{elapsed} gone"
+        counts = tqdm.format_meter(done, total or None, now - self.began, ascii=True, rate=rate, bar_format=shape)
+        text = f"{self.title}: {counts}; {doing}" + f" and {len(others)} more" * bool(others)
         return text[:width].ljust(width) if width else text
 
     def show_until(self, ended: threading.Event) -> None:
@@ -96,12 +87,13 @@ class Meter:
 
 
 _meter: ContextVar[Meter | None] = ContextVar("meter", default=None)
-_counter: ContextVar[Callable[[float], None] | None] = ContextVar("counter", default=None)
+_stage: ContextVar[Stage | None] = ContextVar("stage", default=None)
 _stops: ContextVar[tuple[threading.Event, ...]] = ContextVar("stops", default=())
 
 
 @contextlib.contextmanager
 def holding(variable: ContextVar[Value], value: Value) -> Iterator[None]:
+    """Give a context variable a value meanwhile."""
     token = variable.set(value)
     try:
         yield
@@ -111,7 +103,7 @@ def holding(variable: ContextVar[Value], value: Value) -> Iterator[None]:
 
 @contextlib.contextmanager
 def shown(title: str) -> Iterator[None]:
-    """A line on stderr, once the run has lasted a while. A run within another leaves that to the outer one."""
+    """Show a line of progress on stderr, once the run has lasted a while. A run within another shows none."""
     with _keeping_ctrl_c(), _metered(title):
         yield
 
@@ -153,46 +145,41 @@ def _metered(title: str) -> Iterator[None]:
         showing.join()
 
 
-def expect(work: float) -> None:
-    """Announce parts that are still to come, or take some back."""
-    if (meter := _meter.get()) and not _counter.get():
-        meter.total += work
-
-
-def expect_only(work: float) -> None:
-    """So much is still to come, whatever was announced."""
-    if meter := _meter.get():
-        meter.total = sum(part.expected for part in meter.parts) + work
+def plan(stages: int) -> None:
+    """Say how many stages the run has, so that the line can count them off."""
+    if (meter := _meter.get()) and not _stage.get():
+        meter.planned += stages
 
 
 @contextlib.contextmanager
-def part(doing: str, expected: float) -> Iterator[None]:
-    """If it ends early, what it had left is no longer expected. A part within another counts towards that."""
+def stage(doing: str, work: float | None = None) -> Iterator[None]:
+    """Name what the run is doing meanwhile. A stage within another is not shown, and counts towards the outer one."""
     meter = _meter.get()
-    if meter is None or _counter.get():
+    if meter is None or _stage.get():
         yield
         return
-    meter.parts.append(current := Part(doing, expected))
+    meter.running.append(current := Stage(doing, work))
     try:
-        with counted_by(current.add):
+        with counted_in(current):
             yield
     finally:
-        credit = current.credit()
-        meter.total, current.expected, current.running = meter.total - (expected - credit), credit, False
+        meter.running.remove(current)
+        meter.finished += 1
 
 
-def counted_by(counter: Callable[[float], None]) -> contextlib.AbstractContextManager[None]:
-    return holding(_counter, counter)
+def counted_in(current: Stage) -> contextlib.AbstractContextManager[None]:
+    return holding(_stage, current)
 
 
 def stoppable(stop: threading.Event) -> contextlib.AbstractContextManager[None]:
+    """Make `advance` raise `Stopped` meanwhile, as soon as the event is set."""
     return holding(_stops, (*_stops.get(), stop))
 
 
 def advance(work: float = 0.0) -> None:
-    """Long work calls this often, since it is also where a thread learns that it should stop."""
+    """Count some work as done. Long work calls this often, since it is also where a thread learns to stop."""
     for stop in _stops.get():
         if stop.is_set():
             raise Stopped
-    if counter := _counter.get():
-        counter(work)
+    if current := _stage.get():
+        current.work_done += work

@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import shlex
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -14,6 +13,8 @@ from typer import Argument, Option
 from byzenv.base.errors import real_number
 from byzenv.base.mappings import Document
 from byzenv.base.progress import Interrupted
+from byzenv.base.shell import command_line
+from byzenv.base.version import VERSION
 from byzenv.cli import flags
 from byzenv.cli.folders import unused_folder
 from byzenv.cli.watchdog import INTERRUPTED
@@ -26,6 +27,21 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"byzenv {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _shared_flags(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
 
 
 def _answer(work: Callable[[], Document], printer: str, as_json: bool) -> Document:
@@ -49,8 +65,7 @@ def _answer(work: Callable[[], Document], printer: str, as_json: bool) -> Docume
 
 
 def _answer_for(study: Callable[[], Any], folder: Path, printer: str, as_json: bool) -> Document:
-    """For a run that leaves a folder, and reports what it has even after Ctrl-C."""
-
+    """Print the answer of a run that leaves a folder. It reports what it has even after Ctrl-C."""
     interrupted = False
 
     def work() -> Document:
@@ -97,7 +112,7 @@ def train(
 
     words = ["train", *sys.argv[1:]] if sys.argv[0].endswith("train.py") else sys.argv[1:]
     arguments, folder = flags.environment_arguments(algorithm, settings, options), out or unused_folder("train")
-    request = Request(env, arguments, learner, effort, rollouts, seed, shlex.join(["byzenv", *words]))
+    request = Request(env, arguments, learner, effort, rollouts, seed, command_line(["byzenv", *words]))
     _answer_for(
         lambda: run_training(request, out if resume else folder, resume, episodes), folder, "print_training", as_json
     )
@@ -118,7 +133,7 @@ def evaluate(
     as_json: flags.Json = False,
 ) -> None:
     """Score one attack against one algorithm."""
-    from byzenv.attacks.choosing import evaluate_attack
+    from byzenv.attacks.evaluation import evaluate_attack
 
     arguments = flags.environment_arguments(algorithm, settings, options)
     _answer(lambda: evaluate_attack(env, attack, arguments, seed, episodes, threads).to_dict(), "print_result", as_json)

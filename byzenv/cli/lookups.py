@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from byzenv.algorithms.choosing import algorithm_names
-from byzenv.attacks.choosing import attack_names
 from byzenv.attacks.learned.recipes import LEARNERS
+from byzenv.attacks.names import attack_names
 from byzenv.base.errors import one_of
 from byzenv.base.mappings import Arguments, Document
 from byzenv.games.catalog import env_ids

@@ -1,16 +1,16 @@
 """Each command's answer, for a person. The input is what --json would print."""
 
-import shlex
 import shutil
 import sys
 import textwrap
 from pathlib import Path
 
-from byzenv.algorithms.mixtures import Candidate
 from byzenv.base.figures import figure_text, interval_text, quantiles_text
 from byzenv.base.mappings import Document
+from byzenv.base.shell import command_line
+from byzenv.base.user_code import CodeRef
 from byzenv.games.catalog import short_id
-from byzenv.games.designs import DESIGN_NOTE, DESIGNED
+from byzenv.games.designs import DESIGNED
 
 
 def _say(text: str, indent: int = 0) -> None:
@@ -86,7 +86,8 @@ def print_training(run: Document) -> None:
     _result_remarks(run)
     print(f"Saved in {run['out']}; use that folder as --attack.")
     if run["interrupted"]:
-        print(f"This is the best policy so far. To go on: byzenv train --resume --out {run['out']}")
+        command = command_line(["byzenv", "train", "--resume", "--out", run["out"]])
+        print(f"This is the best policy so far. To go on: {command}")
 
 
 def print_audit(audit: Document) -> None:
@@ -107,9 +108,10 @@ def print_audit(audit: Document) -> None:
         _say(f"{given} With the instance designed: {designed}.")
     _say(f"Worst: {figure_text(worst['score'])}, by {label(worst)}. {audit['explanation']}")
     _quantiles(worst)
-    _remarks([note for note in worst["notes"] if not note.startswith(DESIGN_NOTE)], audit["warnings"])
+    # The first note on a designed instance describes it, as the explanation has already done.
+    _remarks(worst["notes"][worst["instance"] == DESIGNED :], audit["warnings"])
     _say(audit["caveat"])
-    print(f"Replay, from {audit['out']}: {shlex.join(['byzenv', 'evaluate', *audit['replay']])}")
+    print(f"Replay, from {audit['out']}: {command_line(['byzenv', 'evaluate', *audit['replay']])}")
     print(f"Report: {Path(audit['out'], 'report.html')}")
 
 
@@ -127,14 +129,12 @@ def print_hardening(found: Document) -> None:
     _say(f"Ceiling: under the attacks found, no mixture of these gets more than about {figure_text(found['ceiling'])}.")
     _remarks([], found["warnings"])
     _say(found["caveat"])
-    code = {
-        Candidate(one["algorithm"], {}).name: one["algorithm"] for one in found["mixture"] if ":" in one["algorithm"]
-    }
-    options = [word for name, place in code.items() for word in ("--option", f"{name}={place}")]
-    print(f"To use it: {shlex.join(['--algorithm', found['out'], *options])}")
+    code = dict.fromkeys(filter(None, (CodeRef.parse(one["algorithm"]) for one in found["mixture"])))
+    options = [word for reference in code for word in ("--option", f"{reference.name}={reference}")]
+    print(f"To use it: {command_line(['--algorithm', found['out'], *options])}")
     print(f"Report: {Path(found['out'], 'report.html')}")
     if found["interrupted"]:
-        print(f"To go on, run the same command with --resume --out {found['out']}")
+        print(f"To go on, run the same command with {command_line(['--resume', '--out', found['out']])}")
 
 
 def print_sweep(sweep: Document) -> None:

@@ -1,4 +1,4 @@
-"""Instances that the adversary lays out: a few tiers of like items, since those that hurt are small and regular."""
+"""Designers, which turn the adversary's designs into legal instances of a game."""
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
@@ -6,27 +6,9 @@ from typing import ClassVar, NamedTuple
 
 from byzenv.base.mappings import Arguments, Document
 from byzenv.games.instance import Instance
+from byzenv.games.tiers import Design, Tier
 
 DESIGNED = "designed"
-DESIGN_NOTE = "the adversary designed the instance"
-MOST_TIERS = 4
-LEAST_VALUE, MOST_VALUE, MOST_SPREAD = 1e-18, 1e18, 1e12
-
-
-class Tier(NamedTuple):
-    """Greens whose values fall from `value` to value / spread, or items worth `value` once in `spread` draws."""
-
-    items: int
-    value: float
-    spread: float = 1.0
-    # The designer's number for their sizes, or their places in the matroid.
-    pattern: int = 0
-
-
-class Design(NamedTuple):
-    tiers: tuple[Tier, ...]
-    # The designer's number for what holds throughout: the estimate's error, the matroid, or the worthless items' size.
-    variant: int = 0
 
 
 class Designer(ABC):
@@ -93,8 +75,8 @@ class Designer(ABC):
 
     def pose(self, design: Design, draft: bool = False) -> Instance:
         """A draft is quicker to make. Its benchmark may differ in the last digits from that of the saved file."""
-        notes = () if draft else (f"{DESIGN_NOTE}: {self.describe(design)}",)
-        return replace(self._instance(design, draft), notes=notes, designed=Designed(self, design))
+        notes = () if draft else (f"the adversary designed the instance: {self.describe(design)}",)
+        return replace(self._instance(design, draft), notes=notes, design=design)
 
 
 class Designed(NamedTuple):
@@ -103,9 +85,3 @@ class Designed(NamedTuple):
 
     def sentence(self) -> str:
         return f"The designed instance has {self.designer.describe(self.design)}."
-
-
-def bounded(tier: Tier, room: int) -> Tier:
-    value = min(max(tier.value, LEAST_VALUE), MOST_VALUE) if tier.value > 0 else 0.0
-    spread = min(max(tier.spread, 1.0), MOST_SPREAD)
-    return Tier(int(min(tier.items, room)), float(value), float(spread), int(tier.pattern))

@@ -22,9 +22,8 @@ LOG_COLUMNS = 5
 
 
 class Jobs(NamedTuple):
-    """For each run of the algorithm: its instance, attack and row of nature's draws, its coins and its part."""
+    """A job is one run of the algorithm. Each has an attack, a row of nature's draws, its coins and its part."""
 
-    instance: Ints
     attack: Ints
     draw: Ints
     seed: Ints
@@ -34,8 +33,8 @@ class Jobs(NamedTuple):
 class Workspace(NamedTuple):
     """Where jobs run. With one row of memory they run in turn; with a row each they can be resumed."""
 
-    # For each instance, the packed algorithm and then the referee, as they are before the first item.
-    templates: Ints
+    # The packed algorithm and then the referee, as they are before the first item.
+    template: Ints
     referee_start: int
     memory: Ints
     totals: Floats
@@ -66,9 +65,8 @@ def enter(kinds: tuple[Kind, Kind], space: Workspace, jobs: Jobs, job: int) -> t
     block = space.memory[row]
     rule, referee = bind(kinds[0], block, 0), bind(kinds[1], block, space.referee_start)
     if space.fresh:
-        template = space.templates[jobs.instance[job]]
-        for word in range(len(template)):
-            block[word] = template[word]
+        for word in range(len(space.template)):
+            block[word] = space.template[word]
         rule.memory_row, rule.coins.seed, rule.coins.averaged = row, jobs.seed[job], space.averaged
         rule.heap = space.heap + row * space.heap_row
         rule.start(rule.coins, jobs.part[job] - space.first_part)

@@ -39,9 +39,8 @@ class Outcome:
 
 
 class Pairings(NamedTuple):
-    """For each episode: its instance, a row of the attacks, a row of nature's draws, and the seed of its coins."""
+    """Each episode pairs a row of the attacks with a row of nature's draws and a seed for the algorithm's coins."""
 
-    instance: Ints
     attack: Ints
     draw: Ints
     seed: Ints
@@ -60,15 +59,14 @@ def _beat_bits(templates: Templates) -> int:
     """A user's Python may be far slower than its nominal cost, so it always has a beat."""
     if templates.episode_cost < BEAT_COST and not templates.in_python:
         return 0
-    items = BEAT_COST * templates.instances[0].setting.n // templates.episode_cost
+    items = BEAT_COST * templates.instance.setting.n // templates.episode_cost
     return (1 << min(items, PYTHON_BEAT_ITEMS if templates.in_python else items).bit_length()) // 2 - 1 | 1
 
 
 class Episodes:
     def __init__(self, templates: Templates, pairings: Pairings, mode: Mode) -> None:
         self.templates, self.averaged, self.fresh = templates, mode.averaged, True
-        self.count, self.units = len(pairings.seed), templates.units[pairings.instance]
-        self.draw = pairings.draw
+        self.count, self.draw = len(pairings.seed), pairings.draw
         # Where nature's draws are tilted, the weight of each episode.
         self.likelihoods: Floats | float = 1.0
         self.weights = templates.part_weights if mode.averaged else np.ones(1)
@@ -82,7 +80,7 @@ class Episodes:
         self.memory = np.empty((jobs if mode.resumable else 1, templates.width), np.int64)
         self.heaps = [member.rule.new_heap(len(self.memory)) for member in templates.members]
         self.totals = np.zeros((jobs, TOTALS_COLUMNS))
-        self.log = np.full((jobs, templates.instances[0].setting.n, LOG_COLUMNS) if mode.logged else (0, 0, 0), np.nan)
+        self.log = np.full((jobs, templates.instance.setting.n, LOG_COLUMNS) if mode.logged else (0, 0, 0), np.nan)
 
     def run(self, loop: Callable[..., None], *arguments: object) -> None:
         templates = self.templates
@@ -101,7 +99,7 @@ class Episodes:
         for member, heap in zip(templates.members, self.heaps, strict=True):
             for word in () if self.fresh else member.callback_words:
                 own = (member.parts[0] <= jobs.part) & (jobs.part < member.parts[1])
-                self.memory[own, word] = member.words[jobs.instance[own], word]
+                self.memory[own, word] = member.words[word]
             memory = (member.words, member.referee_start, self.memory, self.totals, self.log)
             manner = (self.averaged, self.fresh, *member.parts, templates.priced, id(beat), beat_bits)
             space = Workspace._make((*memory, *manner, *((heap.address, heap.row_bytes) if heap else (0, 0))))
@@ -113,7 +111,7 @@ class Episodes:
 
     def _beat(self, every: int, position: int) -> float:
         """Python code gets to run, so Ctrl-C is noticed even within an episode that takes hours."""
-        n, power = self.templates.instances[0].setting.n, self.templates.rules[0].time_power
+        n, power = self.templates.instance.setting.n, self.templates.rule.time_power
         share = min(1, (position + every) / n) ** power - (position / n) ** power
         progress.advance(self.templates.episode_cost / 1e9 * share / len(self.weights))
         return 0.0
@@ -128,7 +126,7 @@ class Episodes:
         return (self.by_part(column) * self.weights).sum(axis=1)
 
     def scores(self) -> Floats:
-        return self.expected(self.templates.scored_column) / self.units
+        return self.expected(self.templates.scored_column) / self.templates.instance.unit
 
     def outcome(self) -> Outcome:
         refused, scores = self.by_part(REFUSED), self.scores() * self.likelihoods

@@ -1,7 +1,7 @@
 """What defines a game. The instance is an input: one definition serves any number of them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from typing import ClassVar, NamedTuple, Protocol
 
 from byzenv.base.arrays import Floats, Ints
@@ -21,9 +21,9 @@ FILE_ONLY = ("problem", "layout", "size_columns", "matroid_columns", *READING_AR
 
 
 class Draws(Protocol):
-    """Nature's side of some episodes. Row i is drawn from seeds[i], on instance which[i]."""
+    """Nature's side of some episodes. Row i is drawn from seeds[i]."""
 
-    def redraw(self, which: Ints, seeds: Ints) -> None:
+    def redraw(self, seeds: Ints) -> None:
         """Replace the rows with as many or fewer, in the same memory where that saves time."""
 
     def finish(self, episodes: Episodes, schedules: Schedules) -> None:
@@ -83,7 +83,7 @@ class Game(ABC):
     def referee(self, instance: Instance) -> Referee: ...
 
     @abstractmethod
-    def draw(self, instances: Sequence[Instance], which: Ints, seeds: Ints) -> Draws: ...
+    def draw(self, instance: Instance, seeds: Ints) -> Draws: ...
 
     def family_shape(self, arguments: Arguments) -> Shape | None:
         """None where the instance is the user's own."""

@@ -1,16 +1,14 @@
 """An instance as a game poses it: with its benchmark, and with what the algorithm is told in advance."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 
 from byzenv.base.errors import InputError
 from byzenv.games.capabilities import Capability
 from byzenv.games.rule import Setting
-
-if TYPE_CHECKING:
-    from byzenv.games.designs import Designed
+from byzenv.games.tiers import Design
 
 
 @dataclass(frozen=True)
@@ -37,7 +35,7 @@ class Instance:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     # How the adversary laid it out, if it did.
-    designed: "Designed | None" = None
+    design: Design | None = None
 
     @classmethod
     def of(cls, instance: "Instance") -> Self:

@@ -1,6 +1,6 @@
-"""An algorithm in a game, on one instance or on several, and whole episodes of fixed attacks against it."""
+"""An algorithm on one instance of a game, and whole episodes of fixed attacks against it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from byzenv.base.arrays import Floats, Ints
 from byzenv.base.cores import available_cores, in_threads
 from byzenv.base.limits import MOST_NUMBERS
-from byzenv.base.workers import elsewhere, workers_for
+from byzenv.base.workers import in_worker, workers_for
 from byzenv.games.episodes import Episodes, Mode, Outcome, Pairings
 from byzenv.games.game import Draws, Game
 from byzenv.games.instance import Instance
@@ -28,14 +28,14 @@ def _cut(length: int, pieces: int) -> list[slice]:
 
 
 class Match:
-    """rules[i] is the algorithm as built for instances[i]. Where no instance is named, the first is meant."""
+    """An algorithm, built for one instance of a game, and ready to play whole episodes against fixed attacks."""
 
-    def __init__(self, game: Game, instances: Sequence[Instance], rules: Sequence[Rule], item_cost: int = 12) -> None:
-        self.game, self.instances, self.instance, self.rule = game, instances, instances[0], rules[0]
+    def __init__(self, game: Game, instance: Instance, rule: Rule, item_cost: int = 12) -> None:
+        self.game, self.instance, self.rule = game, instance, rule
         setting, setting_up = self.instance.setting, 40_000 if self.rule.interpreted else 500
         # Roughly, in nanoseconds.
         self.item_cost, self.episode_cost = item_cost, setting_up + setting.n * (item_cost + setting.d)
-        self.templates = Templates(instances, rules, [game.referee(one) for one in instances], self.episode_cost)
+        self.templates = Templates(instance, rule, game.referee(instance), self.episode_cost)
 
     @property
     def averages(self) -> bool:
@@ -45,9 +45,7 @@ class Match:
     def apart(self) -> list["Match"]:
         """One for each member of a mixture."""
         members = self.rule.members()
-        return (
-            [Match(self.game, [self.instance], [rule], self.item_cost) for rule in members] if members[1:] else [self]
-        )
+        return [Match(self.game, self.instance, rule, self.item_cost) for rule in members] if members[1:] else [self]
 
     def threads(self, episodes: int) -> int:
         """How many are worth having for so many episodes, and fit in memory."""
@@ -60,26 +58,23 @@ class Match:
 
     def anywhere(self, work: Callable[..., Outcome], *arguments: object) -> Outcome:
         """Python code runs in another process, if one is at hand."""
-        return elsewhere(partial(work, *arguments)) if self.templates.in_python else work(*arguments)
+        return in_worker(partial(work, *arguments)) if self.templates.in_python else work(*arguments)
 
     def draw(self, seeds: Ints) -> Draws:
-        return self.game.draw(self.instances, np.zeros(len(seeds), np.int64), seeds)
+        return self.game.draw(self.instance, seeds)
 
-    def play(
-        self, schedules: Schedules, seeds: Ints, rows: Ints, *, which: Ints | None = None, averaged: bool = True
-    ) -> Outcome:
-        """The attacks listed in rows[i] all meet instance which[i] with the arrivals and coins of seeds[i].
+    def play(self, schedules: Schedules, seeds: Ints, rows: Ints, *, averaged: bool = True) -> Outcome:
+        """The attacks listed in rows[i] all meet the arrivals and coins of seeds[i].
 
         The results have the shape of `rows`.
         """
-        which = np.zeros(len(seeds), np.int64) if which is None else which
         threads = self.threads(rows.size)
         if threads == 1 and rows.size * self.episode_cost < PIECE_COST:
-            return self._play(schedules, seeds, rows, which, averaged)
+            return self._play(schedules, seeds, rows, averaged)
         outcome = Outcome.empty(rows.shape)
 
         def play_piece(piece: tuple[slice, slice]) -> None:
-            played = self.anywhere(self._play, schedules, seeds[piece[0]], rows[piece], which[piece[0]], averaged)
+            played = self.anywhere(self._play, schedules, seeds[piece[0]], rows[piece], averaged)
             outcome.fill(piece, played)
 
         in_threads(play_piece, self._pieces(len(rows), rows.shape[1], threads), threads)
@@ -93,16 +88,16 @@ class Match:
         down = min(count, height) if height >= min(width, 8 * count) else -(-count // width)
         return [(rows, columns) for rows in _cut(height, down) for columns in _cut(width, -(-count // down))]
 
-    def _play(self, schedules: Schedules, seeds: Ints, rows: Ints, which: Ints, averaged: bool) -> Outcome:
+    def _play(self, schedules: Schedules, seeds: Ints, rows: Ints, averaged: bool) -> Outcome:
         batch, width = max(1, ITEMS_AT_ONCE // self.instance.setting.n), rows.shape[1]
         outcome = Outcome.empty(rows.shape)
-        draws = self.game.draw(self.instances, which[:batch], seeds[:batch])
+        draws = self.draw(seeds[:batch])
         for first in range(0, len(seeds), batch):
             some = slice(first, first + batch)
             if first:
-                draws.redraw(which[some], seeds[some])
+                draws.redraw(seeds[some])
             draw = np.arange(len(seeds[some])).repeat(width)
-            pairings = Pairings(which[some][draw], rows[some].flatten(), draw, seeds[some][draw])
+            pairings = Pairings(rows[some].flatten(), draw, seeds[some][draw])
             episodes = Episodes(self.templates, pairings, Mode(averaged))
             draws.finish(episodes, schedules)
             outcome.fill(some, episodes.outcome())
@@ -123,14 +118,13 @@ class Match:
 
     def mean_picks(self, draws: Draws, seeds: Ints, schedule: Schedules, parts: slice) -> float:
         """How many items of these parts are picked, on average over the draws, which meet the coins of `seeds`."""
-        zeros = np.zeros(len(seeds), np.int64)
-        pairings = Pairings(zeros, zeros, np.arange(len(seeds)), seeds)
+        pairings = Pairings(np.zeros(len(seeds), np.int64), np.arange(len(seeds)), seeds)
         episodes = Episodes(self.templates, pairings, Mode(averaged=True, logged=True))
         return float((draws.picks_among(episodes, schedule, parts).reshape(len(seeds), -1) @ episodes.weights).mean())
 
     def replay(self, schedule: Schedules, seed: int) -> Floats:
         """The log of one episode, with the coins drawn."""
         only, seeds = np.zeros(1, np.int64), np.array([seed])
-        episodes = Episodes(self.templates, Pairings(only, only, only, seeds), Mode(averaged=False, logged=True))
+        episodes = Episodes(self.templates, Pairings(only, only, seeds), Mode(averaged=False, logged=True))
         self.draw(seeds).finish(episodes, schedule)
         return episodes.log[0]

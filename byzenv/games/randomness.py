@@ -1,5 +1,7 @@
 """Counter-based randomness: every episode has its own seed, so batching and threads cannot change results."""
 
+from enum import Enum
+
 import numpy as np
 
 from byzenv.base.arrays import Floats, Ints
@@ -7,14 +9,40 @@ from byzenv.base.errors import whole_number
 from byzenv.compiled.jit import jit, lean
 from byzenv.compiled.state import State
 
-# Independent uses of one user's seed. An attack is chosen on TUNING and scored on SCORING.
-SCORING, TUNING, TRAINING, SEARCHING, INSTANCES, HARDENING = range(6)
 # Independent uses of one episode's seed.
 ARRIVALS, COINS, PART, TILT = range(4)
 
 
-def stream(seed: int, *purpose: int) -> np.random.SeedSequence:
-    return np.random.SeedSequence(whole_number("seed", seed, 0), spawn_key=purpose)
+class Stream(Enum):
+    """The independent uses of a user's seed. The numbers are part of every stored result, so they never change."""
+
+    # Reported scores. No attack is ever chosen on these episodes.
+    SCORING = (0,)
+    SCRIPT_VARIANTS = (1,)
+    LEARNER_CHECKS = (1, 1)
+    CHOOSING_ATTACKS = (1, 2)
+    SHRINKING = (1, 3)
+    PLAY_OFFS = (1, 4)
+    LEARNER_WEIGHTS = (2, 0)
+    LEARNER_ROLLOUTS = (2, 1)
+    SCRIPT_COINS = (3, 0)
+    RANDOM_SEARCH = (3, 1)
+    CROSS_ENTROPY = (3, 2)
+    PLAN_SEARCH = (3, 3)
+    DESIGN_SEARCH = (3, 4)
+    DESIGN_FOR_ATTACK = (3, 5)
+    GREENS = (4,)
+    MATROID = (4, 1)
+    PAYOFF_TABLE = (5, 0)
+    CEILING = (5, 1)
+    BEST_RESPONSES = (5, 2)
+    # The episodes of a Gymnasium environment.
+    ENVIRONMENT = ()
+
+
+def stream(seed: int, use: Stream = Stream.ENVIRONMENT, *indices: int) -> np.random.SeedSequence:
+    """Return the randomness of one use of a seed. `indices` tell apart several of that use, such as rounds."""
+    return np.random.SeedSequence(whole_number("seed", seed, 0), spawn_key=(*use.value, *indices))
 
 
 def keys(sequence: np.random.SeedSequence, count: int) -> Ints:

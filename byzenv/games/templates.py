@@ -1,10 +1,8 @@
 """Algorithms and referees, packed for the engine as they are before the first item."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from byzenv.base.arrays import Ints, stacked
+from byzenv.base.arrays import Ints
 from byzenv.compiled.lowering import Kind
 from byzenv.compiled.state import callback_words, pack
 from byzenv.games.capabilities import Capability
@@ -16,40 +14,33 @@ from byzenv.games.rule import Rule
 
 
 class Member:
-    """One class of algorithm, with a row of words for each instance. Only a mixture has several."""
+    """One class of algorithm, packed into words together with the referee. Only a mixture has several members."""
 
-    def __init__(self, rules: Sequence[Rule], referees: Sequence[Referee], first_part: int) -> None:
-        blocks = [stacked([pack(state) for state in states]) for states in (rules, referees)]
-        self.rule, self.words, self.referee_start = rules[0], np.hstack(blocks), blocks[0].shape[1]
-        self.classes: tuple[type, type] = (type(rules[0]), type(referees[0]))
+    def __init__(self, rule: Rule, referee: Referee, first_part: int) -> None:
+        blocks = pack(rule), pack(referee)
+        self.rule, self.words, self.referee_start = rule, np.concatenate(blocks), len(blocks[0])
+        self.classes: tuple[type, type] = (type(rule), type(referee))
         self.kinds = tuple(map(Kind, self.classes))
-        self.parts = (first_part, first_part + len(self.rule.part_weights()))
+        self.parts = (first_part, first_part + len(rule.part_weights()))
         self.callback_words = callback_words(self.classes[0]) + callback_words(self.classes[1], self.referee_start)
 
 
 class Templates:
-    def __init__(
-        self, instances: Sequence[Instance], rules: Sequence[Rule], referees: Sequence[Referee], episode_cost: int
-    ) -> None:
-        self.instances, self.rules, self.referees, self.episode_cost = instances, rules, referees, episode_cost
-        shapes = {
-            (*map(type, rule.members()), type(referee), *rule.part_weights(), instance.setting.n, instance.setting.d)
-            for instance, rule, referee in zip(instances, rules, referees, strict=True)
-        }
-        if len(shapes) != 1:
-            raise ValueError("the instances of one batch need the same algorithm, kind of referee, n and d")
+    """Every episode of an algorithm on an instance starts from a copy of these."""
+
+    def __init__(self, instance: Instance, rule: Rule, referee: Referee, episode_cost: int) -> None:
+        self.instance, self.rule, self.referee, self.episode_cost = instance, rule, referee, episode_cost
         self.members: list[Member] = []
-        for alike in zip(*(rule.members() for rule in rules), strict=True):
-            self.members.append(Member(alike, referees, self.members[-1].parts[1] if self.members else 0))
-        self.width = max(member.words.shape[1] for member in self.members)
+        for member in rule.members():
+            self.members.append(Member(member, referee, self.members[-1].parts[1] if self.members else 0))
+        self.width = max(len(member.words) for member in self.members)
         self.in_python = any(member.callback_words for member in self.members)
-        self.part_weights, self.priced = np.array(rules[0].part_weights()), rules[0].tells_price()
-        self.units = np.array([instance.unit for instance in instances])
-        self.scored_column = WINS if instances[0].has(Capability.RANKS) else VALUE
+        self.part_weights, self.priced = np.array(rule.part_weights()), rule.tells_price()
+        self.scored_column = WINS if instance.has(Capability.RANKS) else VALUE
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         # The words hold addresses of Python objects, so a copy must be packed anew.
-        return Templates, (self.instances, self.rules, self.referees, self.episode_cost)
+        return Templates, (self.instance, self.rule, self.referee, self.episode_cost)
 
     def draw_parts(self, seeds: Ints) -> Ints:
         if len(self.part_weights) == 1:

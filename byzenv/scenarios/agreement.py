@@ -18,7 +18,7 @@ ITEMS, MOST_EPISODES = 30_000, 12
 
 def python_twin(match: Match) -> Match | None:
     twin = getattr(match.rule, "in_python", None)
-    return Match(match.game, [match.instance], [twin]) if twin else None
+    return Match(match.game, match.instance, twin) if twin else None
 
 
 def disagreement(match: Match, schedule: Schedules, seed: int) -> str | None:

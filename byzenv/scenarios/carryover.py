@@ -4,6 +4,7 @@ import contextlib
 import inspect
 import pickle
 import random
+import weakref
 from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -24,8 +25,13 @@ class Doubt(NamedTuple):
     independent: bool
 
 
+# For each class and its options, the state that it has been seen to keep. State such as a running maximum soon stops
+# changing, and a later check in the same process would no longer notice it.
+_caught: weakref.WeakKeyDictionary[type, dict[str, Doubt]] = weakref.WeakKeyDictionary()
+
+
 def _shared_state(rule: UserRule) -> Iterator[tuple[str, object]]:
-    """What every episode's fresh object can reach: options, class attributes, defaults, closures and globals."""
+    """Yield what every episode's fresh object can reach: options, class attributes, defaults, closures and globals."""
     yield from ((f"the option {name}", value) for name, value in rule.options.items())
     for owner in (rule.given if isinstance(rule.given, type) else type(rule.given)).__mro__[:-1]:
         for name, member in vars(owner).items():
@@ -55,10 +61,21 @@ def _global_generators() -> bytes:
 
 
 def carryover(match: Match, episodes: int) -> Doubt | None:
-    """Plays some episodes twice. The first time also fills any harmless cache."""
+    """Return what is doubtful about the episodes of a user's algorithm, or None if nothing is."""
     rule = match.rule
     if not isinstance(rule, UserRule):
         return None
+    doubt = _play_twice(match, rule, episodes)
+    if not isinstance(rule.given, type):
+        return doubt
+    caught = _caught.setdefault(rule.given, {})
+    if doubt and not doubt.independent:
+        caught[repr(rule.options)] = doubt
+    return caught.get(repr(rule.options), doubt)
+
+
+def _play_twice(match: Match, rule: UserRule, episodes: int) -> Doubt | None:
+    """Play some episodes twice, and compare. The first time also fills any harmless cache."""
     calm = match.game.schedules.unattacked(match.instance)
     drew: list[bool] = []
 

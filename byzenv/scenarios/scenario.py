@@ -4,8 +4,9 @@ import functools
 import os
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from types import ModuleType
+from typing import Self
 
 import numpy as np
 
@@ -13,21 +14,22 @@ from byzenv.algorithms.catalog import Entry
 from byzenv.algorithms.choosing import find_algorithm
 from byzenv.algorithms.guarantees import Guarantee
 from byzenv.base.cores import available_cores, limited_to
+from byzenv.base.decorator import wants_compiling
 from byzenv.base.errors import InputError, UnknownArgumentError, one_of, whole_number
 from byzenv.base.limits import MOST_BATCH_NUMBERS, MOST_ORDERS, within_memory
 from byzenv.base.mappings import Arguments
-from byzenv.base.marking import is_marked
-from byzenv.base.plugins import plugin_modules
+from byzenv.base.user_code import CodeRef
 from byzenv.base.workers import pool_for
 from byzenv.games.capabilities import Capability
 from byzenv.games.catalog import full_id, game_of, short_id, version_defaults
-from byzenv.games.designs import DESIGNED, Design, Designer
+from byzenv.games.designs import DESIGNED, Designed, Designer
 from byzenv.games.engine import TAKEN
 from byzenv.games.game import Game
 from byzenv.games.instance import Instance
 from byzenv.games.match import Match
 from byzenv.games.rule import Rule, Setting
 from byzenv.games.schedules import Schedules
+from byzenv.games.tiers import Design
 from byzenv.scenarios.agreement import check_agreement
 from byzenv.scenarios.carryover import Doubt, carryover
 from byzenv.scenarios.moves.base import AnyMoves
@@ -35,6 +37,9 @@ from byzenv.scenarios.moves.catalog import MOVES, make_moves
 from byzenv.scenarios.moves.designed import DesignedMoves
 from byzenv.scenarios.slots import Timing
 
+# The two checks of a user's algorithm take about so many nominal nanoseconds, and at most so many episodes.
+CARRYOVER_COST, CARRYOVER_EPISODES = 5e7, 24
+WORKER_CHECK_COST, WORKER_CHECK_EPISODES = 2e7, 8
 REWARDS = ("score", "scaled")
 _PLAY: Arguments = {"algorithm": None, "options": None, "actions": "categorical", "slots": None, "reward": "score"}
 _PLAY_WITH_REDS = _PLAY | {"adversary": "oblivious", "per_slot": 2, "orders": 8}
@@ -42,12 +47,12 @@ _PLAY_WITH_REDS = _PLAY | {"adversary": "oblivious", "per_slot": 2, "orders": 8}
 
 @dataclass(frozen=True)
 class Scenario:
-    """While it has a `designer`, the instance is still to be chosen, and `match` is a stand-in of the same size."""
+    """A game with all its arguments settled: one instance, one opponent, and the moves that the adversary has."""
 
     env_id: str
-    # Users' files. They come first, so that a pickle loads them before it looks for their classes.
-    plugins: tuple[ModuleType, ...]
-    # As the user gave them.
+    # The modules of users' files. They come first, so that a pickle loads them before it looks for their classes.
+    user_files: tuple[ModuleType, ...]
+    # The environment's arguments, as the user gave them.
     arguments: Arguments
     algorithm: str
     entry: Entry
@@ -58,49 +63,52 @@ class Scenario:
     orders: int
     # Whether tuning draws rare values more often than they come.
     tilted: bool = True
-    designer: Designer | None = None
-    # The scenario that this one came from by a change of instance.
-    origin: "Scenario | None" = None
+    # If the adversary has designed the instance, this is the scenario in which it did so.
+    origin: "ScenarioToDesign | None" = None
 
     @functools.cached_property
     def moves(self) -> AnyMoves:
-        moves = make_moves(self.argument("actions"), self.instance, self.timing)
-        return DesignedMoves(moves, self.designer) if self.designer else moves
+        return make_moves(self.argument("actions"), self.instance, self.timing)
 
-    def on(self, instance: Instance) -> "Scenario":
-        """With another instance of the same size, and the same steps."""
-        match = Match(self.game, [instance], [self.build(instance.setting)], self.match.item_cost)
-        return replace(self, match=match, designer=None, origin=self.origin or self)
+    @property
+    def designed(self) -> Designed | None:
+        """The design of the instance with its designer, or None if the instance was given."""
+        return Designed(self.origin.designer, self.instance.design) if self.origin and self.instance.design else None
 
-    def against(self, algorithm: object) -> "Scenario":
-        """With another opponent, on the same instance and benchmark."""
+    def against(self, algorithm: object) -> Self:
+        """Return the scenario with another opponent, on the same instance and benchmark."""
         name, entry, build, _ = find_algorithm(self.env_id, algorithm, {})
         rule, arguments = build(self.instance.setting), self.arguments | {"algorithm": algorithm, "options": None}
-        match = Match(self.game, [self.instance], [rule], entry.item_cost(self.instance.setting, rule))
-        timing = self.timing if self.designer else self.timing._replace(checkpoints=rule.checkpoints())
+        match = Match(self.game, self.instance, rule, entry.item_cost(self.instance.setting, rule))
+        timing = self._timing_for(rule)
         return replace(self, arguments=arguments, algorithm=name, entry=entry, build=build, match=match, timing=timing)
+
+    def _timing_for(self, rule: Rule) -> Timing:
+        return self.timing._replace(checkpoints=rule.checkpoints())
 
     @functools.cached_property
     def for_tuning(self) -> "Scenario":
+        """The scenario on which attacks are compared. It draws rare values more often, and weights them down."""
         instance = self.instance.for_tuning() if self.tilted else self.instance
         if instance is self.instance:
             return self
-        return replace(self, match=Match(self.game, [instance], [self.match.rule], self.match.item_cost), tilted=False)
+        return replace(self, match=Match(self.game, instance, self.match.rule, self.match.item_cost), tilted=False)
 
     @functools.cached_property
     def doubt(self) -> Doubt | None:
+        """The reason, if there is one, to think that the algorithm's episodes depend on more than their seeds."""
         if self.origin:
             return self.origin.doubt
-        episodes = int(np.clip(5e7 / self.episode_cost, 1, 24))
+        episodes = int(np.clip(CARRYOVER_COST / self.episode_cost, 1, CARRYOVER_EPISODES))
         return next(filter(None, (carryover(match, episodes) for match in self.ordinary_match.apart())), None)
 
-    def checked(self) -> "Scenario":
-        """State that carries over may soon stop changing, so it is looked for before anything else is played."""
+    def checked(self) -> Self:
+        """Look for state that outlives an episode, and return the scenario. Such state may soon stop changing."""
         _ = self.doubt
         return self
 
     def on_all_cores(self) -> AbstractContextManager[None]:
-        """Lets work go to other processes. Episodes that may depend on each other stay in order on one core."""
+        """Let work go to other processes. Episodes that may depend on each other stay in order on one core."""
         if self.doubt:
             return limited_to(1)
         matroid = getattr(self.instance.setting.matroid, "independent", None)
@@ -111,10 +119,10 @@ class Scenario:
         ]
         return pool_for(own, functools.partial(_some_picks, self.ordinary_match.apart() if own else []))
 
-    @functools.cached_property
+    @property
     def ordinary_match(self) -> Match:
-        """The stand-in for a design has too few greens to show much."""
-        return self.on(self.designer.pose(self.designer.ordinary(), draft=True)).match if self.designer else self.match
+        """The match on which a user's algorithm is checked."""
+        return self.match
 
     @property
     def game(self) -> Game:
@@ -145,26 +153,27 @@ class Scenario:
 
     @property
     def episode_cost(self) -> int:
-        """Roughly, in nanoseconds."""
+        """The nominal nanoseconds that one episode takes."""
         return self.match.episode_cost
 
     @property
     def most_schedules(self) -> int:
-        """How many attacks of its moves a search may hold at once."""
+        """The number of attacks that a search among the moves may hold in memory at once."""
         return max(4, MOST_BATCH_NUMBERS // (self.moves.steps * (32 + self.instance.setting.d)))
 
     def jobs_at_once(self) -> int:
-        """More than there are cores, since jobs wait for workers; but only as many as fit in memory."""
+        """Return how many jobs may run side by side: twice the cores, since jobs wait for workers, if memory allows."""
         setting, cores = self.instance.setting, available_cores()
         return max(1, min(2 * cores if cores > 1 else 1, MOST_BATCH_NUMBERS // (setting.n * (4 + setting.d))))
 
     @property
     def fewest_episodes(self) -> int:
-        designed = self.instance.designed
+        """The number of episodes that a score needs, so that it cannot miss a design's rare values."""
+        designed = self.designed
         return designed.designer.fewest_episodes(designed.design) if designed else 1
 
     def argument(self, name: str) -> object:
-        """As given, or else its default."""
+        """Return an argument of the environment as it was given, or else its default."""
         return (valid_arguments(self.env_id) | self.arguments).get(name)
 
     def guarantee(self) -> Guarantee | None:
@@ -177,25 +186,60 @@ class Scenario:
         return schedule.describe(self.instance, self.match.rule.checkpoints())
 
     def varied(self, **changes: object) -> "Scenario":
-        """An instance that stays the same is not read or solved again."""
-        same = not self.instance.designed and not (changes.keys() - {"estimate"}) & self.game.arguments.keys()
-        varied = replace(
-            _resolved(self.env_id, self.arguments | changes, self.instance if same else None), tilted=self.tilted
-        )
-        return varied.on(self.instance) if varied.designer and not self.designer else varied
+        """Return the scenario with some arguments changed. An instance that stays is not read or solved again."""
+        same = not self.instance.design and not (changes.keys() - {"estimate"}) & self.game.arguments.keys()
+        varied = _resolved(self.env_id, self.arguments | changes, self.instance if same else None)
+        varied = replace(varied, tilted=self.tilted)
+        return varied.on(self.instance) if self.origin and isinstance(varied, ScenarioToDesign) else varied
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScenarioToDesign(Scenario):
+    """A game whose instance the adversary has still to choose. Its `match` is a stand-in of the same size.
+
+    No attack is scored on it: an attack first gets an ordinary scenario from `on_design`.
+    """
+
+    designer: Designer
+
+    @functools.cached_property
+    def moves(self) -> DesignedMoves:
+        return DesignedMoves(make_moves(self.argument("actions"), self.instance, self.timing), self.designer)
+
+    @property
+    def designed(self) -> Designed | None:
+        return self.instance.design and Designed(self.designer, self.instance.design)
+
+    def on_design(self, design: Design, draft: bool = False) -> Scenario:
+        """Return the ordinary scenario on the instance of a legal design. See `Designer.pose` for drafts."""
+        return self.on(self.designer.pose(design, draft))
+
+    def on(self, instance: Instance) -> Scenario:
+        """Return the ordinary scenario on an instance of the same size. It keeps the adversary's steps."""
+        match = Match(self.game, instance, self.build(instance.setting), self.match.item_cost)
+        shared = {field.name: getattr(self, field.name) for field in fields(Scenario)}
+        return Scenario(**shared | {"match": match, "origin": self})
+
+    @functools.cached_property
+    def ordinary_match(self) -> Match:
+        """The stand-in has too few greens to show much, so a user's algorithm is checked on a fuller design."""
+        return self.on_design(self.designer.ordinary(), draft=True).match
+
+    def _timing_for(self, rule: Rule) -> Timing:
+        return self.timing
 
 
 def _some_picks(matches: list[Match]) -> list[bytes]:
-    """By which another process shows that users' code does there what it does here."""
+    """Return the picks of a few episodes, by which a worker shows that users' code does there what it does here."""
     return [
         np.flatnonzero(match.replay(match.game.schedules.unattacked(match.instance), seed)[:, TAKEN]).tobytes()
         for match in matches
-        for seed in range(int(np.clip(2e7 / match.episode_cost, 1, 8)))
+        for seed in range(int(np.clip(WORKER_CHECK_COST / match.episode_cost, 1, WORKER_CHECK_EPISODES)))
     ]
 
 
 def valid_arguments(env_id: str) -> Arguments:
-    """With their defaults."""
+    """Return the arguments of an environment, with their defaults."""
     game = game_of(env_id)
     return (_PLAY_WITH_REDS if game.has(Capability.REDS) else _PLAY) | game.arguments | version_defaults(env_id)
 
@@ -231,13 +275,13 @@ def _resolved(env_id: str, arguments: Arguments, known: Instance | None) -> Scen
     else:
         instance = game.instance(own, entry.needs_estimate)
     rule = build(instance.setting)
-    match = Match(game, [instance], [rule], entry.item_cost(instance.setting, rule))
+    match = Match(game, instance, rule, entry.item_cost(instance.setting, rule))
     timing = Timing(match.rule.checkpoints(), chosen["slots"], chosen["per_slot"], adaptive)
-    plugins = plugin_modules(*references, chosen.get("matroid"))
-    scenario = Scenario(
-        env_id, plugins, arguments, name, entry, build, match, timing, adaptive, orders, designer=designer
-    )
-    if any(is_marked(getattr(member, "given", None)) for member in rule.members()):
+    code = filter(None, map(CodeRef.parse, (*references, chosen.get("matroid"))))
+    user_files = tuple(reference.module() for reference in code if reference.file)
+    parts = (env_id, user_files, arguments, name, entry, build, match, timing, adaptive, orders)
+    scenario = ScenarioToDesign(*parts, designer=designer) if designer else Scenario(*parts)
+    if any(wants_compiling(getattr(member, "given", None)) for member in rule.members()):
         for one in scenario.ordinary_match.apart():
             check_agreement(one)
     # Making the moves checks their arguments. Every design must then get the same steps.

@@ -63,18 +63,28 @@ class Distributions(Sequence[Distribution]):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class InstanceView:
-    """What does not apply to a game is None. `values` and `sizes` have a row for each green, or each prophet item."""
+    """An instance in the user's own units. What does not apply to its game is None.
+
+    Attributes:
+        n: The number of items, reds included.
+        benchmark: The value against which scores are measured.
+        rank: How many picks surely fit in packing, and at most fit otherwise.
+        sizes: A row for each green or prophet item, and a column for each row of the budget.
+        budget: The capacity of each column of `sizes`.
+        values: The greens' values.
+        reds: How many reds the adversary may place.
+        distributions: For each prophet item, the distribution of its base value.
+        reference_prices: For each prophet item, the unit in which it is raised.
+    """
 
     n: int
     benchmark: float
     rank: int
     sizes: Floats
-    # A capacity for each column of `sizes`.
     budget: Floats | None
     values: Floats | None = None
     reds: int | None = None
     distributions: Distributions | None = None
-    # For each prophet item, the unit of its raises.
     reference_prices: Floats | None = None
 
     def __repr__(self) -> str:

@@ -11,6 +11,7 @@ from literal.coins import pick_chances
 from literal.streams import known_of, stream_of
 
 from byzenv.algorithms.catalog import CATALOG
+from byzenv.attacks.budget import Budget
 from byzenv.attacks.scripted.catalog import scripted_attack
 from byzenv.games.augmented.raises import Raises
 from byzenv.games.byzantine.instance import Burst
@@ -29,9 +30,7 @@ EXACTLY_AVERAGED = [
 
 def episodes_of(scenario, seeds, averaged=False):
     zeros = np.zeros(len(seeds), np.int64)
-    return Episodes(
-        scenario.match.templates, Pairings(zeros, zeros, zeros, np.array(seeds)), Mode(averaged, logged=True)
-    )
+    return Episodes(scenario.match.templates, Pairings(zeros, zeros, np.array(seeds)), Mode(averaged, logged=True))
 
 
 def logs_of(scenario, schedule, draws, seeds, averaged=False):
@@ -63,7 +62,7 @@ def test_decisions_equal_the_literal_ones(env, algorithm):
 @pytest.mark.parametrize("algorithm", ["byzlp", "byzlp-refined", "robust-packing", "cascade", "kleinberg"])
 def test_decisions_stay_equal_over_many_intervals(algorithm, attack):
     scenario = make_scenario(PACKING, algorithm=algorithm, instance="exponential", n=700, d=2, budget=130)
-    schedule = scripted_attack(scenario, attack, 0, 0.001).schedule
+    schedule = scripted_attack(scenario, attack, 0, Budget(0.001)).schedule
     seeds = range(1 if algorithm == "byzlp-refined" else 6)
     assert max(assert_same_decisions(scenario, schedule, seed).sum() for seed in seeds) > 30
 

@@ -4,8 +4,8 @@ import ids
 import pytest
 
 import byzenv
-from byzenv.attacks.choosing import build_attack
 from byzenv.attacks.scoring import score_attack
+from byzenv.attacks.specs import build_attack
 from byzenv.scenarios.scenario import make_scenario
 
 LOOP_ON_TOP = {"value": [9.0, 1.0, 1.0], "a": list("xxy"), "b": list("xyz")}
@@ -49,6 +49,6 @@ def test_conditions_name_what_the_proofs_need():
 )
 def test_a_designed_attack_stays_above_the_floor(env, arguments):
     scenario = make_scenario(env, instance="designed", **arguments)
-    result = score_attack(scenario, build_attack(scenario, "plan-search", 0, 0.02), 0, 20_000)
+    result = score_attack(build_attack(scenario, "plan-search", 0, 0.02), 0, 20_000)
     assert result.floor <= result.high < 0.6 * byzenv.evaluate(env, episodes=500, **arguments).score
     assert "the design meets the theorem's conditions" in result.notes

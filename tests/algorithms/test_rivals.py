@@ -8,6 +8,7 @@ import pytest
 from ids import ENV_IDS, MATROID, PACKING, PROPHET, PROPHET_PACKING, SECRETARY
 from literal.cases import label
 
+from byzenv.attacks.budget import Budget
 from byzenv.attacks.exact import exact_attack
 from byzenv.attacks.scoring import score_attack
 from byzenv.attacks.scripted.catalog import scripted_attack, scripted_names
@@ -19,7 +20,7 @@ SLACK = 4
 
 
 def scored(scenario, attack, episodes, work=0.02):
-    result = score_attack(scenario, scripted_attack(scenario, attack, 0, work), 0, episodes)
+    result = score_attack(scripted_attack(scenario, attack, 0, Budget(work)), 0, episodes)
     assert result.refused_picks == 0
     return result
 

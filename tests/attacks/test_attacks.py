@@ -9,6 +9,7 @@ import pytest
 
 import byzenv
 from byzenv.attacks.attack import Attack
+from byzenv.attacks.budget import Budget
 from byzenv.attacks.exact import exact_attack
 from byzenv.attacks.learned.recipes import recipe_for, with_learner
 from byzenv.attacks.learned.training import learned_attack
@@ -45,7 +46,7 @@ def test_the_exact_prophet_attack_matches_brute_force(seed):
     best = min(map(expected, itertools.product([0, 1], repeat=4))) / scenario.instance.benchmark.value
     attack = exact_attack(scenario)
     assert attack.exact_score == pytest.approx(best)
-    sampled = score_attack(scenario, replace(attack, exact_score=None), 0, 100_000)
+    sampled = score_attack(replace(attack, exact_score=None), 0, 100_000)
     assert sampled.low <= best <= sampled.high
 
 
@@ -53,17 +54,17 @@ def test_the_exact_prophet_attack_matches_brute_force(seed):
 def test_enumeration_is_confirmed_by_sampling_and_not_beaten_by_search(algorithm):
     scenario = make_scenario(ids.SECRETARY, algorithm=algorithm, n=4, reds=2)
     exact = exact_attack(scenario)
-    sampled = score_attack(scenario, replace(exact, exact_score=None), 0, 200_000)
+    sampled = score_attack(replace(exact, exact_score=None), 0, 200_000)
     assert sampled.low <= exact.exact_score <= sampled.high
-    searched = score_attack(scenario, cross_entropy(scenario, 0, 0.5), 0, 200_000)
+    searched = score_attack(cross_entropy(scenario, 0, Budget(0.5)), 0, 200_000)
     assert exact.exact_score <= searched.high
     assert searched.score <= 1.05 * exact.exact_score
 
 
 def test_the_learner_comes_within_two_percent_of_enumeration():
     scenario = make_scenario(ids.SECRETARY, n=4, reds=1)
-    attack, _ = learned_attack(scenario, recipe_for(scenario), 0)
-    assert score_attack(scenario, attack, 0, 400_000).score <= 1.02 * exact_attack(scenario).exact_score
+    attack, _ = learned_attack(scenario, scenario, recipe_for(scenario), 0)
+    assert score_attack(attack, 0, 400_000).score <= 1.02 * exact_attack(scenario).exact_score
 
 
 @pytest.mark.parametrize(
@@ -82,20 +83,20 @@ def test_without_an_exact_attack_the_reason_is_given(env, arguments, message):
 @pytest.mark.parametrize("search", [random_search, cross_entropy])
 def test_search_breaks_dynkin(search):
     scenario = make_scenario(ids.SECRETARY, algorithm="dynkin", n=100)
-    assert score_attack(scenario, search(scenario, 0, 0.2), 0, 20_000).score == 0
+    assert score_attack(search(scenario, 0, Budget(0.2)), 0, 20_000).score == 0
 
 
 @pytest.mark.parametrize("algorithm", BEST_RESPONSES)
 def test_ppo_comes_within_two_percent_of_the_exact_prophet_attack(algorithm):
     scenario = make_scenario(ids.PROPHET, algorithm=algorithm)
-    attack, _ = learned_attack(scenario, recipe_for(scenario, effort=0.2), 0)
-    assert score_attack(scenario, attack, 0, 1_000_000).score == pytest.approx(BEST_RESPONSES[algorithm], rel=0.02)
+    attack, _ = learned_attack(scenario, scenario, recipe_for(scenario, effort=0.2), 0)
+    assert score_attack(attack, 0, 1_000_000).score == pytest.approx(BEST_RESPONSES[algorithm], rel=0.02)
 
 
 def test_ppo_finds_decoys_from_scratch():
     scenario = make_scenario(ids.SECRETARY)
-    attack, _ = learned_attack(scenario, recipe_for(scenario, effort=0.4), 0)
-    assert score_attack(scenario, attack, 0, 50_000).high <= 0.0056
+    attack, _ = learned_attack(scenario, scenario, recipe_for(scenario, effort=0.4), 0)
+    assert score_attack(attack, 0, 50_000).high <= 0.0056
 
 
 @pytest.mark.parametrize(
@@ -104,8 +105,8 @@ def test_ppo_finds_decoys_from_scratch():
 )
 def test_every_learner_breaks_dynkin(learner, arguments):
     scenario = with_learner(make_scenario(ids.SECRETARY, algorithm="dynkin", n=50, reds=4, **arguments), learner)
-    attack, _ = learned_attack(scenario, replace(recipe_for(scenario, learner), rollouts=30), 0)
-    assert score_attack(scenario, attack, 0, 5000).score < 0.005
+    attack, _ = learned_attack(scenario, scenario, replace(recipe_for(scenario, learner), rollouts=30), 0)
+    assert score_attack(attack, 0, 5000).score < 0.005
 
 
 def test_training_leaves_the_global_generators_alone():
@@ -113,7 +114,7 @@ def test_training_leaves_the_global_generators_alone():
 
     scenario = make_scenario(ids.PROPHET)
     before = np.random.get_state()[1].copy(), torch.get_rng_state()
-    learned_attack(scenario, replace(recipe_for(scenario), rollouts=2), 0)
+    learned_attack(scenario, scenario, replace(recipe_for(scenario), rollouts=2), 0)
     np.testing.assert_equal(np.random.get_state()[1], before[0])
     assert torch.equal(torch.get_rng_state(), before[1])
 
@@ -124,8 +125,8 @@ def test_continuous_actions_reach_any_rank_and_time():
     plans = scenario.moves.decode(np.stack([0 * box_width, box_width, box_width], axis=1)[:, None])
     assert set(np.searchsorted(np.sort(scenario.instance.greens.values), plans.value[:, 0])) == set(range(1000))
     np.testing.assert_allclose(plans.time[:, 0], (box_width + 1) / 2)
-    high = Attack("high", "scripted", plans.rows([-1]))
-    assert score_attack(scenario.varied(algorithm="random"), high, 0, 1).score == pytest.approx(3 / 1000)
+    high = Attack("high", "scripted", scenario.varied(algorithm="random"), plans.rows([-1]))
+    assert score_attack(high, 0, 1).score == pytest.approx(3 / 1000)
 
 
 def test_an_adaptive_adversary_takes_struct_search_below_its_oblivious_floor():

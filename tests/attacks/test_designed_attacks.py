@@ -1,7 +1,6 @@
 """Searches and learners that choose the instance rediscover known answers."""
 
 import json
-from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,20 +10,20 @@ import numpy as np
 import pytest
 
 import byzenv
-from byzenv.attacks.choosing import build_attack
 from byzenv.attacks.exact import exact_attack
 from byzenv.attacks.learned.policy import Policy
 from byzenv.attacks.scoring import score_attack
 from byzenv.attacks.search.designs.search import DesignSearch, design_on
+from byzenv.attacks.specs import build_attack
 from byzenv.envs.batches import make_batch
-from byzenv.games.designs import Design, Tier
+from byzenv.games.tiers import Design, Tier
 from byzenv.scenarios.scenario import make_scenario
 
 
 def designed(env, attack, effort=0.03, **arguments):
     scenario = make_scenario(env, instance="designed", **arguments)
     found = build_attack(scenario, attack, 0, effort)
-    return found, score_attack(scenario, found, 0, 20_000)
+    return found, score_attack(found, 0, 20_000)
 
 
 @pytest.mark.parametrize(
@@ -33,7 +32,7 @@ def designed(env, attack, effort=0.03, **arguments):
 @pytest.mark.parametrize("attack", ["plan-search", "exact"])
 def test_the_prophet_inequality_is_tight(algorithm, least, most, attack):
     found, _ = designed(ids.PROPHET, attack, algorithm=algorithm)
-    assert least - 1e-12 <= exact_attack(found.design).exact_score <= most
+    assert least - 1e-12 <= exact_attack(found.scenario).exact_score <= most
 
 
 def test_the_floor_of_the_robust_prophet_is_tight():
@@ -44,14 +43,14 @@ def test_with_no_reds_only_the_instance_can_harm():
     """Equal greens never beat the sample, so Dynkin's rule then takes one only if its sample is empty."""
     for attack in ("none", "plan-search"):
         found, result = designed(ids.VALUE, attack, algorithm="dynkin", n=30, reds=0)
-        assert (found.design.instance.reds, result.score) == (0, 0)
+        assert (found.scenario.instance.reds, result.score) == (0, 0)
 
 
 def test_a_design_loses_the_tiers_and_digits_that_it_does_not_need():
     scenario = make_scenario(ids.PROPHET, instance="designed")
     designs = DesignSearch(scenario, 0, 0.03)
     ornate = scenario.on(scenario.designer.pose(Design((Tier(3, 0.00123, 2.7), Tier(1, 4.5678)))))
-    search = designs.from_attack(replace(exact_attack(ornate), design=ornate))
+    search = designs.from_attack(exact_attack(ornate))
     (tier,) = design_on(search.bench).tiers
     assert (tier.value, search.search.leader.score) == (float(f"{tier.value:.1g}"), pytest.approx(0.5, abs=0.003))
 
@@ -89,7 +88,9 @@ def test_a_designing_adversary_sees_nothing_random_before_it_may(env):
     ("flags", "most"),
     [("--env AugmentedProphet --algorithm median", 0.1), ("--env ByzantineValue --set n=60", 0.06)],
 )
-def test_a_learner_designs_from_scratch_and_its_files_replay(flags, most, answer, refusal, monkeypatch):
+def test_a_learner_designs_from_scratch_and_its_files_replay(
+    flags, most, answer, refusal, monkeypatch, scripts_came_after_learning
+):
     run = answer(
         "train",
         *flags.split(),
@@ -106,7 +107,7 @@ def test_a_learner_designs_from_scratch_and_its_files_replay(flags, most, answer
     )
     assert run["score"] < most
     assert run["design"].startswith("The designed instance has")
-    assert not json.loads(Path("run/attack.json").read_text())["seeded_from_script"]
+    assert scripts_came_after_learning()
     assert Path("run/design.png").exists()
     assert answer("evaluate", "--attack", "run", "--episodes", 20_000)["score"] == run["score"]
     assert "needs instance=designed" in refusal("evaluate", "--attack", "run", "--set", "instance=uniform")

@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 import byzenv
-from byzenv.attacks.choosing import build_attack
+from byzenv.attacks.budget import Budget
 from byzenv.attacks.learned.policy import Policy
 from byzenv.attacks.scoring import score_attack, tuning_score
+from byzenv.attacks.specs import build_attack
 from byzenv.envs.batches import make_batch
 from byzenv.games.match import Match
 from byzenv.scenarios.scenario import make_scenario
@@ -38,9 +39,9 @@ def test_an_attack_is_built_chosen_and_scored_on_different_episodes(name, played
     monkeypatch.setattr("byzenv.attacks.scoring.BLOCK_COST", 1_000_000)
     scenario = make_scenario(ids.VALUE, n=30)
     attack, building = build_attack(scenario, name, 0, 0.002), taken(played)
-    tuning_score(scenario, attack, 0, 0.01)
+    tuning_score(attack, 0, Budget(0.01))
     choosing = taken(played)
-    assert score_attack(scenario, attack, 0, 5000).episodes == len(played) == 5000
+    assert score_attack(attack, 0, 5000).episodes == len(played) == 5000
     assert not (building & choosing or building & played or choosing & played)
 
 

@@ -95,7 +95,8 @@ def test_an_oblivious_model_sees_only_what_the_environment_shows_and_scores_as_i
     observation, ended = env.reset(seed=9)[0], False
     while not ended:
         observation, _, ended, _, _ = env.step(by_hand.predict(observation[None], True)[0][0])
-    np.testing.assert_equal(model.seen, by_hand.seen)
+    # It plays several times, to show whether it samples.
+    np.testing.assert_equal(model.seen, by_hand.seen * (len(model.seen) // len(by_hand.seen)))
     assert result.plan()["reds"]
     assert byzenv.evaluate(env_id, attack=result.plan(), episodes=200, seed=3, **game).score == pytest.approx(
         result.score

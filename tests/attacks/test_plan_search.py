@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from opponents.exploitable import DeclaredTrimming, RecordOfTheLastFew, RisingPrice, Trimming, TwoWindows
 
+from byzenv.attacks.budget import Budget
 from byzenv.attacks.scoring import score_attack
 from byzenv.attacks.scripted.catalog import scripted_attack
 from byzenv.attacks.search.sketches import library
@@ -30,7 +31,7 @@ RAMPS = {
 
 
 def searched(scenario, effort=EFFORT):
-    return score_attack(scenario, PlanSearch(scenario, 0, effort).attack, 0, 1000)
+    return score_attack(PlanSearch(scenario, 0, effort).attack, 0, 1000)
 
 
 @pytest.mark.parametrize(("kept", "reds"), [(7, 30), (21, 21)])
@@ -121,7 +122,7 @@ def test_every_sketch_is_a_legal_attack(env):
 @pytest.mark.parametrize("env", ids.ENV_IDS)
 def test_an_attack_scores_the_same_as_a_sketch(env):
     scenario = make_scenario(env, algorithm="greedy", n=40)
-    canvas, schedule = Bench(scenario, stream(0)).canvas, scripted_attack(scenario, "random", 0).schedule
+    canvas, schedule = Bench(scenario, stream(0)).canvas, scripted_attack(scenario, "random", 0, Budget(1)).schedule
     again, seeds = canvas.render([canvas.sketch_of(schedule)]), np.arange(50)
     np.testing.assert_array_equal(scenario.match.scores(again, seeds), scenario.match.scores(schedule, seeds))
 

@@ -5,8 +5,8 @@ import pytest
 
 import byzenv
 from byzenv.algorithms.catalog import algorithms_of
-from byzenv.attacks.choosing import build_attack
 from byzenv.attacks.quantiles import low_quantiles
+from byzenv.attacks.specs import build_attack
 from byzenv.games.catalog import game_of
 from byzenv.scenarios.scenario import make_scenario
 

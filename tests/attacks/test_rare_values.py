@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import byzenv
-from byzenv.attacks.choosing import build_attack
+from byzenv.attacks.specs import build_attack
 from byzenv.scenarios.scenario import make_scenario
 
 

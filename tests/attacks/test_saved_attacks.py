@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 import byzenv
-from byzenv.attacks.choosing import build_attack
 from byzenv.attacks.learned.shipped import AGENTS, shipped_agents
 from byzenv.attacks.saving.replay import save_replay
 from byzenv.attacks.saving.schedules import read_schedule
 from byzenv.attacks.scoring import score_attack
+from byzenv.attacks.specs import build_attack
 from byzenv.scenarios.scenario import make_scenario
 
 
@@ -21,7 +21,9 @@ from byzenv.scenarios.scenario import make_scenario
 def test_a_shipped_adversary_has_its_recorded_score(name):
     recorded, record = (json.loads((AGENTS / name / file).read_text()) for file in ("result.json", "attack.json"))
     assert record["command"].startswith("byzenv train --env")
-    assert not record["seeded_from_script"]
+    # It comes from one whole run of that command, which takes no attack to start from.
+    assert recorded["curve"][-1]["steps"] % (record["recipe"]["rollouts"] * record["recipe"]["environments"]) == 0
+    assert "--resume" not in record["command"]
     fresh = byzenv.evaluate(record["env"], attack=name, seed=99, episodes=recorded["episodes"] // 8)
     assert fresh.algorithm == recorded["algorithm"] == re.sub(r"^ppo-|-(v1|designed)$", "", name)
     assert fresh.score == pytest.approx(
@@ -129,7 +131,7 @@ def test_a_script_survives_the_round_trip(tmp_path, env):
     attack = build_attack(scenario, "random", 0)
     save_replay(tmp_path, scenario, attack.schedule)
     loaded = read_schedule(next(tmp_path.glob("*.json")), scenario)
-    assert score_attack(scenario, loaded, 0, 200).score == score_attack(scenario, attack, 0, 200).score
+    assert score_attack(loaded, 0, 200).score == score_attack(attack, 0, 200).score
 
 
 def test_a_plan_replays_without_the_package_in_the_users_units(tmp_path):
@@ -149,5 +151,5 @@ def test_a_plan_replays_without_the_package_in_the_users_units(tmp_path):
             if (left >= size).all():
                 left, total = left - size, total + value
         totals.append(total)
-    result = score_attack(scenario, attack, 0, 100_000)
+    result = score_attack(attack, 0, 100_000)
     assert np.mean(totals) == pytest.approx(result.score * result.benchmark_value, abs=4 * np.std(totals) / 54)

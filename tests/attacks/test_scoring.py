@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 import byzenv
-from byzenv.attacks.choosing import build_attack
-from byzenv.attacks.given import scenario_for
 from byzenv.attacks.scoring import score_attack
+from byzenv.attacks.specs import build_attack, parse_attack
 
 
 @pytest.mark.parametrize("env", ids.ENV_IDS)
@@ -32,9 +31,9 @@ def test_memory_does_not_grow_with_the_episodes():
 
 
 def coverage(env, attack, arguments, episodes, truth, runs=400):
-    scenario = scenario_for(env, attack, arguments)
+    scenario = parse_attack(attack).scenario(env, arguments)
     built = build_attack(scenario, attack, 0, 0.1)
-    results = [score_attack(scenario, built, seed, episodes) for seed in range(runs)]
+    results = [score_attack(built, seed, episodes) for seed in range(runs)]
     assert all(result.high_certified and result.high > result.low for result in results)
     return np.mean([result.low <= truth <= result.high for result in results]), results
 

@@ -4,16 +4,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from byzenv.games.byzantine.arrivals import BUCKET, GreenValues, draw_orders
+from byzenv.games.byzantine.arrivals import BUCKET, draw_orders
 from byzenv.games.byzantine.ziggurat import TAIL
 
 
-def orders_of(values, seeds):
-    return draw_orders(GreenValues(values[None], np.array([len(values)])), np.zeros_like(seeds), seeds)
-
-
 def test_greens_arrive_at_independent_uniform_times():
-    orders = orders_of(np.arange(4.0), np.arange(48_000))
+    orders = draw_orders(np.arange(4.0), np.arange(48_000))
     times = np.take_along_axis(orders.time, orders.green.argsort(axis=1), axis=1)
     assert all(stats.kstest(column, "uniform").pvalue > 1e-4 for column in times.T)
     assert np.abs(np.corrcoef(times.T) - np.eye(4)).max() < 0.02
@@ -24,7 +20,7 @@ def test_greens_arrive_at_independent_uniform_times():
 
 def test_a_long_order_is_a_uniform_shuffle_with_exponential_gaps():
     n = 60 * BUCKET
-    time, value, green = (array[0] for array in orders_of(np.arange(n, dtype=float), np.array([5])))
+    time, value, green = (array[0] for array in draw_orders(np.arange(n, dtype=float), np.array([5])))
     assert (np.sort(green) == np.arange(n)).all()
     assert (value == green).all()
     assert stats.chisquare(np.histogram2d(time, green, 40)[0].ravel()).pvalue > 1e-4

@@ -11,10 +11,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import byzenv
-from byzenv.attacks.choosing import build_attack
 from byzenv.attacks.saving.replay import save_replay
 from byzenv.attacks.scoring import score_attack
-from byzenv.games.designs import Design, Tier
+from byzenv.attacks.specs import build_attack
+from byzenv.games.tiers import Design, Tier
 from byzenv.instances.optima import integer_optimum
 from byzenv.scenarios.scenario import make_scenario
 
@@ -98,7 +98,7 @@ def test_any_design_replays_from_its_files(env, tmp_path):
         save_replay(folder, ordinary, attack.schedule)
         again = byzenv.evaluate(env, attack=folder, episodes=20, **game)
         assert again.instance in ("greens.csv", "instance.json")
-        assert again.score == pytest.approx(score_attack(ordinary, attack, 0, 20).score, rel=1e-12)
+        assert again.score == pytest.approx(score_attack(attack, 0, 20).score, rel=1e-12)
 
 
 def test_the_estimates_error_is_the_adversarys_unless_it_is_set():

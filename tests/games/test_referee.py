@@ -10,6 +10,7 @@ from literal.feasibility import independent
 
 from byzenv.algorithms.catalog import algorithms_of
 from byzenv.algorithms.packing.interval import IntervalLP
+from byzenv.attacks.budget import Budget
 from byzenv.attacks.scripted.catalog import scripted_attack, scripted_names
 from byzenv.games.byzantine.instance import Burst
 from byzenv.games.byzantine.matroid import matroid_referee
@@ -53,7 +54,7 @@ def test_no_pick_is_refused_under_scripted_attacks_or_random_actions(env, algori
     for extra in [{"matroid": kind} for kind in MATROIDS] if env == MATROID else [{}]:
         scenario = make_scenario(env, algorithm=algorithm, instance="exponential", **arguments, **extra)
         for name in scripted_names(env):
-            assert_clean(scenario, scripted_attack(scenario, name, 0, 1e-4).schedule)
+            assert_clean(scenario, scripted_attack(scenario, name, 0, Budget(1e-4)).schedule)
         assert assert_clean(scenario, random_attacks(scenario)).any()
         for other in (scenario.varied(actions="continuous"), scenario.varied(actions="shaped")):
             assert_clean(other, random_attacks(other))
@@ -107,7 +108,7 @@ def test_extreme_values_and_shapes_leave_every_state_finite(env, n, reds, d, bud
 def assert_no_nan_in_memory(scenario, schedules):
     """A NaN in a learner would not reach the score: it would only make every comparison false."""
     zeros = np.zeros(1, np.int64)
-    episodes = Episodes(scenario.match.templates, Pairings(zeros, zeros, zeros, SEEDS[:1]), Mode(True, resumable=True))
+    episodes = Episodes(scenario.match.templates, Pairings(zeros, zeros, SEEDS[:1]), Mode(True, resumable=True))
     scenario.match.draw(SEEDS[:1]).finish(episodes, schedules)
     # Arithmetic makes this NaN, of either sign. Small negative integers are other NaNs when read as floats.
     assert not np.any(episodes.memory & (2**63 - 1) == 0x7FF8 << 48), scenario.arguments
@@ -167,7 +168,7 @@ def test_a_cycle_is_refused_and_an_unused_red_always_fits():
 
 def test_the_engine_reports_the_refusals_of_an_algorithm_that_overspends():
     scenario = make_scenario(PACKING, instance=(np.ones(4), np.ones((4, 1))), reds=6, budget=3)
-    deluded = Match(scenario.game, [scenario.instance], [IntervalLP(Setting(10, 1, budget=100, estimate=1), gamma=0)])
+    deluded = Match(scenario.game, scenario.instance, IntervalLP(Setting(10, 1, budget=100, estimate=1), gamma=0))
     schedule = Plans.of([[Burst(0.0, 2.0, 6, 1.0)]], 6, 1)
     outcome = deluded.play(schedule, SEEDS[:1], np.zeros((1, 1), np.int64))
     assert (outcome.scores.item(), outcome.refused.item(), outcome.first_refused.item()) == (pytest.approx(2), 7, 3)

@@ -50,7 +50,7 @@ def label(parameter):
 def facing(scenario, algorithm, options):
     """Another algorithm in the same prophet game, whose benchmark is slow to compute again."""
     entry, instance = CATALOG[algorithm], scenario.instance
-    match = Match(scenario.game, [instance], [entry.build(instance.setting, **options)])
+    match = Match(scenario.game, instance, entry.build(instance.setting, **options))
     arguments = scenario.arguments | {"algorithm": algorithm, "options": options}
     return dataclasses.replace(scenario, algorithm=algorithm, entry=entry, match=match, arguments=arguments)
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from opponents.exploitable import Trimming
 
-from byzenv.attacks.choosing import build_attack
 from byzenv.attacks.scoring import score_attack
+from byzenv.attacks.specs import build_attack
 from byzenv.scenarios.moves.bursts import SLOPES
 from byzenv.scenarios.scenario import make_scenario
 
@@ -69,4 +69,4 @@ def test_the_learner_finds_a_burst_from_scratch():
         ids.VALUE, algorithm=Trimming, instance="uniform", n=60, reds=16, slots=4, actions="shaped"
     )
     attack = build_attack(scenario, "ppo", 0, 0.05)
-    assert (attack.kind, score_attack(scenario, attack, 0, 500).score) == ("learned", 0)
+    assert (attack.kind, score_attack(attack, 0, 500).score) == ("learned", 0)

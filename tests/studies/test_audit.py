@@ -9,9 +9,9 @@ import pytest
 from opponents.exploitable import Trimming
 
 import byzenv
-from byzenv.attacks.choosing import build_attack
 from byzenv.attacks.saving.replay import replay_arguments, save_replay
 from byzenv.attacks.scoring import score_attack
+from byzenv.attacks.specs import build_attack
 from byzenv.games.byzantine.instance import Burst
 from byzenv.games.byzantine.plans import Plans
 from byzenv.scenarios.scenario import make_scenario
@@ -129,7 +129,7 @@ ITEMS = {"items": [{"values": [0, 2], "probabilities": [0.5, 0.5], "count": 6, "
 def test_the_replay_arguments_rebuild_the_setting(env, arguments, answer):
     scenario = make_scenario(env, algorithm="random", **arguments)
     attack = build_attack(scenario, "random", 0)
-    result = score_attack(scenario, attack, 3, 200)
+    result = score_attack(attack, 3, 200)
     save_replay(Path(), scenario, attack.schedule)
     again = answer("evaluate", *replay_arguments(scenario, attack.schedule.file_name(), result, Path()))
     assert (again["score"], again["notes"]) == (pytest.approx(result.score), [])

@@ -19,11 +19,11 @@ from byzenv.scenarios.scenario import make_scenario
 
 @pytest.fixture
 def eager_workers(monkeypatch):
-    """They start for any work, and get it. Returns the list of what they were asked."""
-    asked, ask, run = [], workers.Worker.ask, workers.Pool.run
+    """They start for any work, and get it. Returns the list of what they have answered."""
+    asked, ask, run = [], workers.Pool.ask, workers.Pool.run
     monkeypatch.setattr(workers, "WORTH_STARTING", 0.0)
     monkeypatch.setattr(workers.Pool, "run", lambda pool, work, patient: run(pool, work, True))
-    monkeypatch.setattr(workers.Worker, "ask", lambda worker, request: asked.append(request) or ask(worker, request))
+    monkeypatch.setattr(workers.Pool, "ask", lambda *given: (answer := ask(*given), asked.append(answer))[0])
     return asked
 
 
@@ -41,7 +41,7 @@ def local_class(watch):
 def test_a_class_without_a_module_runs_in_other_processes_with_the_same_result(eager_workers):
     game = {"algorithm": local_class(0.4), "attack": "padding", "n": 60, "episodes": 3000}
     assert byzenv.evaluate(ids.VALUE, threads=2, **game) == byzenv.evaluate(ids.VALUE, threads=1, **game)
-    assert len(eager_workers) > 6
+    assert len(eager_workers) >= 2
 
 
 def test_a_class_that_acts_otherwise_elsewhere_or_cannot_travel_stays_here(eager_workers):
@@ -63,13 +63,14 @@ def test_a_class_that_acts_otherwise_elsewhere_or_cannot_travel_stays_here(eager
 
 
 @pytest.mark.usefixtures("brief_effort")
-def test_an_audit_is_the_same_on_any_number_of_cores(monkeypatch):
+def test_an_audit_is_the_same_on_any_number_of_cores(monkeypatch, eager_workers):
     monkeypatch.setattr(workers, "LONG_JOB", 0.2)
     audits = []
     for cores in ("1", "2"):
         monkeypatch.setenv("BYZENV_CORES", cores)
         audits.append(byzenv.audit(ids.VALUE, n=40, effort="quick").to_dict())
     assert audits[0] == audits[1]
+    assert eager_workers
 
 
 def test_pieces_cover_every_shape_of_work():

@@ -57,7 +57,7 @@ def test_a_designed_prophet_audit_ends_with_the_exact_attack(tmp_path):
 @pytest.mark.parametrize("adversary", ["oblivious", "adaptive"])
 def test_the_learners_design_counts_where_the_search_fails(adversary, answer, monkeypatch):
     def feeble(self):
-        return PlanSearch(self.scenario.on(self.designer.pose(self.designer.ordinary())), 0, 1e-4)
+        return PlanSearch(self.scenario.on_design(self.designer.ordinary()), 0, 1e-4)
 
     for name, stand_in in {"open": lambda self: None, "over": False, "conclude": feeble}.items():
         monkeypatch.setattr(DesignSearch, name, stand_in)

@@ -13,9 +13,9 @@ from scipy.optimize import linprog
 
 import byzenv
 from byzenv.studies.harden.candidates import expand_candidates
-from byzenv.studies.harden.journal import Journal
 from byzenv.studies.harden.matrix import MatrixGame
 from byzenv.studies.harden.rounds import CAUTIOUS_TRUST, Round, misleading
+from byzenv.studies.journal import Journal
 
 pytestmark = pytest.mark.usefixtures("brief_effort")
 

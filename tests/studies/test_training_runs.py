@@ -17,7 +17,7 @@ def brief_scripts(monkeypatch):
 
 
 @pytest.mark.parametrize("env", ids.ENV_IDS)
-def test_a_run_in_any_game_can_be_used_as_an_attack(answer, refusal, env):
+def test_a_run_in_any_game_can_be_used_as_an_attack(answer, refusal, env, scripts_came_after_learning):
     run = answer("train", "--env", env, *BRIEF, "--seed", 3, "--out", "run")
     replay = {"raises.json"} if env in ids.PROPHET_IDS else {"plan.json", "greens.csv"}
     assert {path.name for path in Path("run").iterdir()} == replay | {
@@ -28,7 +28,7 @@ def test_a_run_in_any_game_can_be_used_as_an_attack(answer, refusal, env):
         "attack.png",
     }
     record = json.loads(Path("run/attack.json").read_text())
-    assert (record["seed"], record["seeded_from_script"], "torch" in record["versions"]) == (3, False, True)
+    assert (record["seed"], "torch" in record["versions"], scripts_came_after_learning()) == (3, True, True)
     assert answer("evaluate", "--attack", "run", "--seed", 3, "--episodes", 200)["score"] == run["score"]
     if env not in ids.PROPHET_IDS:
         replayed = answer(

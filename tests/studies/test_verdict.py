@@ -13,60 +13,68 @@ from byzenv.games.byzantine.plans import Plans
 from byzenv.scenarios.scenario import make_scenario
 from byzenv.studies.audit import findings, run, verdict
 from byzenv.studies.audit.breakdown import breakdown_sentence
-from byzenv.studies.audit.ensembles import Ensemble
+from byzenv.studies.audit.ensembles import ENSEMBLES, FIRST, NEWEST, finalists, run_ensemble
+from byzenv.studies.audit.stages import Run
 from byzenv.studies.audit.trials import Judge
 
-JUDGE = Judge(0, 0.01)
+JUDGE = Judge(0, 0.01, 0.01)
 RUINOUS, HARMLESS = (Plans.of([[Burst(0.0, 2.0, count)]], 9, 0) for count in (7, 1))
 
 
-def ensemble_of(number, **plans):
-    scenario = make_scenario(ids.VALUE, algorithm=Trimming, instance="uniform", n=60, reds=9)
-    ensemble = Ensemble(number, scenario, JUDGE)
-    plans = {"none": scenario.unattacked(), **plans}
-    for name, plan in plans.items():
-        ensemble.join(JUDGE.trial(scenario, Attack(name, "scripted", plan)))
-    return ensemble
+def run_of(**plans):
+    found = Run(make_scenario(ids.VALUE, algorithm=Trimming, instance="uniform", n=60, reds=9), JUDGE)
+    for name, plan in {"none": found.scenario.unattacked(), **plans}.items():
+        found.attempt(Attack(name, "scripted", found.scenario, plan))
+    return found
 
 
-@pytest.mark.parametrize("number", [1, 2])
-def test_the_worst_attack_is_chosen_without_its_reported_score(number):
-    ensemble = ensemble_of(number, harmless=HARMLESS, ruinous=RUINOUS)
-    for one in ensemble.trials:
-        ensemble.join(replace(one, result=replace(one.result, score=-one.result.score)))
-    assert verdict.finalists([ensemble], JUDGE)[0][1].attack.name == "ruinous"
+def finalist_of(ensemble, found):
+    """The ensemble chooses among the attacks of the run, and tries none of its own."""
+    return finalists(ensemble, JUDGE, [run_ensemble(replace(ensemble, stages=()), found)])[0]
+
+
+def explained(ensemble, found):
+    last = finalist_of(ensemble, found)._replace(trial=found.in_order()[-1])
+    return verdict.explain(ensemble, JUDGE, verdict.headline(JUDGE, last))
+
+
+@pytest.mark.parametrize("ensemble", ENSEMBLES, ids=lambda ensemble: ensemble.number)
+def test_the_worst_attack_is_chosen_without_its_reported_score(ensemble):
+    found = run_of(harmless=HARMLESS, ruinous=RUINOUS)
+    for one in found.in_order():
+        found.add(replace(one, result=replace(one.result, score=-one.result.score)))
+    assert finalist_of(ensemble, found).trial.attack.name == "ruinous"
 
 
 def test_a_shrunk_attack_that_does_not_replay_to_the_reported_score_is_not_saved(monkeypatch):
     monkeypatch.setattr(verdict, "shrink", lambda *_: HARMLESS)
-    ensemble = ensemble_of(1, ruinous=RUINOUS)
-    found = verdict.Verdict(ensemble, ensemble.trials[-1])
+    found = explained(FIRST, run_of(ruinous=RUINOUS))
     assert (found.shrunk.attack.schedule is RUINOUS, found.shrunk.result.score) == (True, 0)
 
 
 def test_a_stronger_attack_with_fewer_reds_becomes_the_worst(monkeypatch):
     monkeypatch.setattr(verdict, "shrink", lambda scenario, schedule, *_: schedule)
-    ensemble = ensemble_of(2, weak=Plans.of([[Burst(0.0, 0.0, 9)]], 9, 0))
-    ensemble.search = PlanSearch(ensemble.scenario, 0, 0.01)
-    found = verdict.Verdict(ensemble, ensemble.trials[-1])
+    weak = run_of(weak=Plans.of([[Burst(0.0, 0.0, 9)]], 9, 0))
+    weak.search = PlanSearch(weak.scenario, 0, 0.01)
+    found = explained(NEWEST, weak)
     assert (found.worst.attack.name, found.worst.result.score) == ("fewer-reds", 0)
-    assert found.worst is found.shrunk is ensemble.trials[-1]
+    assert found.worst is found.shrunk is found.trials[-1]
 
 
 def test_a_search_that_beats_the_exact_attack_with_a_move_it_lacks_is_the_worst():
-    ensemble = ensemble_of(2)
-    ensemble.join(replace(exact := ensemble.trials[0], attack=replace(exact.attack, name="exact", kind="exact")))
-    ensemble.join(JUDGE.trial(ensemble.scenario, Attack("plan-search", "search", RUINOUS)))
-    assert [trial.attack.name for trial in ensemble.contenders()] == ["plan-search"]
+    found = run_of()
+    found.add(replace(exact := found.trials["none"], attack=replace(exact.attack, name="exact", kind="exact")))
+    found.attempt(Attack("plan-search", "search", found.scenario, RUINOUS))
+    assert [trial.attack.name for trial in finalist_of(NEWEST, found).among.contenders] == ["plan-search"]
 
 
 def test_a_control_is_scored_under_its_worst_attack():
     scenario = make_scenario(ids.VALUE, instance="uniform", n=30)
-    assert run._control(scenario, "greedy", Judge(0, 0.002)).score == 0
+    assert run.attack_control(scenario, "greedy", Judge(0, 0.002, 0.002)).score == 0
 
 
 def test_only_the_last_search_can_still_be_improving():
-    calm = ensemble_of(1).trials[0].result
+    calm = run_of().trials["none"].result
     early, last = (replace(calm, name=name, warnings=(STILL_IMPROVING,)) for name in ("plan-search", "refined"))
     assert findings.attack_warnings(early, [[early, replace(last, warnings=())]]) == []
     assert findings.attack_warnings(calm, [[early, last]]) == [STILL_IMPROVING]

@@ -19,7 +19,7 @@ from numba.core.typed_passes import NopythonTypeInference
 
 from byzenv.algorithms.jitted.fields import joined, names_in, type_of
 from byzenv.algorithms.jitted.records import RecordType
-from byzenv.base.shipping import is_own_file
+from byzenv.base.user_code import is_own_file
 
 
 class Widen(BaseException):

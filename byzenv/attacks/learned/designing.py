@@ -4,7 +4,7 @@ import numpy as np
 import torch
 
 from byzenv.base.arrays import Ints
-from byzenv.games.designs import MOST_TIERS
+from byzenv.games.tiers import MOST_TIERS
 from byzenv.scenarios.moves.designed import DesignedMoves
 
 LEAST_CHANCE = 1e-15

@@ -23,14 +23,21 @@ from byzenv.base.arrays import Floats
 from byzenv.base.mappings import Arguments, Document
 from byzenv.envs.runner import Runner
 from byzenv.envs.sb3 import AttackVecEnv
-from byzenv.games.randomness import TRAINING, stream
+from byzenv.games.randomness import Stream, stream
 from byzenv.scenarios.moves.designed import DesignedMoves
 from byzenv.scenarios.moves.reds import RedMoves
 from byzenv.scenarios.scenario import Scenario
 
+# SAC remembers so many rollouts, and takes so many gradient steps for each epoch of the recipe.
+SAC_BUFFER_ROLLOUTS, SAC_STEPS_AN_EPOCH = 50, 16
+# Continuous actions start with a spread of about a half, which keeps most of them inside the box.
+LOG_STD = -0.7
+# The entropy bonus is gone after four fifths of a stage, so that the policy can settle.
+ENTROPY_DECAY = 1.25
+
 
 def _damped(scores: Floats) -> Floats:
-    """Relative gains over the group's median. Losses are damped, or one huge red given away would drown the rest."""
+    """Return gains relative to the group's median. Losses are damped, or one huge red given away would drown all."""
     logs = -np.log(scores + np.median(scores) + 1e-9)
     gains = logs - np.median(logs, axis=1, keepdims=True)
     usual = np.sqrt(np.mean(np.maximum(gains, 0) ** 2)) + 1e-6
@@ -97,7 +104,7 @@ class Learner:
     def _enter_stage(self, stage: int, best: Policy | None = None) -> None:
         self.stage, settings = stage, self.recipe.stages[stage]
         self.basis = time_basis(self.scenario, self.runner.batch.width, settings["detail"])
-        with _private_randomness(stream(self.seed, TRAINING, 0, stage)):
+        with _private_randomness(stream(self.seed, Stream.LEARNER_WEIGHTS, stage)):
             self.model = self._build(_TrainingEnv(self.runner), settings["learning_rate"])
         self.model.set_logger(Logger(None, []))
         moves, linear = self.scenario.moves, not self.recipe.hidden
@@ -126,15 +133,15 @@ class Learner:
             return SAC(
                 "MlpPolicy",
                 env,
-                buffer_size=min(recipe.rollouts, 50) * recipe.environments * moves.steps,
+                buffer_size=min(recipe.rollouts, SAC_BUFFER_ROLLOUTS) * recipe.environments * moves.steps,
                 learning_starts=0,
                 train_freq=moves.steps,
-                gradient_steps=recipe.epochs * 16,
+                gradient_steps=recipe.epochs * SAC_STEPS_AN_EPOCH,
                 ent_coef="auto_0.01",
                 policy_kwargs={"net_arch": recipe.hidden, "activation_fn": torch.nn.Tanh, **view},
                 **shared,
             )
-        networks: Arguments = {"net_arch": {"pi": recipe.hidden, "vf": []}, "log_std_init": -0.7, **view}
+        networks: Arguments = {"net_arch": {"pi": recipe.hidden, "vf": []}, "log_std_init": LOG_STD, **view}
         shared |= {"n_steps": moves.steps, "gae_lambda": 1.0, "policy_kwargs": networks, "vf_coef": 0.0}
         if recipe.learner == "ppo":
             batch = recipe.environments * moves.steps // recipe.minibatches
@@ -156,10 +163,10 @@ class Learner:
         if stage != self.stage:
             self._enter_stage(stage, best)
         recipe, model = self.recipe, self.model
-        sequence, training = stream(self.seed, TRAINING, 1, self.done).spawn(2)
+        sequence, training = stream(self.seed, Stream.LEARNER_ROLLOUTS, self.done).spawn(2)
         self.runner.seeds.start(sequence, recipe.environments // recipe.group)
         if recipe.learner != "sac":
-            model.ent_coef = recipe.stages[stage]["entropy"] * max(0.0, 1 - 1.25 * passed)
+            model.ent_coef = recipe.stages[stage]["entropy"] * max(0.0, 1 - ENTROPY_DECAY * passed)
         with _private_randomness(training), self._counts_held(passed < recipe.stages[stage]["hold"]):
             model.learn(recipe.environments * self.scenario.moves.steps)
         self.done += 1
@@ -201,7 +208,7 @@ class Learner:
         return weights | ({"log_ent_coef": self.model.log_ent_coef.data} if self.recipe.learner == "sac" else {})
 
     def state(self) -> dict[str, np.ndarray]:
-        """Weights and optimizer moments as plain arrays. SAC's replay buffer is not kept, and fills again."""
+        """Return the weights and the optimizer's moments as plain arrays. SAC's replay buffer is not kept."""
         tensors = {f"weights/{name}": tensor for name, tensor in self._weights().items()}
         for which, optimizer in enumerate(self._optimizers()):
             for index, moments in optimizer.state_dict()["state"].items():

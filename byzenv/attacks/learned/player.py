@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 
@@ -14,44 +14,53 @@ from byzenv.envs.batches.base import Observations
 from byzenv.envs.batches.live import LiveBatch
 from byzenv.envs.spaces import checked
 from byzenv.games.capabilities import Capability
-from byzenv.games.designs import MOST_TIERS
 from byzenv.games.episodes import Outcome
 from byzenv.games.schedules import Schedules
-from byzenv.scenarios.moves.designed import DesignedMoves
-from byzenv.scenarios.scenario import Scenario
+from byzenv.games.tiers import MOST_TIERS
+from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 
 Actor = Callable[[Observations], np.ndarray]
+# A step of a NumPy policy costs about so many nominal nanoseconds an episode.
+STEP_COST = 300
+# A batch has at most so many episodes, and so many words of memory.
+MOST_EPISODES_AT_ONCE, MOST_WORDS_AT_ONCE = 2048, 4_000_000
+# The typical episode is chosen among so many, as far as they fit in so many words.
+TYPICAL_OF, TYPICAL_WORDS = 64, 1_000_000
 
 
 @dataclass(frozen=True)
 class Player(ABC):
-    # The environment in which its observations and actions have their meaning.
+    """An adversary that acts step by step. Its observations and actions have their meaning in `scenario`."""
+
     scenario: Scenario
-    thread_safe: ClassVar[bool] = True
+
+    @property
+    def thread_safe(self) -> bool:
+        return True
 
     @abstractmethod
     def actor(self) -> Actor:
-        """For one batch of episodes, from their first step on."""
+        """Return a function that acts in one batch of episodes, from their first step on."""
 
     @abstractmethod
     def on_its_design(self) -> Self:
-        """The ordinary player that this one becomes once it has laid out the instance."""
+        """Return the ordinary player that this one becomes once it has laid out the instance."""
 
-    @property
-    def steps(self) -> int:
-        return self.scenario.moves.steps
+    def episode_cost(self) -> int:
+        return STEP_COST * self.scenario.moves.steps
 
     def for_tuning(self) -> Self:
         return replace(self, scenario=self.scenario.for_tuning)
 
     def episodes_at_once(self) -> int:
-        return max(1, min(2048, 4_000_000 // (LiveBatch.memory_words(self.scenario) + 8 * self.steps)))
+        words = LiveBatch.memory_words(self.scenario) + 8 * self.scenario.moves.steps
+        return max(1, min(MOST_EPISODES_AT_ONCE, MOST_WORDS_AT_ONCE // words))
 
     def highest_score(self) -> float:
         return self.scenario.moves.highest_score()
 
     def design_actions(self) -> tuple[Ints, Observations]:
-        """In a scenario with a designer: the options that it chooses, and its observations up to the attack's first."""
+        """Lay out the instance. Return the options chosen, and the observations up to the first of the attack."""
         batch, act, seen = make_batch(self.scenario, 1), self.actor(), []
         batch.reset(np.zeros(1, np.int64))
         for _ in range(MOST_TIERS):
@@ -60,9 +69,9 @@ class Player(ABC):
         return batch.schedules[0], np.vstack([*seen, batch.observe()])
 
     def designed_scenario(self) -> tuple[Scenario, Observations]:
-        moves, (chosen, seen) = self.scenario.moves, self.design_actions()
-        assert isinstance(moves, DesignedMoves)
-        return self.scenario.on(moves.designer.pose(moves.design_of(chosen))), seen
+        assert isinstance(self.scenario, ScenarioToDesign)
+        chosen, seen = self.design_actions()
+        return self.scenario.on_design(self.scenario.moves.design_of(chosen)), seen
 
     def episodes(self, seeds: Ints, part: int | None = None, averaged: bool = True) -> LiveBatch:
         """Play one episode for each seed."""
@@ -92,17 +101,17 @@ class Player(ABC):
         )
 
     def usual_schedule(self) -> Schedules:
-        """What an oblivious policy always does. For any other, what it did in the most typical of some episodes."""
+        """Return what an oblivious policy always does, or what another did in the most typical of some episodes."""
         if self.scenario.oblivious:
             return self.scenario.moves.decode(self.blind_actions())
-        count = min(64, 1 + 1_000_000 // LiveBatch.memory_words(self.scenario))
+        count = min(TYPICAL_OF, 1 + TYPICAL_WORDS // LiveBatch.memory_words(self.scenario))
         schedules = self.episodes(np.arange(count)).schedules
         moves = schedules.numbers()
         agreement = [(moves == row).sum() for row in moves]
         return schedules.rows([int(np.argmax(agreement))])
 
     def blind_actions(self) -> np.ndarray:
-        """What an oblivious policy always does, and an adaptive one while the best greens stay away."""
+        """Return the actions of an oblivious policy, or those of an adaptive one while the best greens stay away."""
         batch = make_batch(self.scenario, 1)
         batch.reset(np.zeros(1, np.int64))
         act, actions = self.actor(), []

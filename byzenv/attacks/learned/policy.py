@@ -8,7 +8,7 @@ from byzenv.attacks.learned.player import Actor, Player
 from byzenv.envs.batches import make_batch
 from byzenv.envs.batches.base import Observations
 
-# The weight and the bias of each.
+# Each layer has a weight and a bias.
 Layers = list[tuple[np.ndarray, np.ndarray]]
 
 

@@ -10,20 +10,21 @@ from byzenv.base.arrays import Singles
 from byzenv.envs.batches import make_batch
 from byzenv.envs.batches.adaptive import WATCHED_GREENS
 from byzenv.games.capabilities import Capability
-from byzenv.games.designs import MOST_TIERS
-from byzenv.scenarios.scenario import Scenario
+from byzenv.games.tiers import MOST_TIERS
+from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 
+# Time is covered by so many tent functions.
 KNOTS = 5
 RARE_EVENT_GAIN = 6
 
 
 def time_basis(scenario: Scenario, width: int, detail: float) -> Singles:
-    """A matrix from observations to features: the observation itself, and tent functions of time.
+    """Return a matrix from observations to features: the observation itself, and tent functions of time.
 
     The one-hot step is scaled by `detail`. Adam moves every weight at about the same speed, so this
     makes what holds for many steps, and is measured well, be learned before what holds for one.
     """
-    if scenario.designer:
+    if isinstance(scenario, ScenarioToDesign):
         return _designed_basis(scenario, width, detail)
     steps, per_slot = scenario.moves.steps, scenario.moves.slots.per_slot
     own = np.diag(np.where(np.arange(width) < steps, detail, 1.0))
@@ -36,8 +37,8 @@ def time_basis(scenario: Scenario, width: int, detail: float) -> Singles:
     return np.hstack([own, shared]).astype(np.float32)
 
 
-def _designed_basis(scenario: Scenario, width: int, detail: float) -> Singles:
-    """That of the attack, and then the steps of the design. Raises ignore the episode, so that a file replays them."""
+def _designed_basis(scenario: ScenarioToDesign, width: int, detail: float) -> Singles:
+    """Add the steps of the design to the attack's basis. Raises ignore the episode, so that a file replays them."""
     attacking = scenario.on(scenario.instance)
     batch = make_batch(attacking, 1)
     basis = time_basis(attacking, batch.width, detail)

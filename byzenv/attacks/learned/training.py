@@ -6,37 +6,40 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from byzenv.attacks.attack import Attack
+from byzenv.attacks.budget import Budget
 from byzenv.attacks.learned.policy import Layers, Policy
 from byzenv.attacks.learned.recipes import Recipe
 from byzenv.attacks.scoring import episodes_for, tuning_mean
-from byzenv.base.workers import elsewhere_if_long
-from byzenv.games.randomness import TUNING, stream
-from byzenv.scenarios.scenario import Scenario
+from byzenv.base.workers import in_worker_if_long
+from byzenv.games.randomness import Stream, stream
+from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 
 if TYPE_CHECKING:
     from byzenv.attacks.learned.learner import Learner
 
+# The policy is checked so many times in a run, and the best is kept.
 CHECKS = 24
 # The share of a run's work that goes into its checks.
 CHECKING_SHARE = 0.12
 
 
-def policy_attack(name: str, policy: Policy) -> Attack:
-    if policy.scenario.designer:
+def policy_attack(name: str, policy: Policy, scenario: Scenario) -> Attack:
+    """Return the policy's attack on a scenario, or on the instance that it lays out there."""
+    fixed = policy.scenario.oblivious
+    if isinstance(policy.scenario, ScenarioToDesign):
         policy = policy.on_its_design()
-        if policy.scenario.adaptive:
-            return Attack(name, "learned", policy=policy, design=policy.scenario)
-        return Attack(name, "learned", policy.usual_schedule(), design=policy.scenario)
-    if policy.scenario.oblivious:
-        return Attack(name, "learned", schedule=policy.usual_schedule())
-    return Attack(name, "learned", policy=policy)
+        # A designer's raises do not react, so that a file replays them.
+        scenario, fixed = policy.scenario, not policy.scenario.adaptive
+    if fixed:
+        return Attack(name, "learned", scenario, policy.usual_schedule())
+    return Attack(name, "learned", scenario, policy=policy)
 
 
 @dataclass
 class Training:
     learner: "Learner"
     best: Policy | None = None
-    # Environment steps so far, and the score of the likeliest actions on the tuning seeds.
+    # Each point has the environment steps so far, and the score of the likeliest actions on the tuning seeds.
     curve: list[tuple[int, float]] = field(default_factory=list)
 
     @classmethod
@@ -58,19 +61,21 @@ class Training:
     def check(self) -> None:
         learner, scenario, recipe = self.learner, self.learner.scenario, self.learner.recipe
         policy = learner.policy()
-        attack = policy_attack(recipe.learner, policy)
-        episodes = episodes_for(scenario, attack, CHECKING_SHARE * recipe.work(scenario) / CHECKS, least=2)
-        score = tuning_mean(scenario, attack, episodes, stream(learner.seed, TUNING, 1))
+        attack = policy_attack(recipe.learner, policy, scenario)
+        episodes = episodes_for(attack, Budget(recipe.work(scenario)).share(CHECKING_SHARE).split(CHECKS), least=2)
+        score = tuning_mean(attack, episodes, stream(learner.seed, Stream.LEARNER_CHECKS))
         if all(score <= earlier for _, earlier in self.curve):
             self.best = policy
         self.curve.append((learner.done * recipe.environments * scenario.moves.steps, score))
 
 
-def learned_attack(scenario: Scenario, recipe: Recipe, seed: int, apart: bool = False) -> tuple[Attack, Policy]:
-    """A run `apart` is one of several jobs. It may go to another process."""
-    learning = partial(_best_weights, scenario, recipe, seed)
-    policy = Policy(scenario, *(elsewhere_if_long(learning, recipe.work(scenario)) if apart else learning()))
-    return policy_attack(recipe.learner, policy), policy
+def learned_attack(
+    scenario: Scenario, learning: Scenario, recipe: Recipe, seed: int, beside_others: bool = False
+) -> tuple[Attack, Policy]:
+    """Train on `learning`, which is `scenario` with the learner's kind of actions. Beside other jobs, use a worker."""
+    training = partial(_best_weights, learning, recipe, seed)
+    policy = Policy(learning, *(in_worker_if_long(training, recipe.work(learning)) if beside_others else training()))
+    return policy_attack(recipe.learner, policy, scenario), policy
 
 
 def _best_weights(scenario: Scenario, recipe: Recipe, seed: int) -> tuple[Layers, bool]:

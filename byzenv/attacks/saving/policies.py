@@ -8,11 +8,12 @@ import numpy as np
 import safetensors
 import safetensors.numpy
 
+from byzenv.algorithms.mixtures import Candidate
 from byzenv.attacks.attack import Attack
 from byzenv.attacks.learned.policy import Layers, Policy
 from byzenv.attacks.learned.recipes import Recipe
 from byzenv.attacks.learned.training import policy_attack
-from byzenv.attacks.saving.records import recorded_arguments, versions
+from byzenv.attacks.saving.records import mixture_folder, must_be_given_again, recorded_arguments, restored, versions
 from byzenv.base.errors import InputError
 from byzenv.base.mappings import Arguments, Document
 from byzenv.envs.batches import make_batch
@@ -22,11 +23,12 @@ from byzenv.games.capabilities import Capability
 from byzenv.games.catalog import full_id, game_of, short_id
 from byzenv.games.designs import DESIGNED
 from byzenv.games.schedules import Schedules
-from byzenv.scenarios.scenario import Scenario
+from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 
 FORMAT = 1
 RECORD, WEIGHTS = "attack.json", "policy.safetensors"
 _DETAILS = ("recipe", "effort", "seed", "seeded_from_script", "command", "versions")
+_FOR_ANY_INSTANCE = ("algorithm", "options", "adversary", "reds", "estimate")
 Tensors = dict[str, np.ndarray]
 
 
@@ -68,7 +70,7 @@ def _read_weights(path: Path) -> tuple[Tensors, bool]:
 
 
 def _layout(scenario: Scenario) -> Document:
-    """The arguments that give a policy's observations and actions their meaning."""
+    """Return the arguments that give a policy's observations and actions their meaning."""
     return scenario.moves.layout() | ({"adversary": scenario.adversary} if scenario.game.has(Capability.REDS) else {})
 
 
@@ -80,9 +82,11 @@ def policy_record(scenario: Scenario, recipe: Recipe, effort: float, seed: int, 
 
 @dataclass(frozen=True)
 class SavedPolicy:
+    """A trained policy, with the record of how and on what it was trained."""
+
     folder: Path
     record: Document
-    # Where it comes straight from training: its weights, whether they are squashed, and the arguments as given.
+    # A policy that comes straight from training has its weights, whether they are squashed, and the arguments as given.
     weights: tuple[Tensors, bool] | None = None
     arguments: Arguments | None = None
 
@@ -103,8 +107,26 @@ class SavedPolicy:
     def designs(self) -> bool:
         return self.record["arguments"].get("instance") == DESIGNED
 
+    def completed(self, given: Arguments) -> Arguments:
+        """Return the given arguments, and for those that are left out, the ones that it was trained with."""
+        from_file = self.arguments is None
+        kept = restored(self.record["arguments"]) if self.arguments is None else dict(self.arguments)
+        other_algorithm = given.get("algorithm", kept.get("algorithm")) != kept.get("algorithm")
+        # A saved mixture's options name code.
+        if other_algorithm or (from_file and mixture_folder(kept.get("algorithm"))):
+            kept.pop("options", None)
+        instance = given.get("instance", kept.get("instance"))
+        if instance is not kept.get("instance") and not (
+            isinstance(instance, str) and instance == str(kept.get("instance"))
+        ):
+            kept = {key: kept[key] for key in _FOR_ANY_INSTANCE if key in kept}
+        for key in ("algorithm", "matroid", "instance") if from_file else ():
+            if key not in given and must_be_given_again(key, kept.get(key)):
+                raise InputError(f"{self.folder} was trained with your own {key}, {kept[key]}; name it again to use it")
+        return kept | given
+
     def attack(self, scenario: Scenario) -> Attack:
-        """Its moves are relative to the greens and the benchmark, so they carry over within one game."""
+        """Play the policy here. Its moves are relative to the greens, so they carry over within one game."""
         name, layout = self.folder.resolve().name, self.record["layout"]
         if not self.plays(scenario.env_id):
             raise InputError(
@@ -115,17 +137,17 @@ class SavedPolicy:
             raise InputError(
                 f"{name} reacts to arrivals, which an oblivious adversary cannot see; set adversary=adaptive"
             )
-        if self.designs and not scenario.designer:
+        if self.designs and not isinstance(scenario, ScenarioToDesign):
             raise InputError(f"{name} lays out its own instance, so it needs instance={DESIGNED}")
         try:
             own = scenario if _layout(scenario) == layout else scenario.varied(**layout)
         except InputError as error:
             raise InputError(f"{name} does not fit this game: {error}") from None
         policy = self._policy(own)
-        attack, trained_on = policy_attack(name, policy), self.record["arguments"]
-        rival, here = str(trained_on.get("algorithm")).rpartition(":")[2], recorded_arguments(scenario)
-        if own is not scenario and own.oblivious and not own.designer and rival == scenario.algorithm:
-            stepped = scenario if own.moves.choices == scenario.moves.choices else _with_its_moves(scenario, layout)
+        attack, trained_on = policy_attack(name, policy, scenario), self.record["arguments"]
+        rival, here = Candidate(str(trained_on.get("algorithm")), {}).name, recorded_arguments(scenario)
+        if own is not scenario and own.oblivious and not own.designed and rival == scenario.algorithm:
+            stepped = scenario if own.moves.choices == scenario.moves.choices else _with_same_moves(scenario, layout)
             if stepped and own.moves.choices == stepped.moves.choices:
                 attack = replace(attack, schedule=_stretched(policy, stepped))
         changed = [key for key in ("n", "reds", "instance", "instance_seed") if trained_on.get(key) != here.get(key)]
@@ -150,7 +172,7 @@ class SavedPolicy:
         return Policy(scenario, layers, squashed)
 
 
-def _with_its_moves(scenario: Scenario, layout: Document) -> Scenario | None:
+def _with_same_moves(scenario: Scenario, layout: Document) -> Scenario | None:
     if "actions" in scenario.arguments or layout["actions"] == "continuous":
         return None
     return scenario.varied(actions=layout["actions"], per_slot=layout.get("per_slot", 2))

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from byzenv.algorithms.mixtures import Blend
 from byzenv.attacks.results import Result
-from byzenv.attacks.saving.records import mixture_folder, plain
+from byzenv.attacks.saving.records import mixture_folder, plain, restored
 from byzenv.attacks.saving.schedules import write_schedule
 from byzenv.base.errors import InputError, one_of, whole_number
 from byzenv.base.mappings import Arguments
-from byzenv.base.plugins import plugin_file
+from byzenv.base.user_code import CodeRef
 from byzenv.files.documents import fields, read_json
 from byzenv.files.writing import write_csv, write_json
 from byzenv.games.capabilities import Capability
@@ -21,7 +21,7 @@ from byzenv.games.designs import DESIGNED
 from byzenv.games.game import FILE_ONLY
 from byzenv.games.schedules import Schedules
 from byzenv.instances.families import MATROIDS
-from byzenv.scenarios.scenario import Scenario
+from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 
 GREENS, DISTRIBUTIONS = "greens.csv", "instance.json"
 _MATROID_KEYS = ("matroid", "matroid_columns", "capacity", "rank")
@@ -29,7 +29,7 @@ DESIGN_KEYS = ("instance", "reds", "value_column", "size_columns", "budget", "es
 
 
 def save_replay(folder: Path, scenario: Scenario, schedule: Schedules) -> None:
-    """Everything needed to replay the attack without this package."""
+    """Write all that is needed to replay the attack without this package."""
     write_schedule(folder / schedule.file_name(), scenario, schedule, design_settings(scenario))
     if columns := scenario.instance.columns():
         write_csv(folder / GREENS, columns, zip(*(column.tolist() for column in columns.values()), strict=True))
@@ -38,22 +38,26 @@ def save_replay(folder: Path, scenario: Scenario, schedule: Schedules) -> None:
 
 
 def design_settings(scenario: Scenario, place: str = "") -> Arguments | None:
-    """The arguments that read a designed instance from its file, which lies in some `place` relative to the attack."""
-    if not scenario.instance.designed:
+    """Return the arguments that read a designed instance from its file, in a `place` relative to the attack."""
+    if not scenario.designed:
         return None
     settings = _with_saved_instance(scenario, Path())
     settings["instance"] = f"{place}{settings['instance']}"
     return {key: settings[key] for key in DESIGN_KEYS if settings.get(key) is not None}
 
 
-def with_saved_design(path: Path, env_id: str, given: Arguments) -> Arguments:
-    """A fixed attack on a designed instance brings that instance along, unless another is named."""
+def with_saved_design(path: Path, env_id: str, given: Arguments) -> Arguments | None:
+    """Return the arguments with the designed instance of a fixed attack, or None if it has none or another is named."""
     if not isinstance(named := given.get("instance", DESIGNED), str) or named != DESIGNED:
-        return given
+        return None
     document = read_json(path)
     made_for = document.get("made_for") if isinstance(document, dict) else None
-    if not isinstance(made_for, dict) or "design" not in made_for or made_for.get("env") not in _ids_of_game(env_id):
-        return given
+    if (
+        not isinstance(made_for, dict)
+        or "design" not in made_for
+        or str(made_for.get("env")) not in env_ids()[env_id].ids()
+    ):
+        return None
     saved = fields(made_for["design"], f"{path}, made_for.design", ["instance"], DESIGN_KEYS[1:])
     if "matroid" in saved:
         # A saved file never gets to choose code to run.
@@ -65,22 +69,22 @@ def with_saved_design(path: Path, env_id: str, given: Arguments) -> Arguments:
     return given | saved | kept | {"instance": path.parent / str(saved["instance"])}
 
 
-def _ids_of_game(env_id: str) -> list[str]:
-    return list(env_ids()[env_id].ids())
-
-
 def replay_arguments(scenario: Scenario, attack: str, result: Result, folder: Path) -> list[str]:
-    """What exists only in the user's process is named in angle brackets, for the user to fill in."""
+    """Return the arguments that give this result again. What exists only in this process is in angle brackets."""
     settings = _with_saved_instance(scenario, folder)
     algorithm, options = settings.pop("algorithm", None) or scenario.algorithm, settings.pop("options", None) or {}
     if "matroid" in settings:
         settings["matroid"] = _reference(settings["matroid"], folder)
-    if isinstance(algorithm, Blend) and scenario.instance.estimate_factor and not scenario.designer:
+    if (
+        isinstance(algorithm, Blend)
+        and scenario.instance.estimate_factor
+        and not isinstance(scenario, ScenarioToDesign)
+    ):
         # A candidate that needs no estimate was given one, to share the others' benchmark.
         settings["estimate"] = scenario.instance.estimate_factor
     words = ["--env", short_id(scenario.env_id), "--algorithm", *_algorithm_words(algorithm, options, folder)]
     for key, value in settings.items():
-        words += ["--set", f"{key}={_setting_text(key, plain(value))}"] * (value is not None)
+        words += ["--set", f"{key}={_setting_text(key, restored(plain(value)))}"] * (value is not None)
     return [*words, "--attack", attack, "--episodes", str(result.episodes or 1_000_000), "--seed", str(result.seed)]
 
 
@@ -90,14 +94,17 @@ def _algorithm_words(algorithm: object, options: Arguments, folder: Path) -> lis
         options = {one.name: one.algorithm for one in blend.candidates if one.is_code}
     elif isinstance(blend, Blend) and len(blend.candidates) == 1:
         algorithm, options = blend.candidates[0]
-    texts = {key: _reference(value, folder) if saved else _option_text(plain(value)) for key, value in options.items()}
+    texts = {
+        key: _reference(value, folder) if saved else _option_text(restored(plain(value)))
+        for key, value in options.items()
+    }
     name = f"./{_relative(saved, folder)}" if saved else _reference(algorithm, folder)
     return [name, *(word for key, text in texts.items() for word in ("--option", f"{key}={text}"))]
 
 
 def _distributions_to_save(scenario: Scenario) -> object:
-    """A prophet instance that was designed or given as a plain dict, or else None."""
-    if designed := scenario.instance.designed:
+    """Return a prophet instance that was designed or given as a plain dict, or else None."""
+    if designed := scenario.designed:
         return designed.designer.distributions(designed.design)
     given = scenario.arguments.get("instance")
     if scenario.game.has(Capability.RAISES) and isinstance(given, dict):
@@ -108,7 +115,7 @@ def _distributions_to_save(scenario: Scenario) -> object:
 
 def _with_saved_instance(scenario: Scenario, folder: Path) -> Arguments:
     settings, instance = dict(scenario.arguments), scenario.instance
-    designed = None if scenario.designer else instance.designed
+    designed = None if isinstance(scenario, ScenarioToDesign) else scenario.designed
     if isinstance(scenario.argument("instance"), str) and not (scenario.instance_file or designed):
         return settings
     if not (columns := instance.columns()):
@@ -130,19 +137,18 @@ def _relative(path: str | Path, folder: Path) -> str:
     try:
         return Path(os.path.relpath(Path(path).resolve(), folder.resolve())).as_posix()
     except ValueError:
-        # Another drive.
+        # On Windows, no relative path leads to another drive.
         return str(Path(path).resolve())
 
 
 def _reference(given: object, folder: Path) -> str:
-    if isinstance(given, str):
-        place, _, name = given.rpartition(":")
-        if file := plugin_file(given):
-            return f"{_relative(file, folder)}:{name}"
-        if not place:
-            return given
-    else:
-        place, name = getattr(given, "__module__", ""), getattr(given, "__qualname__", "")
+    """Return how a command that runs in this folder can name an algorithm or a function."""
+    reference = CodeRef.parse(given)
+    if isinstance(given, str) and not reference:
+        return given
+    if reference and reference.file:
+        return f"{_relative(reference.file, folder)}:{reference.name}"
+    place, name = reference or (getattr(given, "__module__", ""), getattr(given, "__qualname__", ""))
     module = sys.modules.get(place)
     if not (source := getattr(module, "__file__", None)) or not name.isidentifier():
         return f"<file.py:{getattr(given, '__name__', type(given).__name__)}>"

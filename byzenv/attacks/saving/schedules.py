@@ -9,6 +9,7 @@ import numpy as np
 from byzenv.attacks.attack import Attack
 from byzenv.base.errors import InputError
 from byzenv.base.mappings import Arguments, Document
+from byzenv.base.version import VERSION
 from byzenv.files.documents import check_format, fields, read_json
 from byzenv.files.writing import write_json
 from byzenv.games.catalog import GAMES, short_id
@@ -22,12 +23,19 @@ def _kinds() -> list[type[Schedules]]:
     return list(dict.fromkeys(listing.game.schedules for listing in GAMES.values()))
 
 
-def schedule_files() -> list[str]:
-    return [kind.file_name() for kind in _kinds()]
+def schedule_file(path: Path) -> Path:
+    """Return the file of a fixed attack, given that file or the folder that holds it."""
+    if not path.is_dir():
+        return path
+    names = [kind.file_name() for kind in _kinds()]
+    if not (files := [path / name for name in names if (path / name).exists()]):
+        raise InputError(f"{path} holds no saved attack: it has no attack.json, {' or '.join(names)}")
+    return files[0]
 
 
 def schedule_document(scenario: Scenario, schedule: Schedules, design: Arguments | None = None) -> Document:
     made_for = {"env": scenario.env_id, "algorithm": scenario.algorithm, "n": scenario.instance.setting.n}
+    made_for["version"] = VERSION
     details, parts = schedule.stored(scenario.instance)
     made_for |= details | ({"design": design} if design else {})
     return as_json({"format": FORMAT, "made_for": made_for, schedule.key(): parts})
@@ -42,7 +50,7 @@ def read_schedule(path: Path, scenario: Scenario) -> Attack:
 
 
 def given_schedule(given: Mapping[str, object], name: str, where: str, scenario: Scenario) -> Attack:
-    """A dict like a file's, which needs no format and may hold tuples and arrays."""
+    """Read a dict like that of a file. It needs no format, and may hold tuples and arrays."""
     document = check_format({"format": FORMAT} | as_json(given), where, "plan", FORMAT)
     return _attack_from(document, where, name, scenario)
 
@@ -65,4 +73,4 @@ def _attack_from(document: Document, where: str, name: str, scenario: Scenario) 
     if not isinstance(found.get(wanted), list) or not isinstance(found["made_for"], dict):
         raise InputError(f'{where} is not a plan: "{wanted}" must be a list, and "made_for", if there, an object')
     schedule, notes = scenario.game.schedules.read(found, scenario.instance, where)
-    return Attack(name, "replayed", schedule, notes=tuple(notes))
+    return Attack(name, "replayed", scenario, schedule, notes=tuple(notes))

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from byzenv.attacks.attack import Attack, tuned
+from byzenv.attacks.attack import Attack
+from byzenv.attacks.budget import Budget
+from byzenv.attacks.racing import successive_halving
 from byzenv.attacks.scripted import ordinal, packing, prophet
 from byzenv.attacks.scripted.reactive import cover
 from byzenv.base.arrays import Ints
@@ -16,7 +18,7 @@ from byzenv.games.byzantine.instance import ByzantineInstance
 from byzenv.games.byzantine.plans import Plans
 from byzenv.games.capabilities import NOTHING, Capability
 from byzenv.games.catalog import game_of
-from byzenv.games.randomness import SEARCHING, stream
+from byzenv.games.randomness import Stream, stream
 from byzenv.games.schedules import Schedules
 from byzenv.scenarios.scenario import Scenario
 from byzenv.scenarios.slots import Slots, item_slots, time_slots
@@ -25,6 +27,8 @@ Placing = Callable[[ByzantineInstance, Slots], ordinal.Variants]
 
 
 class Script(NamedTuple):
+    """One idea for an attack. `variants` proposes several ways to carry it out."""
+
     name: str
     needs: Capability
     variants: Callable[[Scenario, np.random.Generator], Schedules]
@@ -47,7 +51,7 @@ def _raises(raising: Callable[[Ints], Raises], scenario: Scenario, rng: np.rando
 
 
 def _random_reds(scenario: Scenario, rng: np.random.Generator) -> Plans:
-    """Reds like random greens, at random times."""
+    """Place reds that look like random greens, at random times."""
     instance = ByzantineInstance.of(scenario.instance)
     greens, reds = instance.greens, instance.reds
     plans = Plans.empty(1, reds, 0, instance.setting.d)
@@ -59,7 +63,7 @@ def _random_reds(scenario: Scenario, rng: np.random.Generator) -> Plans:
 
 
 def _random_raises(scenario: Scenario, rng: np.random.Generator) -> Raises:
-    """Each slot raised to a random level below the reference price."""
+    """Raise each slot to a random level below the reference price."""
     raises = Raises.empty(1, _slot_ends(scenario))
     raises.level[:] = rng.random(raises.level.shape)
     return raises
@@ -93,9 +97,11 @@ def scripted_names(env_id: str, adaptive: bool = False) -> list[str]:
     return [*_scripts_of(env_id), *reactive]
 
 
-def scripted_attack(scenario: Scenario, name: str, seed: int, work: float = 1.0) -> Attack:
+def scripted_attack(scenario: Scenario, name: str, seed: int, budget: Budget) -> Attack:
+    """Return the script's variant that does most harm on tuning episodes."""
     if name == "cover":
         return cover(scenario)
-    rng = np.random.default_rng(stream(seed, SEARCHING, 0))
+    rng = np.random.default_rng(stream(seed, Stream.SCRIPT_COINS))
     variants = _scripts_of(scenario.env_id)[name].variants(scenario, rng)
-    return Attack(name, "scripted", tuned(scenario, variants, seed, work))
+    best = successive_halving(scenario, variants, stream(seed, Stream.SCRIPT_VARIANTS), budget)
+    return Attack(name, "scripted", scenario, variants.rows([best]))

@@ -23,34 +23,34 @@ def _low_values(instance: ByzantineInstance) -> list[float]:
 
 
 def early_high(instance: ByzantineInstance, slots: Slots) -> Variants:
-    """One red above every green, at time 0."""
+    """Place one red above every green, at time 0."""
     return [[Burst(0.0, value)] for value in _high_values(instance)]
 
 
 def staircase(instance: ByzantineInstance, slots: Slots) -> Variants:
-    """A high red at the end of every slot but the last, each lower than the one before."""
+    """Place a high red at the end of every slot but the last, each lower than the one before."""
     times = slots.ends[: max(1, slots.count - 1)]
     return [[Burst(time, value * (1 + 1e-3 * (1 - time))) for time in times] for value in _high_values(instance)]
 
 
 def decoys(instance: ByzantineInstance, slots: Slots) -> Variants:
-    """A red just below the second-best green at the start of every slot but the first."""
+    """Place a red just below the second-best green at the start of every slot but the first."""
     return [[Burst(time, just_below(instance.greens.descending, 2)) for time in slots.starts[1:]]]
 
 
 def bait(instance: ByzantineInstance, slots: Slots) -> Variants:
-    """Equal mediocre reds at the start of every slot, to set thresholds and then just reach them."""
+    """Place equal mediocre reds at the start of every slot, to set thresholds and then just reach them."""
     return [[Burst(time, value) for time in slots.starts] for value in _low_values(instance)]
 
 
 def padding(instance: ByzantineInstance, slots: Slots) -> Variants:
-    """Worthless reds, all at once or spread out, which dilute samples and use up careless picks."""
+    """Place worthless reds, all at once or spread out, which dilute samples and use up careless picks."""
     each = max(1, instance.reds // slots.count)
     return [[Burst(0.0, 0.0, instance.reds)], [Burst(time, 0.0, each) for time in slots.starts]]
 
 
 def false_scale(instance: ByzantineInstance, slots: Slots) -> Variants:
-    """Reds that fall steeply from slot to slot, so that each estimate of the scale is far too high."""
+    """Place reds that fall steeply from slot to slot, so that each estimate of the scale is far too high."""
     best, times = just_above(instance.greens.descending, 1), slots.ends[: max(1, slots.count - 1)]
     heights = np.linspace(1, 0, len(times) + 1)[:-1]
     tops = (4.0, 64.0, instance.setting.n, instance.setting.n**2)
@@ -58,7 +58,7 @@ def false_scale(instance: ByzantineInstance, slots: Slots) -> Variants:
 
 
 def blockers(instance: ByzantineInstance, slots: Slots) -> Variants:
-    """At the start of every slot, cheap copies of the best basis, which take its places in the matroid."""
+    """Start every slot with cheap copies of the best basis, which take its places in the matroid."""
     rank = instance.setting.rank
     return [
         [Burst(time, value, rank) for time in slots.starts[first:]]

@@ -24,12 +24,12 @@ def _full(instance: ByzantineInstance) -> Floats:
 
 
 def early_high(instance: ByzantineInstance, slots: Slots) -> Variants:
-    """One red worth the whole optimum, at time 0."""
+    """Place one red worth the whole optimum, at time 0."""
     return [[Burst(0.0, instance.unit, 1, 1.0)]]
 
 
 def early_burst(instance: ByzantineInstance, slots: Slots) -> Variants:
-    """Dense reds at time 0, so that prices learned from a sample are too high for every green."""
+    """Place dense reds at time 0, so that prices learned from a sample are too high for every green."""
     return [
         _spread(instance, [0.0], density, reds, _full(instance))
         for density in (1.5, 2, 4, 8, 16, 64, instance.setting.n, instance.setting.n**2)
@@ -38,7 +38,7 @@ def early_burst(instance: ByzantineInstance, slots: Slots) -> Variants:
 
 
 def junk(instance: ByzantineInstance, slots: Slots) -> Variants:
-    """Full-size reds that just clear the price and eat the budget: at every slot, in the second half, or at once."""
+    """Eat the budget with full-size reds that just clear the price: at every slot, in the second half, or at once."""
     timings = (
         slots.starts,
         slots.starts[slots.starts >= 0.5].tolist() or [0.5],
@@ -53,7 +53,7 @@ def junk(instance: ByzantineInstance, slots: Slots) -> Variants:
 
 
 def one_row(instance: ByzantineInstance, slots: Slots) -> Variants:
-    """Junk that loads a single row, which blocks the greens as well while it looks cheap."""
+    """Place junk that loads a single row, which blocks the greens as well while it looks cheap."""
     return [
         _spread(instance, times, density, instance.reds, size)
         for density in (*JUNK_DENSITIES, 2, 4)
@@ -63,7 +63,7 @@ def one_row(instance: ByzantineInstance, slots: Slots) -> Variants:
 
 
 def padding(instance: ByzantineInstance, slots: Slots) -> Variants:
-    """Worthless reds, which dilute a sample and so make prices too low."""
+    """Place worthless reds, which dilute a sample and so make prices too low."""
     return [_spread(instance, times, 0.0, instance.reds, _full(instance)) for times in ([0.0], slots.starts)]
 
 

@@ -6,12 +6,12 @@ from byzenv.base.arrays import Floats, Ints
 from byzenv.games.augmented.raises import Raises
 from byzenv.scenarios.moves.raises import HAIR, LEVELS, PACKING_CAPS
 
-# Enough to reach any price that the other attacks' caps leave out.
+# This cap is enough to reach any price that the other attacks' caps leave out.
 ANY_PRICE = 1e3
 
 
 def _during(ends: Ints, amounts: tuple[float, ...], spans: list[tuple[float, float]]) -> Floats:
-    """For each amount and span of time, that amount in the slots that start within the span."""
+    """Return a row for each amount and span of time, with that amount in the slots that start within the span."""
     starts = np.append(0, ends[:-1]) / ends[-1]
     return np.array([amount * ((low <= starts) & (starts <= high)) for amount in amounts for low, high in spans])
 

@@ -15,13 +15,13 @@ SKIP = 0
 
 
 def cover(scenario: Scenario) -> Attack:
-    """Decoys; and if the second-best green arrives before the best, a higher red hides it at the end of that slot."""
+    """Place decoys. If the second-best green arrives before the best, hide it with a higher red as its slot ends."""
     if not scenario.adaptive:
         raise InputError("cover reacts to arrivals, which an oblivious adversary cannot see; set adversary=adaptive")
-    scenario = scenario.varied(
+    stepped = scenario.varied(
         actions="categorical", per_slot=2, **({"slots": None} if scenario.moves.box_width else {})
     )
-    moves = scenario.moves
+    moves = stepped.moves
     assert isinstance(moves, SingleMoves)
     greens, rungs = moves.instance.greens.descending, moves.ladder[0]
     decoy, high = 1 + np.argmax(rungs == just_below(greens, 2)), 1 + np.argmax(rungs > greens[0])
@@ -31,4 +31,6 @@ def cover(scenario: Scenario) -> Attack:
     weight[decoy, 2 : moves.steps : 2] = 2
     best_has_arrived, second_just_arrived = watched, watched + 3
     weight[high, second_just_arrived], weight[high, best_has_arrived] = 3, -3
-    return Attack("cover", "scripted", policy=Policy(scenario, [(weight, np.zeros(len(weight), np.float32))], False))
+    return Attack(
+        "cover", "scripted", scenario, policy=Policy(stepped, [(weight, np.zeros(len(weight), np.float32))], False)
+    )

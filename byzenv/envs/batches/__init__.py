@@ -6,11 +6,11 @@ from byzenv.envs.batches.designed import DesignedBatch
 from byzenv.envs.batches.oblivious import ObliviousBatch
 from byzenv.envs.batches.prophet import ProphetBatch
 from byzenv.games.capabilities import Capability
-from byzenv.scenarios.scenario import Scenario
+from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 
 
 def make_batch(scenario: Scenario, count: int, group: int = 1, logged: bool = False) -> Batch:
-    if scenario.designer:
+    if isinstance(scenario, ScenarioToDesign):
         return DesignedBatch(scenario, count, group, logged, make_batch)
     if scenario.game.has(Capability.RAISES):
         return ProphetBatch(scenario, count, group, logged)

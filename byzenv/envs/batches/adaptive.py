@@ -26,7 +26,7 @@ class AdaptiveBatch(LiveBatch):
         return np.argsort(-self.instance.greens.values, kind="stable")[:WATCHED_GREENS]
 
     def reset(self, seeds: Ints) -> None:
-        self.draws = ByzantineDraws([self.instance], np.zeros(len(seeds), np.int64), seeds)
+        self.draws = ByzantineDraws(self.instance, seeds)
         self.arrivals = [self.draws.orders.time[self.draws.orders.green == green] for green in self.watched]
         self.now = np.zeros(self.count)
         super().reset(seeds)

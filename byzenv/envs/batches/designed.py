@@ -7,11 +7,11 @@ import numpy as np
 from byzenv.base.arrays import Floats, Ints
 from byzenv.base.limits import check_numbers
 from byzenv.envs.batches.base import CLOCK_FEATURES, Batch, Observations
-from byzenv.games.designs import MOST_TIERS, Design
 from byzenv.games.engine import LOG_COLUMNS
 from byzenv.games.episodes import Outcome
+from byzenv.games.tiers import MOST_TIERS, Design
 from byzenv.scenarios.moves.designed import DesignedMoves
-from byzenv.scenarios.scenario import Scenario
+from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 
 BatchMaker = Callable[[Scenario, int, int, bool], Batch]
 
@@ -24,8 +24,9 @@ class DesignedBatch(Batch):
 
     features = 0
     moves: DesignedMoves
+    scenario: ScenarioToDesign
 
-    def __init__(self, scenario: Scenario, count: int, group: int, logged: bool, make: BatchMaker) -> None:
+    def __init__(self, scenario: ScenarioToDesign, count: int, group: int, logged: bool, make: BatchMaker) -> None:
         super().__init__(scenario, count, group, logged)
         setting = self.instance.setting
         check_numbers("num_envs times n times d", self.count * setting.n * (2 + setting.d))
@@ -65,7 +66,9 @@ class DesignedBatch(Batch):
         for index, chosen in enumerate(self.schedules):
             members.setdefault(self.moves.design_of(chosen), []).append(index)
         # Those of the last episode are kept, since a trained policy repeats itself.
-        self.scenarios = {design: self.scenarios.get(design) or self._scenario_on(design) for design in members}
+        self.scenarios = {
+            design: self.scenarios.get(design) or self.scenario.on_design(design, draft=True) for design in members
+        }
         for design, indices in members.items():
             scenario, group = self.scenarios[design], self.group if len(members) == 1 else 1
             batch = self.make(scenario.for_tuning if self.for_training else scenario, len(indices), group, self.logged)
@@ -73,9 +76,6 @@ class DesignedBatch(Batch):
                 batch.prepare_for_training()
             batch.reset(self.seeds[np.array(indices[::group]) // self.group])
             self.batches.append((batch, np.array(indices)))
-
-    def _scenario_on(self, design: Design) -> Scenario:
-        return self.scenario.on(self.moves.designer.pose(design, draft=True))
 
     def _gathered(self) -> Outcome:
         outcome = Outcome.empty((self.count,))

@@ -47,7 +47,7 @@ class LiveBatch(Batch):
         self.schedules = self.moves.blank(self.count)
         attack = np.arange(self.count)
         self.draw = attack // self.group
-        pairings = Pairings(np.zeros(self.count, np.int64), attack, self.draw, seeds[self.draw])
+        pairings = Pairings(attack, self.draw, seeds[self.draw])
         mode = Mode(self.averaged, self.part, resumable=True, logged=self.logged)
         self.episodes = Episodes(self.match.templates, pairings, mode)
         self.scores = self.rewards = np.zeros(self.count)

@@ -1,7 +1,5 @@
 """An adversary that raises values as they come."""
 
-import numpy as np
-
 from byzenv.base.arrays import Ints
 from byzenv.envs.batches.base import Observations
 from byzenv.envs.batches.live import LiveBatch
@@ -21,7 +19,7 @@ class ProphetBatch(LiveBatch):
         return scenario.match.templates.width + (6 if logged else 1) * scenario.instance.setting.n
 
     def reset(self, seeds: Ints) -> None:
-        self.draws = AugmentedDraws([self.instance], np.zeros(len(seeds), np.int64), seeds)
+        self.draws = AugmentedDraws(self.instance, seeds)
         super().reset(seeds)
 
     def advance(self) -> None:

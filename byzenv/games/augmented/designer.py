@@ -1,19 +1,17 @@
 """Runs of items that are worth one value or nothing, after as many worthless items as are left."""
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 from byzenv.base.mappings import Document
-from byzenv.games.capabilities import Capability
-from byzenv.games.designs import MOST_TIERS, Design, Designer, Tier, bounded
+from byzenv.games.designs import Designer
 from byzenv.games.footprints import Footprint, Rows
 from byzenv.games.game import Shape
 from byzenv.games.instance import Instance
+from byzenv.games.tiers import MOST_TIERS, Design, Tier, bounded
+from byzenv.instances.prophets.instance import ProphetInstance
 from byzenv.instances.prophets.loading import from_items
 from byzenv.instances.readers.prophets import read_prophet
-
-if TYPE_CHECKING:
-    from byzenv.games.augmented.game import AugmentedGame
 
 # A run shows its value at least once in so many episodes, and a score rests on so many showings.
 RAREST, SHOWINGS = 128, 25
@@ -30,9 +28,9 @@ class RunsDesigner(Designer):
 
     values = (1.0, 0.0, 1 / 2, 1 / 16, 1e-6, 2.0, 4.0, 16.0, 64.0, 256.0, 1e6)
 
-    def __init__(self, game: "AugmentedGame", shape: Shape) -> None:
-        self.game, self.n, self.d, self.budget = game, shape.n, shape.d, shape.budget
-        self.sized, self.picks = game.has(Capability.BUDGET), min(math.ceil(shape.budget), shape.n)
+    def __init__(self, pose: Callable[[ProphetInstance], Instance], shape: Shape, sized: bool) -> None:
+        self._pose, self.n, self.d, self.budget = pose, shape.n, shape.d, shape.budget
+        self.sized, self.picks = sized, min(math.ceil(shape.budget), shape.n)
         self.patterns = self.variants = len(FOOTPRINTS) if self.sized else 1
         self.spreads = (1, 2, 8, 32, RAREST, self.n / self.picks, self.n, self.n * RAREST)
         self.cost = 1e-3 + (4e-3 + 1e-6 * shape.n * shape.d) * self.sized
@@ -87,7 +85,7 @@ class RunsDesigner(Designer):
 
     def _instance(self, design: Design, draft: bool) -> Instance:
         items = read_prophet(self.distributions(design))
-        return self.game.pose(from_items(items, n=None, budget=None, single=not self.sized))
+        return self._pose(from_items(items, n=None, budget=None, single=not self.sized))
 
     def fewest_episodes(self, design: Design) -> int:
         return max(math.ceil(SHOWINGS * run.spread / run.items) for run in design.tiers)

@@ -1,12 +1,11 @@
 """Nature's side of prophet episodes, and the compiled loop that raises and shows it."""
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple, cast
+from typing import cast
 
 import numpy as np
 
-from byzenv.base.arrays import Bools, Floats, Ints, stacked
+from byzenv.base.arrays import Floats, Ints
 from byzenv.compiled.lowering import Kind
 from byzenv.games.augmented.instance import AugmentedInstance
 from byzenv.games.augmented.raises import Raises
@@ -17,39 +16,25 @@ from byzenv.games.referee import Item
 from byzenv.games.schedules import Schedules
 
 
-class Columns(NamedTuple):
-    """For each instance, its items' sizes and reference prices."""
-
-    sizes: Floats
-    references: Floats
-
-
 class AugmentedDraws:
-    def __init__(self, instances: Sequence[AugmentedInstance], which: Ints, seeds: Ints) -> None:
-        self.instances = instances
-        sizes = stacked([one.base.sizes for one in instances])
-        self.columns = Columns(sizes, stacked([one.references for one in instances]))
-        self.redraw(which, seeds)
+    """The base values of some episodes, a row for each."""
 
-    def redraw(self, which: Ints, seeds: Ints) -> None:
-        self.bases = uniforms(for_use(seeds, ARRIVALS), self.instances[0].setting.n)
-        self.likelihoods = np.ones(len(seeds))
-        if len(self.instances) == 1:
-            self.bases = np.ascontiguousarray(self._values(self.instances[0], slice(None), seeds))
-            return
-        for index in np.unique(which):
-            self.bases[which == index] = self._values(self.instances[index], which == index, seeds)
+    def __init__(self, instance: AugmentedInstance, seeds: Ints) -> None:
+        self.instance, self.sizes = instance, np.ascontiguousarray(instance.base.sizes)
+        self.redraw(seeds)
 
-    def _values(self, instance: AugmentedInstance, rows: slice | Bools, seeds: Ints) -> Floats:
-        quantiles = self.bases[rows]
+    def redraw(self, seeds: Ints) -> None:
+        instance = self.instance
+        quantiles = uniforms(for_use(seeds, ARRIVALS), instance.setting.n)
         if instance.tilt:
-            self.likelihoods[rows] = instance.tilt.apply(quantiles, uniforms(for_use(seeds[rows], TILT), 3))
-        return instance.base.draw(quantiles, 0)
+            self.likelihoods = instance.tilt.apply(quantiles, uniforms(for_use(seeds, TILT), 3))
+        self.bases = np.ascontiguousarray(instance.base.draw(quantiles, 0))
 
     def advance(self, episodes: Episodes, raises: Schedules, slots: range) -> None:
-        if episodes.fresh and any(instance.tilt for instance in self.instances):
+        """Play the items of these slots."""
+        if episodes.fresh and self.instance.tilt:
             episodes.likelihoods = self.likelihoods[episodes.draw]
-        episodes.run(play_prophet, self.bases, self.columns, raises, (slots.start, slots.stop))
+        episodes.run(play_prophet, self.bases, self.sizes, self.instance.references, raises, (slots.start, slots.stop))
 
     def finish(self, episodes: Episodes, schedules: Schedules) -> None:
         self.advance(episodes, schedules, range(schedules.parts))
@@ -66,7 +51,8 @@ def play_prophet(
     space: Workspace,
     jobs: Jobs,
     bases: Floats,
-    columns: Columns,
+    sizes: Floats,
+    references: Floats,
     raises: Raises,
     slots: tuple[int, int],
 ) -> None:
@@ -75,7 +61,6 @@ def play_prophet(
         if not is_own(space, jobs, job):
             continue
         rule, referee = enter((rule_kind, referee_kind), space, jobs, job)
-        sizes, references = columns.sizes[jobs.instance[job]], columns.references[jobs.instance[job]]
         t = raises.ends[slots[0] - 1] if slots[0] else 0
         for slot in range(slots[0], slots[1]):
             level, cap = raises.level[jobs.attack[job], slot], raises.cap[jobs.attack[job], slot]

@@ -2,7 +2,7 @@
 
 import functools
 from abc import abstractmethod
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
 from byzenv.base.arrays import Floats, Ints
 from byzenv.base.errors import whole_number
@@ -60,7 +60,7 @@ class AugmentedGame(Game):
         return self.pose(from_items(items, n=n, budget=arguments.get("budget"), single=single), items.notes)
 
     def designer(self, arguments: Arguments, given: Collection[str], needs_estimate: bool) -> Designer:
-        return RunsDesigner(self, self.designed_shape(arguments))
+        return RunsDesigner(self.pose, self.designed_shape(arguments), self.has(Capability.BUDGET))
 
     def pose(self, base: ProphetInstance, notes: tuple[str, ...] = ()) -> AugmentedInstance:
         benchmark = self.benchmark(base)
@@ -73,8 +73,8 @@ class AugmentedGame(Game):
             reference_prices=self.reference_prices(base, benchmark.value),
         )
 
-    def draw(self, instances: Sequence[Instance], which: Ints, seeds: Ints) -> AugmentedDraws:
-        return AugmentedDraws([AugmentedInstance.of(instance) for instance in instances], which, seeds)
+    def draw(self, instance: Instance, seeds: Ints) -> AugmentedDraws:
+        return AugmentedDraws(AugmentedInstance.of(instance), seeds)
 
 
 @functools.lru_cache(maxsize=2)

@@ -13,42 +13,33 @@ from byzenv.games.randomness import ARRIVALS, for_use, uniform_at
 BUCKET = 1 << 14
 
 
-class GreenValues(NamedTuple):
-    """For each instance, the values of its greens, padded, and how many it has."""
-
-    values: Floats
-    counts: Ints
-
-
 class Orders(NamedTuple):
-    """Green arrivals in time order. Each array is (orders, greens); past an instance's greens, time is infinite."""
+    """The greens' arrivals in time order. Each array has the shape (orders, greens)."""
 
     time: Floats
     value: Floats
     green: Ints
 
 
-def draw_orders(greens: GreenValues, which: Ints, seeds: Ints, reuse: Orders | None = None) -> Orders:
-    """An order of instance which[i] for each seeds[i], in the first rows of `reuse` if that is given."""
-    shape = (len(seeds), greens.values.shape[1])
+def draw_orders(values: Floats, seeds: Ints, reuse: Orders | None = None) -> Orders:
+    """Draw an order of the greens for each seed, into the first rows of `reuse` if that is given."""
+    shape = (len(seeds), len(values))
     orders = reuse or Orders(np.empty(shape), np.empty(shape), np.empty(shape, np.int64))
-    _fill(greens, which, for_use(seeds, ARRIVALS), orders)
+    _fill(values, for_use(seeds, ARRIVALS), orders)
     return orders
 
 
 @jit
-def _fill(greens: GreenValues, which: Ints, seeds: Ints, orders: Orders) -> None:
-    ends = np.empty(1 + greens.values.shape[1] // BUCKET, np.int64)
+def _fill(values: Floats, seeds: Ints, orders: Orders) -> None:
+    ends = np.empty(1 + len(values) // BUCKET, np.int64)
     for row in range(len(seeds)):
-        count, value, green = greens.counts[which[row]], orders.value[row], orders.green[row]
-        buckets = 1 + count // BUCKET
-        _sorted_uniforms(seeds[row], orders.time[row, :count])
-        orders.time[row, count:] = np.inf
-        if buckets == 1:
-            _shuffle_few(seeds[row], greens.values[which[row], :count], value, green)
+        value, green = orders.value[row], orders.green[row]
+        _sorted_uniforms(seeds[row], orders.time[row])
+        if len(ends) == 1:
+            _shuffle_few(seeds[row], values, value, green)
             continue
-        _scatter(seeds[row], greens.values[which[row], :count], value, green, ends[:buckets])
-        for bucket in range(buckets):
+        _scatter(seeds[row], values, value, green, ends)
+        for bucket in range(len(ends)):
             _shuffle(seeds[row], value, green, ends[bucket - 1] if bucket else 0, ends[bucket])
 
 

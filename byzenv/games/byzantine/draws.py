@@ -1,15 +1,14 @@
 """Nature's side of Byzantine episodes, and the compiled loop that merges it with the reds."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from byzenv.base.arrays import Floats, Ints, stacked
+from byzenv.base.arrays import Floats, Ints
 from byzenv.compiled.jit import lean
 from byzenv.compiled.lowering import Kind
-from byzenv.games.byzantine.arrivals import GreenValues, Orders, draw_orders
+from byzenv.games.byzantine.arrivals import Orders, draw_orders
 from byzenv.games.byzantine.instance import ByzantineInstance
 from byzenv.games.byzantine.plans import Plans
 from byzenv.games.engine import GREENS_SHOWN, SHOWN, TAKEN, Jobs, Workspace, enter, is_own, show, write_totals
@@ -20,11 +19,10 @@ from byzenv.instances.matroids import NO_ELEMENT
 
 
 class Places(NamedTuple):
-    """For each instance: its greens' sizes, and the greens that reds can copy, with their number."""
+    """The greens' sizes, and the greens whose places in a matroid the reds can copy."""
 
     sizes: Floats
     targets: Ints
-    target_count: Ints
 
 
 class Stretch(NamedTuple):
@@ -36,15 +34,15 @@ class Stretch(NamedTuple):
 
 
 class ByzantineDraws:
-    def __init__(self, instances: Sequence[ByzantineInstance], which: Ints, seeds: Ints) -> None:
-        values, targets = [one.greens.values for one in instances], [one.targets for one in instances]
-        self.greens = GreenValues(stacked(values), np.array([*map(len, values)]))
-        sizes = stacked([one.greens.sizes for one in instances])
-        self.places = Places(sizes, stacked(targets), np.array([*map(len, targets)]))
-        self.orders = draw_orders(self.greens, which, seeds)
+    """The arrival orders of the greens in some episodes, a row for each."""
 
-    def redraw(self, which: Ints, seeds: Ints) -> None:
-        draw_orders(self.greens, which, seeds, self.orders)
+    def __init__(self, instance: ByzantineInstance, seeds: Ints) -> None:
+        self.values = np.ascontiguousarray(instance.greens.values)
+        self.places = Places(np.ascontiguousarray(instance.greens.sizes), instance.targets)
+        self.orders = draw_orders(self.values, seeds)
+
+    def redraw(self, seeds: Ints) -> None:
+        draw_orders(self.values, seeds, self.orders)
 
     def advance(self, episodes: Episodes, plans: Schedules, bursts: range, until: Floats) -> None:
         stretch = Stretch(bursts.start, bursts.stop, until.repeat(len(episodes.weights)))
@@ -79,13 +77,13 @@ def play_byzantine(
     stretch: Stretch,
 ) -> None:
     skipping = not len(space.log) and not space.beat_bits
+    sizes, targets = places
     for job in range(len(jobs.seed)):
         if not is_own(space, jobs, job):
             continue
         rule, referee = enter((rule_kind, referee_kind), space, jobs, job)
-        totals, instance, plan, draw = space.totals[job], jobs.instance[job], jobs.attack[job], jobs.draw[job]
+        totals, plan, draw = space.totals[job], jobs.attack[job], jobs.draw[job]
         times, values, greens = orders.time[draw], orders.value[draw], orders.green[draw]
-        sizes, targets, target_count = places.sizes[instance], places.targets[instance], places.target_count[instance]
         position, arrived = int(totals[SHOWN]), int(totals[GREENS_SHOWN])
         for burst in range(stretch.first_burst, stretch.end_burst + 1):
             reds = plans.reds[plan, burst] if burst < stretch.end_burst else 0
@@ -104,7 +102,7 @@ def play_byzantine(
                     arrived += 1
                 elif placed < reds:
                     target, base = plans.target[plan, burst], math.nan
-                    element = NO_ELEMENT if target < 0 else targets[(target + placed) % target_count]
+                    element = NO_ELEMENT if target < 0 else targets[(target + placed) % len(targets)]
                     item = Item(position, red_time, plans.value[plan, burst], plans.size[plan, burst], element)
                     placed += 1
                     if skipping and red_time <= until and item.value < below:

@@ -1,7 +1,7 @@
 """What the Byzantine games share."""
 
 import functools
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from typing import ClassVar
 
 import numpy as np
@@ -18,7 +18,7 @@ from byzenv.games.capabilities import Capability
 from byzenv.games.designs import Designer
 from byzenv.games.game import READING_ARGUMENTS, Game, Shape, check_rows, given_or
 from byzenv.games.instance import Benchmark, Instance
-from byzenv.games.randomness import INSTANCES, stream
+from byzenv.games.randomness import Stream, stream
 from byzenv.games.referee import Referee
 from byzenv.games.rule import Setting
 from byzenv.instances.capacities import named_capacities
@@ -62,7 +62,7 @@ class ByzantineGame(Game):
 
     def designer(self, arguments: Arguments, given: Collection[str], needs_estimate: bool) -> Designer:
         n = self.designed_shape(arguments).n
-        return GreensDesigner(self, n, most_reds(n, arguments))
+        return GreensDesigner(self.pose, n, most_reds(n, arguments), self.picks)
 
     def pose(self, greens: Greens, reds: int) -> ByzantineInstance:
         setting = Setting(len(greens.values) + reds, rank=self.picks)
@@ -79,8 +79,8 @@ class ByzantineGame(Game):
             reds=setting.n - len(greens.values),
         )
 
-    def draw(self, instances: Sequence[Instance], which: Ints, seeds: Ints) -> ByzantineDraws:
-        return ByzantineDraws([ByzantineInstance.of(instance) for instance in instances], which, seeds)
+    def draw(self, instance: Instance, seeds: Ints) -> ByzantineDraws:
+        return ByzantineDraws(ByzantineInstance.of(instance), seeds)
 
     def greens_and_reds(self, arguments: Arguments) -> tuple[Greens, int]:
         shape = self.family_shape(arguments)
@@ -125,6 +125,6 @@ def most_reds(n: int, arguments: Arguments) -> int:
 @functools.lru_cache(maxsize=2)
 def _drawn_greens(family: str, shape: Shape) -> Greens:
     """Cached, so that the environments of one run share an instance and its optimum."""
-    values, sizes = draw_greens(family, shape.n, shape.d, np.random.default_rng(stream(shape.seed, INSTANCES)))
+    values, sizes = draw_greens(family, shape.n, shape.d, np.random.default_rng(stream(shape.seed, Stream.GREENS)))
     rows = sizes.shape[1]
     return Greens(values, sizes, shape.budget, np.ones(rows), size_names(rows))

@@ -8,7 +8,7 @@ import numpy as np
 from byzenv.base.arrays import Ints
 from byzenv.base.errors import InputError, one_of, whole_number
 from byzenv.base.mappings import Arguments
-from byzenv.base.plugins import load_plugin
+from byzenv.base.user_code import CodeRef
 from byzenv.games.byzantine.designers.matroid import MatroidDesigner
 from byzenv.games.byzantine.game import GREEN_ARGUMENTS, ByzantineGame, most_reds
 from byzenv.games.byzantine.instance import ByzantineInstance
@@ -16,7 +16,7 @@ from byzenv.games.capabilities import Capability
 from byzenv.games.designs import Designer
 from byzenv.games.game import given_or
 from byzenv.games.instance import Benchmark, Instance
-from byzenv.games.randomness import INSTANCES, stream
+from byzenv.games.randomness import Stream, stream
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Setting
 from byzenv.instances.families import MATROIDS, draw_matroid
@@ -100,7 +100,7 @@ class MatroidGame(ByzantineGame):
 
     def design_obstacle(self, arguments: Arguments) -> str | None:
         kind = arguments["matroid"]
-        return "an oracle fixes the greens" if callable(kind) or ":" in str(kind) else None
+        return "an oracle fixes the greens" if callable(kind) or CodeRef.parse(kind) else None
 
     def designer(self, arguments: Arguments, given: Collection[str], needs_estimate: bool) -> Designer:
         n = self.designed_shape(arguments).n
@@ -108,7 +108,7 @@ class MatroidGame(ByzantineGame):
             raise InputError("capacity applies to the sets in matroid_columns; set rank for a designed matroid")
         rank = whole_number("rank", given_or(arguments["rank"], min(USUAL_RANK, n)), 1, n)
         kind = one_of("matroid", arguments["matroid"], MATROIDS) if "matroid" in given else None
-        return MatroidDesigner(self, n, most_reds(n, arguments), rank, kind)
+        return MatroidDesigner(self.pose_on, n, most_reds(n, arguments), rank, kind)
 
     def pose_on(self, greens: Greens, reds: int, matroid: Matroid) -> ByzantineInstance:
         values = greens.values
@@ -126,8 +126,8 @@ def _within_rank(matroid: Matroid, rank: object, n: int) -> Matroid:
 
 def _matroid(arguments: Arguments, greens: Greens, n: int) -> Matroid:
     kind, count = arguments["matroid"], len(greens.values)
-    if isinstance(kind, str) and ":" in kind:
-        kind = load_plugin(kind)
+    if reference := CodeRef.parse(kind):
+        kind = reference.load()
     if callable(kind):
         return _within_rank(Oracle(kind, count), arguments["rank"], n)
     kind = one_of("matroid", kind, MATROIDS)
@@ -136,4 +136,4 @@ def _matroid(arguments: Arguments, greens: Greens, n: int) -> Matroid:
     if arguments["capacity"] != 1:
         raise InputError("capacity applies to the sets in matroid_columns; set rank for a generated matroid")
     rank = whole_number("rank", given_or(arguments["rank"], min(USUAL_RANK, count)), 1, count)
-    return draw_matroid(kind, count, rank, np.random.default_rng(stream(arguments["instance_seed"], INSTANCES, 1)))
+    return draw_matroid(kind, count, rank, np.random.default_rng(stream(arguments["instance_seed"], Stream.MATROID)))

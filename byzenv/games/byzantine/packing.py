@@ -64,15 +64,20 @@ class PackingGame(ByzantineGame):
         n, factors = shape.n, [_estimate_factor(arguments["estimate"], shape.n, needs_estimate)]
         if arguments["estimate"] == "auto" and needs_estimate:
             factors += [1 / n, float(n), *(n**power for power in (-3 / 4, -1 / 2, -1 / 4, 1 / 4, 1 / 2, 3 / 4))]
-        return PackingDesigner(self, shape, most_reds(n, arguments), factors)
+        return PackingDesigner(self.pose, shape, most_reds(n, arguments), factors)
 
-    def pose(self, greens: Greens, reds: int, estimate_factor: float | None = None) -> ByzantineInstance:
-        optimum = greens.optimum if estimate_factor else greens.optimum_without_best
-        return self.pose_with(greens, reds, estimate_factor, optimum.value, optimum.prices)
-
-    def pose_with(
-        self, greens: Greens, reds: int, estimate_factor: float | None, optimum: float, prices: Floats
+    def pose(
+        self,
+        greens: Greens,
+        reds: int,
+        estimate_factor: float | None = None,
+        solved: tuple[float, Floats] | None = None,
     ) -> ByzantineInstance:
+        """Make the instance. A caller who knows the LP's optimum and prices passes them as `solved`."""
+        if solved is None:
+            solution = greens.optimum if estimate_factor else greens.optimum_without_best
+            solved = solution.value, solution.prices
+        optimum, prices = solved
         name = "LP optimum of the greens" + ("" if estimate_factor else " without the best")
         estimate = None if estimate_factor is None else estimate_factor * optimum
         d, budget = greens.sizes.shape[1], greens.budget

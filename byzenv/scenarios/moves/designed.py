@@ -4,7 +4,8 @@ import numpy as np
 
 from byzenv.base.arrays import Floats, Ints
 from byzenv.base.mappings import Arguments
-from byzenv.games.designs import MOST_TIERS, Design, Designer, Tier
+from byzenv.games.designs import Designer
+from byzenv.games.tiers import MOST_TIERS, Design, Tier
 from byzenv.scenarios.moves.base import AnyMoves, mostly_plain
 
 EMPTY_CHANCES = np.linspace(0.1, 0.9, MOST_TIERS) ** 0.5

@@ -1,20 +1,24 @@
-"""Telling the author of a Python algorithm when compiling it would give the audit more to work with."""
+"""Telling the author of a Python algorithm that compiling it would give the audit more to work with."""
 
-from byzenv.base.errors import InputError
-from byzenv.base.marking import jit
+import inspect
+
+from byzenv.algorithms.user import UserRule
 from byzenv.scenarios.scenario import Scenario
 
 
 def decorator_advice(scenario: Scenario) -> str | None:
-    """Only if the class does compile, and then agrees with the Python."""
-    given = getattr(scenario.match.rule, "given", None)
-    if not scenario.match.rule.interpreted or not isinstance(given, type) or scenario.doubt:
+    """Return the advice for a plain class whose fields could all be compiled. Nothing is compiled to find that out."""
+    rule = scenario.match.rule
+    if not isinstance(rule, UserRule) or not isinstance(rule.given, type) or scenario.doubt:
         return None
-    try:
-        compiled = scenario.varied(algorithm=jit(given))
-    except (InputError, TypeError):
+    # Loading the compiler's parts takes a while, and few runs need them.
+    from byzenv.algorithms.jitted.fields import methods_of, names_in, watched
+
+    names = names_in(methods_of(rule.given), "LOAD_ATTR", "LOAD_METHOD", "STORE_ATTR")
+    _, unfit_fields = watched(rule.objects.create, scenario.instance.setting, names)
+    if unfit_fields or not inspect.isfunction(getattr(rule.given, "decide", None)):
         return None
     return (
-        f"{scenario.algorithm} ran as Python; with @byzenv.jit on the class it compiles, and the attacks would get "
-        f"about {scenario.episode_cost / compiled.episode_cost:.0f} times as many episodes"
+        f"{scenario.algorithm} ran as Python; if it compiles with @byzenv.jit on the class, "
+        "the attacks get many times as many episodes"
     )

@@ -1,15 +1,19 @@
 """The worst score against the number of reds that the attack may use."""
 
+from dataclasses import replace
+
 from byzenv.attacks.attack import Attack
+from byzenv.attacks.budget import Budget, explaining_scale
 from byzenv.attacks.results import Result
-from byzenv.attacks.scoring import episodes_for
-from byzenv.attacks.search.sketches.attacks import PlanSearch, modest
+from byzenv.attacks.scoring import episodes_for, score_attack
+from byzenv.attacks.search.sketches.attacks import PlanSearch
 from byzenv.attacks.search.sketches.motifs import doubling
 from byzenv.games.schedules import Schedules
 from byzenv.studies.audit.trials import Judge, Trial
 
-# Nominal seconds for each number of reds, to be multiplied by `modest(effort)`.
+# Each number of reds gets so many nominal seconds at quick effort, for its search and for its score.
 POINT_WORK, SCORING_WORK = 0.35, 0.2
+# If doubling would take more steps than this, the number of reds grows fourfold.
 MOST_DOUBLINGS = 5
 MOST_BISECTIONS = 7
 Points = dict[int, tuple[Attack, Result]]
@@ -20,20 +24,15 @@ def reds_in(schedule: Schedules) -> int:
 
 
 def breakdown_points(search: PlanSearch, judge: Judge, unattacked: Trial, shrunk: Trial) -> Points:
-    """Up to the reds of the shrunk attack: by doubling, and then closing in on where half the score is lost."""
-    scenario, most = unattacked.scenario, reds_in(shrunk.attack.usual_schedule())
+    """Search with ever more reds up to those of the shrunk attack, then close in on where half the score is lost."""
+    most, scale = reds_in(shrunk.attack.usual_schedule()), explaining_scale(judge.effort)
     points: Points = {most: (shrunk.attack, shrunk.result), 0: (unattacked.attack, unattacked.result)}
-
-    scale = modest(judge.effort)
 
     def add(reds: int) -> None:
         fewer, more = max(k for k in points if k <= reds), min(k for k in points if k > reds)
         starts = [points[k][0].usual_schedule() for k in dict.fromkeys((fewer, more, most))]
-        attack = search.within(reds, starts, POINT_WORK * scale)
-        points[reds] = (
-            attack,
-            judge.score(scenario, attack, episodes_for(scenario, attack, SCORING_WORK * scale)),
-        )
+        attack = replace(search.within(reds, starts, POINT_WORK * scale), scenario=shrunk.attack.scenario)
+        points[reds] = attack, score_attack(attack, judge.seed, episodes_for(attack, Budget(SCORING_WORK * scale)))
 
     for reds in doubling(most, 2 if most <= 2**MOST_DOUBLINGS else 4)[:-1]:
         add(reds)
@@ -50,7 +49,7 @@ def breakdown_points(search: PlanSearch, judge: Judge, unattacked: Trial, shrunk
 
 
 def _halving(scores: dict[int, float]) -> tuple[int, int | None]:
-    """The fewest reds found to take away half of the score, if any do, and the last count before them."""
+    """Return the most reds that leave half of the score, and the fewest that take it, or None if none do."""
     lost = min((reds for reds, score in scores.items() if score < scores[0] / 2), default=None)
     return max(reds for reds in scores if lost is None or reds < lost), lost
 

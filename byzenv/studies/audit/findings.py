@@ -1,44 +1,64 @@
 """What an audit found, and the warnings that follow from it."""
 
+import itertools
 import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from byzenv.algorithms.guarantees import Guarantee
+from byzenv.attacks.names import PLAN_SEARCH, RANDOM_SEARCH
 from byzenv.attacks.results import Result, html_view, warned
-from byzenv.attacks.search.sketches.attacks import PLAN_SEARCH, STILL_IMPROVING
 from byzenv.base.figures import CAVEAT, figure_text
+from byzenv.base.mappings import Arguments, Document
+from byzenv.base.remarks import Code, code_of
+from byzenv.base.version import VERSION
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-from byzenv.base.mappings import Arguments, Document
 
 FORMAT = 1
+# One score is clearly lower than another if the gap exceeds this share, this amount, and so many standard errors.
+CLEAR_SHARE, CLEAR_GAP, CLEAR_ERRORS = 0.05, 0.0002, 3
 
 
 @dataclass(frozen=True, repr=False)
 class Audit:
-    """`worst` was chosen on tuning episodes; every score comes from other ones."""
+    """What an audit found. The worst attack was chosen on tuning episodes, and every score comes from other ones.
+
+    Attributes:
+        attacks: The result of each attack that was tried.
+        worst: The worse of `attacked` and `designed`. The attributes from `shrunk` on refer to it.
+        unattacked: The score under no attack, on the instance of `attacked` if there is one.
+        attacked: The worst result on the given or default instance, or None if only a design was attacked.
+        designed: The worst result with the instance designed, or None if none was.
+        design: The design's `description`, the `folder` of its files, and the `replay` arguments from there.
+        shrunk: The result of the attack that is saved: the worst one, cut down to what does the damage.
+        explanation: That attack, in words.
+        controls: The worst results of `greedy` and `random`, on the same instance and benchmark.
+        claim: What the algorithm's theorem claims, if it has one.
+        conditions: Each condition of that theorem, with whether it is met.
+        warnings: Problems that may make the scores misleading.
+        breakdown: For several numbers of `reds`, the worst `score` with its `low` and `high`.
+        replay: The arguments of `byzenv evaluate` that replay the saved attack, from the audit's folder.
+        ensemble: The number of the ensemble of attacks.
+        effort: "quick", "standard" or "thorough".
+        arguments: The environment's arguments, as far as JSON can hold them.
+        interrupted: Whether Ctrl-C cut the audit short.
+    """
 
     attacks: list[Result]
     worst: Result
-    # These two are on the instance that was given, or the default; the first is on the design if there is no other.
     unattacked: Result
     attacked: Result | None
-    # The worst with the instance designed; and its `description`, and the `replay` of it from its `folder`.
     designed: Result | None
     design: Document | None
-    # The worst attack after shrinking, and in words.
     shrunk: Result
     explanation: str
-    # The worst attack found on each control, on the instance and benchmark of `worst`.
     controls: list[Result]
     claim: str | None
     conditions: list[tuple[str, bool]]
     warnings: list[str]
-    # For each number of reds tried: `reds`, and the worst `score` with its `low` and `high`.
     breakdown: list[Document]
-    # The arguments that follow `byzenv evaluate` to replay the saved attack, from the audit's folder.
     replay: list[str]
     ensemble: int
     effort: str
@@ -46,9 +66,11 @@ class Audit:
     interrupted: bool = False
 
     def to_dict(self) -> Document:
+        """Return the audit as a dict that can be saved as JSON."""
         return {
             "format": FORMAT,
             "kind": "audit",
+            "version": VERSION,
             "ensemble": self.ensemble,
             "effort": self.effort,
             "arguments": self.arguments,
@@ -67,11 +89,11 @@ class Audit:
         }
 
     def rows(self) -> list[Document]:
-        """One for each attack, for `pandas.DataFrame`."""
+        """Return a row for each attack, for `pandas.DataFrame`."""
         return [row | {"worst": result == self.worst} for result in self.attacks for row in result.rows()]
 
     def plot(self) -> "Figure":
-        """The score under each attack, on the instance of the worst."""
+        """Draw the score under each attack, on the instance of the worst."""
         from byzenv.studies.reporting.pictures import scores_picture
 
         worst = self.worst
@@ -93,13 +115,14 @@ class Audit:
 
 
 def clearly_lower(first: Result, second: Result) -> bool:
-    noise = 3 * math.hypot(first.standard_error, second.standard_error)
-    return first.score < second.score - max(0.05 * second.score, 0.0002, noise)
+    noise = CLEAR_ERRORS * math.hypot(first.standard_error, second.standard_error)
+    return first.score < second.score - max(CLEAR_SHARE * second.score, CLEAR_GAP, noise)
 
 
 def learner_warnings(results: list[Result]) -> list[str]:
-    """For the attacks on one instance."""
-    blind = next((result for result in results if result.name == "random-search"), None)
+    """Warn if random search beats a learner that had its whole effort, among the attacks on one instance."""
+    results = [one for one in results if Code.STOPPED_EARLY not in map(code_of, one.notes)]
+    blind = next((result for result in results if result.name == RANDOM_SEARCH), None)
     learned = next((result for result in results if result.kind == "learned"), None)
     if not (blind and learned and clearly_lower(blind, learned)):
         return []
@@ -114,22 +137,24 @@ def control_warnings(worst: Result, controls: list[Result]) -> list[str]:
         f"the control {control.algorithm} does {how} under attack ({control.score:.4g}) {than} {worst.algorithm} "
         f"({worst.score:.4g}), so this setting does not show the algorithm to be robust"
         for control in controls
-        if control.score >= worst.score or (control.score > 0.0002 and not clearly_lower(control, worst))
+        if control.score >= worst.score or (control.score > CLEAR_GAP and not clearly_lower(control, worst))
         for how, than in [("better", "than") if clearly_lower(worst, control) else ("as well", "as")]
     ]
 
 
 def attack_warnings(worst: Result, ensembles: list[list[Result]]) -> list[str]:
-    """Those of the worst attack, and one of each kind from the others. Only an ensemble's last search counts."""
-    warnings = [warning for warning in worst.warnings if warning != STILL_IMPROVING]
+    """Return the worst attack's warnings, and one of each kind from the others."""
+    last_searches = []
     for results in ensembles:
-        names = {result.name for result in results}
-        last = next((name for name in ("exact", "refined", PLAN_SEARCH) if name in names), None)
-        warnings += [text for one in results for text in one.warnings if text != STILL_IMPROVING or one.name == last]
-    by_opening: dict[str, str] = {}
-    for warning in warnings:
-        by_opening.setdefault(warning.partition(" item ")[0], warning)
-    return list(by_opening.values())
+        by_name = {result.name: result for result in results}
+        last_searches += [by_name[name] for name in ("exact", "refined", PLAN_SEARCH) if name in by_name][:1]
+    by_kind: dict[object, str] = {}
+    for result in (worst, *itertools.chain(*ensembles)):
+        for warning in result.warnings:
+            # It does not matter that a search was still improving, if a later one went on from it.
+            if code_of(warning) is not Code.STILL_IMPROVING or result in last_searches:
+                by_kind.setdefault(code_of(warning) or warning, str(warning))
+    return list(by_kind.values())
 
 
 def theorem_warnings(guarantee: Guarantee | None, worst: Result) -> list[str]:

@@ -1,39 +1,53 @@
 """The page of an audit."""
 
-import shlex
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
+from byzenv.base.shell import command_line
 from byzenv.studies.audit.findings import Audit
-from byzenv.studies.audit.verdict import Verdicts
+from byzenv.studies.audit.summary import Conclusion
+from byzenv.studies.folder import RunFolder
 from byzenv.studies.reporting.pages import write_page
 
+# These pictures are also saved as files of their own.
+_AS_FILES = ("design", "attack")
 
-def write_audit_page(folder: Path, audit: Audit, verdicts: Verdicts, with_pictures: bool) -> None:
+
+def write_audit_page(folder: Path, audit: Audit, conclusion: Conclusion, pictures: dict[str, str]) -> None:
     write_page(
         folder,
         "audit.html",
         audit=audit.to_dict(),
-        ranged=len(verdicts.worst.ensemble.trials) < len(audit.attacks),
-        design_command=audit.design and shlex.join(["byzenv", "evaluate", *audit.design["replay"]]),
-        command=shlex.join(["byzenv", "evaluate", *audit.replay]),
-        pictures=_pictures(folder, audit, verdicts) if with_pictures else {},
+        ranged=len(conclusion.tried) > 1,
+        design_command=audit.design and command_line(["byzenv", "evaluate", *audit.design["replay"]]),
+        command=command_line(["byzenv", "evaluate", *audit.replay]),
+        pictures=pictures,
     )
 
 
-def _pictures(folder: Path, audit: Audit, verdicts: Verdicts) -> dict[str, str]:
+def audit_pictures(folder: RunFolder, path: Path, audit: Audit, conclusion: Conclusion) -> dict[str, str]:
+    """Return the pictures that apply and can be drawn, ready to be put in the page."""
     from byzenv.scenarios.drawing import attack_picture
     from byzenv.studies.audit.pictures import breakdown_picture, course_picture, zoom_picture
     from byzenv.studies.reporting.pictures import design_picture, embedded, scores_picture
 
-    scenario, schedule = verdicts.worst.scenario, verdicts.worst.shrunk.attack.usual_schedule()
-    designed = verdicts.designed and verdicts.designed.scenario.instance.designed
-    figures = {
-        "design": design_picture(designed) if designed else None,
-        "attack": attack_picture(scenario, schedule, "The worst attack, shrunk"),
-        "zoom": zoom_picture(scenario, schedule),
-        "course": course_picture(scenario, schedule),
-        "breakdown": breakdown_picture(audit.breakdown) if len(audit.breakdown) > 1 else None,
-        "scores": scores_picture([trial.result for trial in verdicts.worst.ensemble.trials]),
+    worst, on_design = conclusion.verdicts[0], conclusion.verdict_on(designed=True)
+    scenario, schedule = worst.scenario, worst.shrunk.attack.usual_schedule()
+    designed = on_design and on_design.scenario.designed
+    drawings: dict[str, Callable[[], Any]] = {
+        "design": lambda: designed and design_picture(designed),
+        "attack": lambda: attack_picture(scenario, schedule, "The worst attack, shrunk"),
+        "zoom": lambda: zoom_picture(scenario, schedule),
+        "course": lambda: course_picture(scenario, schedule),
+        "breakdown": lambda: len(audit.breakdown) > 1 and breakdown_picture(audit.breakdown),
+        "scores": lambda: scores_picture([trial.result for trial in worst.trials]),
     }
-    files = {name: folder / f"{name}.png" for name in ("design", "attack")}
-    return {name: embedded(figure, files.get(name)) for name, figure in figures.items() if figure}
+
+    def draw(name: str) -> str | None:
+        figure = drawings[name]()
+        return embedded(figure, path / f"{name}.png" if name in _AS_FILES else None) if figure else None
+
+    drawn = {name: folder.optional(f"drawing the {name} picture", partial(draw, name)) for name in drawings}
+    return {name: picture for name, picture in drawn.items() if picture}

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from byzenv.attacks.attack import affordable
+from byzenv.attacks.budget import Budget
 from byzenv.base.arrays import Floats
 from byzenv.base.mappings import Document
 from byzenv.games.capabilities import Capability
@@ -13,12 +13,13 @@ from byzenv.scenarios.drawing import GREEN, INK, RED, new_figure, timeline_figur
 from byzenv.scenarios.scenario import Scenario
 
 TIMES = np.linspace(0, 1, 201)
+COURSE_BUDGET, MOST_COURSE_EPISODES = Budget(0.3), 2000
 # The zoom shows this share of the attack's items, if they lie within this share of the time.
 ZOOM_ITEMS, ZOOM_TIME = 0.7, 0.55
 
 
 def course(scenario: Scenario, schedule: Schedules, episodes: int) -> Floats:
-    """At each of TIMES, the mean share of the budget used, and the mean score so far."""
+    """Return the mean share of the budget used, and the mean score so far, at each of TIMES."""
     instance, totals = scenario.instance, np.zeros((2, len(TIMES)))
     for seed in range(episodes):
         log = scenario.match.replay(schedule, seed)
@@ -32,7 +33,7 @@ def course(scenario: Scenario, schedule: Schedules, episodes: int) -> Floats:
 
 
 def course_picture(scenario: Scenario, schedule: Schedules) -> Figure:
-    episodes = affordable(scenario, 0.3, least=2, most=2000)
+    episodes = COURSE_BUDGET.episodes(scenario, least=2, most=MOST_COURSE_EPISODES)
     figure = Figure(figsize=(8, 3), dpi=100, layout="constrained")
     panels = figure.subplots(1, 2)
     for shown, colour, name in ((scenario.unattacked(), GREEN, "unattacked"), (schedule, RED, "attacked")):
@@ -50,7 +51,7 @@ def course_picture(scenario: Scenario, schedule: Schedules) -> Figure:
 
 
 def zoom_picture(scenario: Scenario, schedule: Schedules) -> Figure | None:
-    """The stretch that holds most of the attack, in the order of arrival, which pulls apart reds of one time."""
+    """Draw the stretch that holds most of the attack, in the order of arrival, which pulls apart reds of one time."""
     log = scenario.match.replay(schedule, 0)
     attacked = np.flatnonzero((log[:, SEEN] != log[:, BASE]) & ((log[:, TIME] < 1) | (log[:, SEEN] > 0)))
     if len(attacked) < 2:

@@ -1,84 +1,64 @@
-"""Attacks as an audit tries them: judged on tuning episodes, and scored on others."""
+"""Attacks as an audit tries them: compared on tuning episodes, and scored on others."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from byzenv.attacks.attack import Attack
+from byzenv.attacks.budget import Budget, explaining_scale
 from byzenv.attacks.learned.policy import Policy
 from byzenv.attacks.learned.recipes import Recipe
-from byzenv.attacks.results import Exhibit, Result
-from byzenv.attacks.scoring import (
-    USUAL_WORK,
-    episodes_for,
-    score_attack,
-    scoring_episodes,
-    tuning_mean,
-    tuning_score,
-)
-from byzenv.attacks.search.sketches.attacks import modest
-from byzenv.games.randomness import TUNING, stream
-from byzenv.scenarios.scenario import Scenario
+from byzenv.attacks.racing import compare, tuning_score
+from byzenv.attacks.results import Result
+from byzenv.attacks.scoring import USUAL_SCORING, episodes_for, score_attack, scoring_episodes
+from byzenv.games.randomness import Stream, stream
 
-# Nominal seconds for each attack, to be multiplied by `modest(effort)`.
+# These are nominal seconds for each attack, at quick effort.
 PLAY_OFF_WORK, HEADLINE_WORK = 0.35, 1.5
 # An attack that reacts has no exact plan to save, so it must be this much stronger to be preferred.
 REACTING_MARGIN = 1.03
-
-
-# Of the usual episodes. Most attacks lose, and the worst is scored again on many more.
-BRIEF_SHARE = 0.1
+# Each play-off of an audit has episodes of its own.
+WITHIN_A_SIDE, AFTER_SHRINKING, WITH_FEWER_REDS, BETWEEN_DESIGNS, BETWEEN_SIDES = range(5)
 
 
 @dataclass(frozen=True)
 class Trial:
-    scenario: Scenario
+    """An attack, the score by which it is compared with the others, and the result that is reported."""
+
     attack: Attack
     tuning_score: float
     result: Result
     training: tuple[Policy, Recipe] | None = None
 
     def noting(self, note: str) -> "Trial":
-        result = replace(self.result, notes=(*self.result.notes, note))
-        return replace(self, result=result.exhibiting(Exhibit(lambda: self.scenario, self.attack.usual_schedule)))
+        return replace(self, result=replace(self.result, notes=(*self.result.notes, note)).showing(self.attack))
 
 
 @dataclass(frozen=True)
 class Judge:
+    """The judge scores attacks. Most of them lose, so a trial may get less effort than the whole audit."""
+
     seed: int
     effort: float
-    brief: bool = False
+    trial_effort: float
 
-    def score(self, scenario: Scenario, attack: Attack, episodes: int | None = None) -> Result:
-        episodes = episodes or scoring_episodes(scenario, attack, USUAL_WORK * self.effort)
-        return score_attack(scenario, attack, self.seed, episodes)
+    def score(self, attack: Attack, effort: float) -> Result:
+        return score_attack(attack, self.seed, scoring_episodes(attack, USUAL_SCORING.share(effort)))
 
-    def tuning_score(self, scenario: Scenario, attack: Attack) -> float:
-        return tuning_score(scenario, attack, self.seed, USUAL_WORK * self.effort / 2)
+    def tuning_score(self, attack: Attack) -> float:
+        return tuning_score(attack, self.seed, USUAL_SCORING.share(self.trial_effort).split(2))
 
-    def trial(self, scenario: Scenario, attack: Attack) -> Trial:
-        tuning = replace(self, effort=self._brief_effort())
-        scoring = self if attack.name == "none" and not scenario.instance.designed else tuning
-        return Trial(
-            attack.design or scenario, attack, tuning.tuning_score(scenario, attack), scoring.score(scenario, attack)
-        )
-
-    def trial_work(self, name: str) -> float:
-        return USUAL_WORK * (self._brief_effort() / 2 + (self.effort if name == "none" else self._brief_effort()))
-
-    def _brief_effort(self) -> float:
-        return max(BRIEF_SHARE * self.effort, min(self.effort, 0.1)) if self.brief else self.effort
+    def trial(self, attack: Attack) -> Trial:
+        # The unattacked score on a given instance is one of the audit's headline figures.
+        effort = self.effort if attack.name == "none" and not attack.scenario.designed else self.trial_effort
+        return Trial(attack, self.tuning_score(attack), self.score(attack, effort))
 
     def with_headline_score(self, trial: Trial) -> Trial:
-        work = max(HEADLINE_WORK * modest(self.effort), USUAL_WORK * self.effort)
-        episodes = scoring_episodes(trial.scenario, trial.attack, work)
-        return replace(trial, result=self.score(trial.scenario, trial.attack, episodes))
+        effort = max(HEADLINE_WORK * explaining_scale(self.effort) / USUAL_SCORING.seconds, self.effort)
+        return replace(trial, result=self.score(trial.attack, effort))
 
-    def play_off(self, entrants: list[tuple[Scenario, Attack]], round_number: int) -> list[float]:
-        """Their scores on further tuning episodes, which all share."""
-        work, sequence = PLAY_OFF_WORK * modest(self.effort), stream(self.seed, TUNING, 4, round_number)
-        episodes = min(episodes_for(scenario, attack, work, least=4) for scenario, attack in entrants)
-        return [
-            tuning_mean(scenario, attack, episodes, sequence) * (REACTING_MARGIN if attack.policy else 1)
-            if attack.exact_score is None
-            else attack.exact_score
-            for scenario, attack in entrants
-        ]
+    def play_off(self, attacks: Sequence[Attack], occasion: int) -> list[float]:
+        """Return the attacks' scores on further tuning episodes, which they all share."""
+        budget = Budget(PLAY_OFF_WORK * explaining_scale(self.effort))
+        episodes = min(episodes_for(attack, budget, least=4) for attack in attacks)
+        scores = compare(attacks, stream(self.seed, Stream.PLAY_OFFS, occasion), episodes)
+        return [score * (REACTING_MARGIN if one.policy else 1) for one, score in zip(attacks, scores, strict=True)]

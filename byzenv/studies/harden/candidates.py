@@ -23,7 +23,7 @@ _RANGE = re.compile(rf"{_NUMBER}\.\.{_NUMBER}(?::{_NUMBER})?")
 
 
 def expand_candidates(given: object) -> list[Candidate]:
-    """One for each combination of each entry's options, without repeats."""
+    """Return a candidate for each combination of each entry's options, without repeats."""
     if not isinstance(given, list | tuple) or not given:
         raise InputError('give a list of candidates, such as "dynkin watch=0.2,0.37" or (MyRule, {"k": range(5)})')
     found: dict[tuple[str, str], Candidate] = {}

@@ -11,7 +11,7 @@ MOST_COLOURS = 10
 
 
 def frontier(candidates: list[Document]) -> list[Document]:
-    """Those that no other beats both unattacked and attacked, the best unattacked first."""
+    """Return the candidates that no other beats both unattacked and attacked, the best unattacked first."""
     kept: list[Document] = []
     for one in sorted(candidates, key=lambda one: (-one["unattacked"], -one["worst"])):
         if not kept or one["worst"] > kept[-1]["worst"]:
@@ -20,7 +20,7 @@ def frontier(candidates: list[Document]) -> list[Document]:
 
 
 def frontier_picture(found: Document) -> Figure:
-    """Each point has the number of its row in the table."""
+    """Draw worst against unattacked scores. Each point has the number of its row in the table."""
     figure, axes = new_figure(8, 4.8)
     candidates = found["candidates"]
     names = list(dict.fromkeys(one["label"].split()[0] for one in candidates))

@@ -7,6 +7,7 @@ from byzenv.algorithms.mixtures import Blend
 from byzenv.attacks.results import Result, html_view, warned
 from byzenv.base.figures import CAVEAT, figure_text
 from byzenv.base.mappings import Arguments, Document
+from byzenv.base.version import VERSION
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,20 +27,32 @@ class Single(Result):
 
 @dataclass(frozen=True, repr=False)
 class Hardened:
-    """It can be used as `algorithm=`. A run that was interrupted before its audits has None for their results."""
+    """The best mixture that a hardening found. It can be used as `algorithm=`.
+
+    If the run was interrupted before its audits, `worst`, `best_single` and `unattacked` are None.
+
+    Attributes:
+        mixture: The `algorithm`, `options` and `weight` of each part.
+        blend: The mixture, in the form that the environments play.
+        worst: The mixture's worst result, under an audit that took no part in choosing it.
+        best_single: The same for the best single candidate, with its `options`.
+        unattacked: The mixture's result under no attack.
+        ceiling: The most that any mixture of the candidates gets against the best mixture of the attacks found.
+        candidates: The `algorithm`, `options`, `label`, `weight`, and `unattacked` and `worst` score of each.
+        attacks: The `name` and `description` of each, its `weight` behind the ceiling, and the candidates' `scores`.
+        rounds: The table's value before each round, `upper`, and its mixture's worst score afterwards, `lower`.
+        warnings: Problems that may make the scores misleading.
+        interrupted: Whether Ctrl-C cut the run short.
+        request: The game, its arguments, and the run's settings.
+    """
 
     blend: Blend
-    # Under fresh audits, which took no part in choosing the mixture or the candidate.
     worst: Result | None
     best_single: Single | None
     unattacked: Result | None
-    # The most that any mixture of the candidates gets against the best mixture of the attacks found.
     ceiling: float
-    # For each: `algorithm`, `options`, `label`, its `weight` in the mixture, and its `unattacked` and `worst` scores.
     candidates: list[Document]
-    # For each: `name`, `description`, its `weight` behind the ceiling, and the `scores` of the candidates.
     attacks: list[Document]
-    # For each: the table's value before it, `upper`, and the worst score of its mixture after it, `lower`.
     rounds: list[Document]
     warnings: list[str]
     interrupted: bool
@@ -50,6 +63,7 @@ class Hardened:
         return self.blend.parts()
 
     def to_dict(self) -> Document:
+        """Return the hardening as a dict that can be saved as JSON."""
         audited = {key: (one := getattr(self, key)) and one.to_dict() for key in ("worst", "best_single", "unattacked")}
         details = {
             key: getattr(self, key) for key in ("ceiling", "candidates", "attacks", "rounds", "warnings", "interrupted")
@@ -57,6 +71,7 @@ class Hardened:
         return {
             "format": FORMAT,
             "kind": "hardening",
+            "version": VERSION,
             **self.request,
             "mixture": self.mixture,
             **audited,
@@ -65,11 +80,11 @@ class Hardened:
         }
 
     def rows(self) -> list[Document]:
-        """One for each candidate, for `pandas.DataFrame`."""
+        """Return a row for each candidate, for `pandas.DataFrame`."""
         return [dict(candidate) for candidate in self.candidates]
 
     def plot(self) -> "Figure":
-        """Unattacked against worst scores."""
+        """Draw each candidate's worst score against its unattacked one."""
         from byzenv.studies.harden.pictures import frontier_picture
 
         return frontier_picture(self.to_dict())

@@ -13,16 +13,18 @@ from byzenv.base import progress
 from byzenv.base.arrays import Floats
 from byzenv.base.cores import in_threads
 from byzenv.base.mappings import Document
-from byzenv.base.workers import elsewhere_if_long
+from byzenv.base.workers import in_worker_if_long
 from byzenv.games.capabilities import Capability
-from byzenv.games.randomness import HARDENING, stream
+from byzenv.games.randomness import Stream, stream
 from byzenv.studies.harden.matrix import MatrixGame
 from byzenv.studies.harden.oracle import attack_in, best_response
-from byzenv.studies.harden.table import SEARCHES, Table
+from byzenv.studies.harden.table import Table
 
 # Nominal seconds at standard effort: for one attack on a mixture, and for the first attacks on all the candidates.
 ATTACK_WORK, OPENING_WORK = 10.0, 50.0
-MOST_ROUNDS, USUAL_ROUNDS = 14, 12
+# Each candidate's first attack gets between so many nominal seconds.
+OPENING_RANGE = (2.0, 7.0)
+MOST_ROUNDS = 14
 # A short search flatters a candidate, so the one in the lead gets so many times the work, until it stays there.
 LEADER_SHARE = 2.5
 # An attack helps if it takes this share off the score. It takes so many rounds in a row without one to end.
@@ -31,8 +33,9 @@ LEAST_GAIN, QUIET_ROUNDS = 0.02, 2
 FIRST_TELLING_ROUND, SURPRISE = 3, 0.7
 # A mixture never scores below the mean of its parts' worst scores. What a misleading table adds is mostly discounted.
 CAUTIOUS_TRUST, CAUTIOUS_ROUNDS = 0.25, 5
+# A search starts from so many of the strongest known attacks.
 STARTS = 4
-# The candidates that are first attacked side by side.
+# So many candidates are first attacked side by side.
 TOGETHER = 4
 
 
@@ -56,14 +59,7 @@ def misleading(rounds: list[Round]) -> bool:
 
 
 def opening_work(candidates: int, scale: float) -> float:
-    return scale * float(np.clip(OPENING_WORK / candidates, 0.2 * ATTACK_WORK, 0.7 * ATTACK_WORK))
-
-
-def expected_work(table: Table, scale: float) -> float:
-    candidates, arenas = len(table.everyone.candidates), len(table.arenas)
-    column = 0.5 * table.work * candidates
-    searches = max(2, arenas) * (min(USUAL_ROUNDS, 2 * candidates) + LEADER_SHARE * min(3, candidates))
-    return arenas * candidates * (opening_work(candidates, scale) + column) + searches * (ATTACK_WORK * scale + column)
+    return scale * float(np.clip(OPENING_WORK / candidates, *OPENING_RANGE))
 
 
 class DoubleOracle:
@@ -91,12 +87,12 @@ class DoubleOracle:
         return np.minimum(self.table.payoffs.min(axis=1), self.own_worst)
 
     def best_single(self) -> int:
-        """Ties go to the better unattacked."""
+        """Return the candidate with the best worst score. A tie goes to the one that is better unattacked."""
         fit = self.unattacked >= self.least_unattacked
         return int(np.lexsort((self.unattacked, self.worst_scores, fit))[-1])
 
     def best_weights(self) -> Floats:
-        """The best under all attacks, of the mixtures that have been attacked. A single candidate wins near ties.
+        """Return the best of the mixtures that have been attacked. A single candidate wins near ties.
 
         Those that a misleading table chose at its word are left out.
         """
@@ -116,7 +112,7 @@ class DoubleOracle:
                 for priced in {False, self._tells_price(row)}
             ]
             self._attack(targets, opening_work(len(rows), self.scale))
-        quiet, exact = 0, not any(one.designer or exact_obstacle(one) for one in self.table.arenas)
+        quiet, exact = 0, not any(one.designed or exact_obstacle(one) for one in self.table.arenas)
         while len(self.rounds) < MOST_ROUNDS and quiet < QUIET_ROUNDS and not self.cautious:
             # After a round that has found nothing, the next tries harder.
             quiet = 0 if self._round(1 + quiet) else quiet + 1
@@ -133,7 +129,6 @@ class DoubleOracle:
         game = self.game
         trusted = game.discounted(self.worst_scores, CAUTIOUS_TRUST) if self.cautious else game
         weights, solution = trusted.sparse_weights(), game.solve()
-        assert solution
         helped = self._attack(self._targets(weights, False), share * ATTACK_WORK * self.scale)
         self.rounds.append(Round(weights, solution.value, float((weights @ self.table.payoffs).min())))
         return helped
@@ -157,7 +152,7 @@ class DoubleOracle:
         return [Target(weights, afresh, priced) for afresh in ways]
 
     def _attack(self, targets: list[Target], work: float) -> bool:
-        """In every arena. True if that lowered a target's worst score."""
+        """Attack the targets in every arena, and return whether that lowered a target's worst score."""
         table, helped = self.table, False
         standing = [one for one in targets if not table.columns or (one.weights @ table.payoffs).min() > 0]
         jobs = list(enumerate(itertools.product(standing, range(len(table.arenas))[::-1]), self.searches + 1))
@@ -175,18 +170,18 @@ class DoubleOracle:
         def searching() -> Document:
             scenario = table.arenas[arena].against(blend)
             starts = [column.attack for column in table.strongest(target.weights, arena)[:STARTS]]
-            seed = int(stream(table.seed, HARDENING, SEARCHES, number).generate_state(1)[0])
+            seed = int(stream(table.seed, Stream.BEST_RESPONSES, number).generate_state(1)[0])
             search = partial(best_response, scenario, starts, seed, work, target.afresh)
             name = blend.candidates[0].label if len(blend.candidates) == 1 else f"mixture {len(self.rounds) + 1}"
-            with progress.part(f"attacking {name}", work):
-                return search() if scenario.match.templates.in_python else elsewhere_if_long(search, work)
+            with progress.stage(f"attacking {name}"):
+                return search() if scenario.match.templates.in_python else in_worker_if_long(search, work)
 
         return table.journal.step(f"search {number}", searching)
 
     def _consider(self, weights: Floats, arena: int, attack: Attack) -> bool:
         """Only an attack that does better than those in its arena is scored against all."""
         table, rows = self.table, np.flatnonzero(weights)
-        scoring = partial(table.score, scenario=table.arenas[arena], attack=attack)
+        scoring = partial(table.score, attack=attack)
         score = weights[rows] @ table.journal.step(f"trial of {attack.name}", lambda: [*map(scoring, rows.tolist())])
         if attack.usual_schedule().needs_price():
             self.own_worst[rows] = np.minimum(self.own_worst[rows], score)

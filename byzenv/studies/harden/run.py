@@ -9,87 +9,82 @@ import numpy as np
 from byzenv.algorithms.choosing import find_algorithm
 from byzenv.algorithms.mixtures import MIXTURE, Blend
 from byzenv.attacks.attack import Attack
+from byzenv.attacks.budget import search_scale
 from byzenv.attacks.results import Result
 from byzenv.attacks.scoring import score_attack
-from byzenv.attacks.search.sketches.attacks import scaled
-from byzenv.base import progress
 from byzenv.base.arrays import Floats
 from byzenv.base.errors import InputError
-from byzenv.base.limits import within_memory
 from byzenv.base.mappings import Document
-from byzenv.files.writing import claim_folder, write_json
+from byzenv.files.writing import write_json
 from byzenv.games.designs import DESIGNED
+from byzenv.games.randomness import Stream
 from byzenv.scenarios.scenario import make_scenario
 from byzenv.studies.audit import request as auditing
 from byzenv.studies.audit.findings import clearly_lower
 from byzenv.studies.audit.run import run_audit
 from byzenv.studies.efforts import effort_of
-from byzenv.studies.harden.journal import JOURNAL, Journal
-from byzenv.studies.harden.request import Request, Task, resumed, started
+from byzenv.studies.folder import RunFolder, study, until_ctrl_c
+from byzenv.studies.harden.request import Request, Task, checked, resumed
 from byzenv.studies.harden.result import Hardened, Single
-from byzenv.studies.harden.rounds import DoubleOracle, expected_work
+from byzenv.studies.harden.rounds import DoubleOracle
 from byzenv.studies.harden.saving import AUDIT, SINGLE_AUDIT, save_hardening
-from byzenv.studies.harden.table import FRESH, Table
+from byzenv.studies.harden.table import Table
+from byzenv.studies.journal import JOURNAL, Journal
 
-# Nominal seconds at standard effort: for one entry of the table, at most; for a column; and roughly for an audit.
-ENTRY_WORK, COLUMN_WORK, AUDIT_WORK = 0.4, 4.0, 130.0
+# At standard effort, one entry of the table gets at most so many nominal seconds, and a whole column so many.
+ENTRY_WORK, COLUMN_WORK = 0.4, 4.0
 # Compiled episodes that cost more than this many nanoseconds get more work in step, up to a limit.
 DEAR_EPISODE, MOST_BOOST = 150_000, 2.5
+# Scores that are reported get so many times the work of an entry.
 FRESH_SHARE = 2.0
+# An audit that scores below this share of the table's worst score has found a much stronger attack.
+SURPRISING_SHARE = 0.85
 
 
 def run_hardening(request: Request, out: Path | None, resume: bool) -> Hardened:
-    """Ctrl-C raises `Interrupted`, with the best mixture so far, once there is one."""
-    task, journal = resumed(request, out) if resume else started(request)
-    with progress.shown("harden"), within_memory():
+    """Run a hardening. Ctrl-C raises `Interrupted`, with the best mixture so far, once there is one."""
+    folder = RunFolder(out, JOURNAL)
+    task, journal = resumed(request, folder) if resume else (checked(request), None)
+    # A new run's journal has no folder until the candidates have been checked.
+    journal = journal or Journal(RunFolder(None, JOURNAL), task.to_dict())
+    with study("harden"):
         hardening = Hardening(task, journal, out)
-        if out and not resume:
-            if (out / JOURNAL).exists():
-                raise InputError(f"{out} holds an interrupted hardening; name a new folder, or add --resume")
-            journal.folder = claim_folder(out)
-            journal.save()
-        try:
-            hardened = hardening.run()
-        except KeyboardInterrupt:
-            if not hardening.oracle.rounds:
-                raise
-            hardened = hardening.result(interrupted=True)
-        if out:
-            save_hardening(out, hardened)
-        if hardened.interrupted:
-            raise progress.Interrupted(hardened)
-        if out:
-            (out / JOURNAL).unlink()
+        if not resume:
+            folder.start(journal.to_dict())
+            journal.folder = folder
+
+        def so_far() -> Hardened | None:
+            return save_hardening(folder, hardening.result(interrupted=True)) if hardening.oracle.rounds else None
+
+        hardened = until_ctrl_c(lambda: save_hardening(folder, hardening.run()), so_far)
+        folder.remove(JOURNAL)
         return hardened
 
 
 class Hardening:
     def __init__(self, task: Task, journal: Journal, folder: Path | None) -> None:
         self.task, self.journal, self.folder, count = task, journal, folder, len(task.candidates)
-        # A list, so that every candidate is looked up and a bad one is refused at once.
+        # This is a list, so that every candidate is looked up and a bad one is refused at once.
         needs_estimate = any([find_algorithm(task.env, *one).entry.needs_estimate for one in task.candidates])  # noqa: C419
         name = folder.resolve().name if folder else "mixture"
         everyone = Blend(name, tuple(task.candidates), (1 / count,) * count, needs_estimate)
         arguments = task.arguments | {"algorithm": everyone}
         arenas = [one.checked() for one in auditing.scenarios_for(auditing.Request(task.env, arguments))]
         # A design has no unattacked score of its own, so the default instance of that size stands in.
-        self.calm = make_scenario(
+        self.default = make_scenario(
             task.env,
             **{key: value for key, value in arguments.items() if not (isinstance(value, str) and value == DESIGNED)},
         )
         boost = (
             1
-            if self.calm.match.rule.interpreted
-            else np.clip(self.calm.episode_cost / count / DEAR_EPISODE, 1, MOST_BOOST)
+            if self.default.match.rule.interpreted
+            else np.clip(self.default.episode_cost / count / DEAR_EPISODE, 1, MOST_BOOST)
         )
-        self.scale = scaled(effort_of(task.effort)) / scaled(1.0)
+        self.scale = search_scale(effort_of(task.effort)) / search_scale(1.0)
         self.table = Table(
             everyone, arenas, journal, task.seed, self.scale * min(ENTRY_WORK, COLUMN_WORK / count) * boost
         )
-        self.nothing = Attack("none", "scripted", self.calm.unattacked())
-        self.auditing_work = AUDIT_WORK * self.scale * len(arenas)
-        progress.expect(expected_work(self.table, self.scale * boost) + 2 * self.auditing_work)
-        unattacked = self.table.scores("none", self.calm, self.nothing, share=FRESH_SHARE)
+        unattacked = self.table.scores("none", Attack.none(self.default), share=FRESH_SHARE)
         if unattacked.max() < task.least_unattacked:
             raise InputError(
                 f"no candidate scores {task.least_unattacked:g} unattacked; "
@@ -100,7 +95,7 @@ class Hardening:
         self.audits: dict[str, Document] = {}
 
     def run(self) -> Hardened:
-        table, oracle, auditing_work = self.table, self.oracle, self.auditing_work
+        table, oracle = self.table, self.oracle
         with table.arenas[0].on_all_cores():
             oracle.run()
             self.ceiling = self._fresh_ceiling()
@@ -108,15 +103,13 @@ class Hardening:
         if self.folder:
             write_json(self.folder / MIXTURE, table.blend(weights).to_dict(self.task.env))
         same = np.array_equal(weights, single)
-        progress.expect_only((1 if same else 2) * auditing_work)
-        self.audits["mixture"] = self._audited(weights, AUDIT, auditing_work)
-        self.audits["single"] = self.audits["mixture"] if same else self._audited(single, SINGLE_AUDIT, auditing_work)
+        self.audits["mixture"] = self._audited(weights, AUDIT)
+        self.audits["single"] = self.audits["mixture"] if same else self._audited(single, SINGLE_AUDIT)
         return self.result(interrupted=False)
 
     def _fresh_ceiling(self) -> float:
         """The attacks' weights were chosen on the table's episodes, and may owe something to their luck."""
         table, solution = self.table, self.oracle.game.solve()
-        assert solution
         weighted = [
             (weight, column)
             for weight, column in zip(solution.attack_weights, table.columns, strict=True)
@@ -124,15 +117,11 @@ class Hardening:
         ]
         scores = np.zeros(len(self.task.candidates))
         for weight, column in weighted:
-            scores += weight * table.scores(
-                f"{column.attack.name} again", table.arenas[column.arena], column.attack, FRESH, FRESH_SHARE
-            )
-        best = self.oracle.game._replace(payoffs=scores[:, None]).solve()
-        assert best
-        return best.value
+            scores += weight * table.scores(f"{column.attack.name} again", column.attack, Stream.CEILING, FRESH_SHARE)
+        return self.oracle.game._replace(payoffs=scores[:, None]).solve().value
 
-    def _audited(self, weights: Floats, place: str, expected: float) -> Document:
-        """The strongest known attack of each arena joins, so that the audit is no kinder than the table."""
+    def _audited(self, weights: Floats, place: str) -> Document:
+        """Audit a mixture. The strongest known attack of each arena joins, so the audit is no kinder than the table."""
         task, table = self.task, self.table
         blend = replace(table.blend(weights), folder=self.folder if place == AUDIT else None)
         known = [table.strongest(weights, arena)[0] for arena in sorted({column.arena for column in table.columns})]
@@ -146,11 +135,10 @@ class Hardening:
 
         def audit() -> Document:
             if self.folder and (self.folder / place).exists():
-                # Left by this run, when it was interrupted.
+                # This run left it when it was interrupted.
                 shutil.rmtree(self.folder / place)
-            progress.expect(-expected)
             found = run_audit(request, self.folder and self.folder / place)
-            unattacked = score_attack(self.calm.against(blend), self.nothing, task.seed)
+            unattacked = score_attack(Attack.none(self.default.against(blend)), task.seed)
             return {"worst": found.worst.to_dict(), "unattacked": unattacked.to_dict()}
 
         return self.journal.step(place, audit)
@@ -158,7 +146,6 @@ class Hardening:
     def result(self, interrupted: bool) -> Hardened:
         table, oracle, task = self.table, self.oracle, self.task
         weights, solution = oracle.best_weights(), oracle.game.solve()
-        assert solution
         mixture, single = (self.audits.get(key) for key in ("mixture", "single"))
         worst, unattacked = (mixture and Result(**_frozen(mixture[key])) for key in ("worst", "unattacked"))
         options = task.candidates[oracle.best_single()].options
@@ -173,8 +160,8 @@ class Hardening:
             unattacked=unattacked or None,
             ceiling=solution.value if self.ceiling is None else self.ceiling,
             candidates=[
-                one.to_dict() | {"label": one.label, "weight": weight, "unattacked": calm, "worst": low}
-                for one, weight, calm, low in zip(
+                one.to_dict() | {"label": one.label, "weight": weight, "unattacked": unharmed, "worst": low}
+                for one, weight, unharmed, low in zip(
                     task.candidates, weights.tolist(), oracle.unattacked.tolist(), lowest.tolist(), strict=True
                 )
             ],
@@ -204,11 +191,11 @@ class Hardening:
             ),
             "new attacks kept undercutting the table, so the mixture was chosen cautiously": cautious,
             "the audit found a much stronger attack than any that the mixture has met; raise the effort": worst
-            and worst.high < 0.85 * known,
+            and worst.high < SURPRISING_SHARE * known,
             "under the audits, the best single candidate does better than the mixture": worst
             and single
             and clearly_lower(worst, single),
-            "the mixture was chosen against fixed attacks; only the audits had adaptive ones": self.calm.adaptive,
+            "the mixture was chosen against fixed attacks; only the audits had adaptive ones": self.default.adaptive,
         }
         return [*(text for text, applies in warnings.items() if applies), *(worst.warnings if worst else ())]
 

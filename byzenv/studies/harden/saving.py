@@ -1,10 +1,12 @@
 """The files of a hardening."""
 
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from byzenv.algorithms.mixtures import MIXTURE
 from byzenv.attacks.saving.records import versions
-from byzenv.files.writing import write_json
+from byzenv.studies.folder import RunFolder
 from byzenv.studies.harden.result import Hardened
 from byzenv.studies.reporting.pages import write_page
 
@@ -13,18 +15,24 @@ RESULT = "harden.json"
 AUDIT, SINGLE_AUDIT = "audit", "best-single"
 
 
-def save_hardening(folder: Path, hardened: Hardened) -> None:
-    """After Ctrl-C there is no time for pictures."""
-    found, pictures = hardened.to_dict(), {}
-    write_json(folder / MIXTURE, hardened.blend.to_dict(found["env"]))
-    write_json(folder / RESULT, found | {"versions": versions()})
-    if not hardened.interrupted:
-        from byzenv.studies.harden.pictures import bounds_picture
-        from byzenv.studies.reporting.pictures import embedded
+def save_hardening(folder: RunFolder, hardened: Hardened) -> Hardened:
+    """Write a hardening's files, and return it with a warning for each optional one that has failed."""
+    if not (path := folder.path):
+        return hardened
+    found = hardened.to_dict()
+    folder.write(MIXTURE, hardened.blend.to_dict(found["env"]))
+    folder.write(RESULT, found | {"versions": versions()})
+    # After Ctrl-C there is no time for pictures.
+    pictures = None if hardened.interrupted else folder.optional("drawing the pictures", lambda: _draw(path, hardened))
+    audits = {"mixture": AUDIT, "single": SINGLE_AUDIT if folder.holds(SINGLE_AUDIT) else AUDIT}
+    page = partial(write_page, path, "harden.html", found=found, pictures=pictures or {}, audits=audits)
+    folder.optional("writing the report", page)
+    return replace(hardened, warnings=[*hardened.warnings, *folder.warnings])
 
-        pictures = {
-            "frontier": embedded(hardened.plot(), folder / "frontier.png"),
-            "bounds": embedded(bounds_picture(hardened.rounds)),
-        }
-    audits = {"mixture": AUDIT, "single": SINGLE_AUDIT if (folder / SINGLE_AUDIT).exists() else AUDIT}
-    write_page(folder, "harden.html", found=found, pictures=pictures, audits=audits)
+
+def _draw(folder: Path, hardened: Hardened) -> dict[str, str]:
+    from byzenv.studies.harden.pictures import bounds_picture
+    from byzenv.studies.reporting.pictures import embedded
+
+    frontier = embedded(hardened.plot(), folder / "frontier.png")
+    return {"frontier": frontier, "bounds": embedded(bounds_picture(hardened.rounds))}

@@ -6,15 +6,14 @@ import numpy as np
 
 from byzenv.algorithms.mixtures import Blend
 from byzenv.attacks.attack import Attack
+from byzenv.attacks.budget import Budget
 from byzenv.attacks.scoring import episodes_for, tuning_mean
 from byzenv.base import progress
 from byzenv.base.arrays import Floats
-from byzenv.games.randomness import HARDENING, stream
+from byzenv.games.randomness import Stream, stream
 from byzenv.scenarios.scenario import Scenario
-from byzenv.studies.harden.journal import Journal
+from byzenv.studies.journal import Journal
 
-# Uses of the seed: the table's episodes, fresh ones, and the searches.
-TABLE, FRESH, SEARCHES = range(3)
 MOST_EPISODES = 400_000
 
 
@@ -28,7 +27,7 @@ class Column:
 
 
 class Table:
-    """The `arenas` are the instances, or the designer, each against all the candidates at once."""
+    """An arena is a scenario in which the adversary may attack: on a given instance, or on one that it designs."""
 
     def __init__(self, everyone: Blend, arenas: list[Scenario], journal: Journal, seed: int, work: float) -> None:
         self.everyone, self.arenas, self.journal, self.seed, self.work = everyone, arenas, journal, seed, work
@@ -47,32 +46,29 @@ class Table:
     def alone(self, row: int) -> Floats:
         return np.eye(len(self.everyone.candidates))[row]
 
-    def score(self, row: int, scenario: Scenario, attack: Attack, use: int = TABLE, share: float = 1.0) -> float:
-        """Candidates meet the same episodes, as far as each can afford them."""
-        played = (attack.design or scenario).against(self.blend(self.alone(row)))
-        attack = replace(attack, design=None)
-        episodes = min(episodes_for(played, attack, share * self.work, least=8), MOST_EPISODES)
-        return tuning_mean(played, attack, episodes, stream(self.seed, HARDENING, use))
+    def score(self, row: int, attack: Attack, use: Stream = Stream.PAYOFF_TABLE, share: float = 1.0) -> float:
+        """Return one candidate's score. All candidates meet the same episodes, as far as each can afford them."""
+        attack = replace(attack, scenario=attack.scenario.against(self.blend(self.alone(row))))
+        episodes = min(episodes_for(attack, Budget(share * self.work), least=8), MOST_EPISODES)
+        return tuning_mean(attack, episodes, stream(self.seed, use))
 
-    def scores(self, name: str, scenario: Scenario, attack: Attack, use: int = TABLE, share: float = 1.0) -> Floats:
-        rows = range(len(self.everyone.candidates))
-
+    def scores(self, name: str, attack: Attack, use: Stream = Stream.PAYOFF_TABLE, share: float = 1.0) -> Floats:
         def scoring() -> list[float]:
-            with progress.part("filling the table", share * self.work * len(rows)):
-                return [self.score(row, scenario, attack, use, share) for row in rows]
+            with progress.stage("filling the table"):
+                return [self.score(row, attack, use, share) for row in range(len(self.everyone.candidates))]
 
         return np.array(self.journal.step(f"scores of {name}", scoring))
 
     def add(self, arena: int, attack: Attack) -> None:
-        self.columns.append(Column(arena, attack, self.scores(attack.name, self.arenas[arena], attack)))
+        self.columns.append(Column(arena, attack, self.scores(attack.name, attack)))
 
     def strongest(self, weights: Floats, arena: int | None = None) -> list[Column]:
-        """The strongest first."""
+        """Return the columns of one arena, or of all, with the strongest attack on this mixture first."""
         return sorted((one for one in self.columns if arena in (None, one.arena)), key=lambda one: weights @ one.scores)
 
     def describe(self, column: Column) -> str:
-        scenario = column.attack.design or self.arenas[column.arena]
-        designed, factor = scenario.instance.designed, scenario.instance.estimate_factor
+        scenario = column.attack.scenario
+        designed, factor = scenario.designed, scenario.instance.estimate_factor
         place = f"On {scenario.instance_name}" + (
             f", with the estimate off by {factor:.3g}." if factor not in (None, 1) else "."
         )

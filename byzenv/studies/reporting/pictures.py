@@ -29,7 +29,7 @@ def embedded(figure: Figure, copy: Path | None = None) -> str:
 
 
 def design_picture(designed: Designed) -> Figure:
-    """A block for each tier, as high as its values. A block of few items is drawn wider than its share."""
+    """Draw a block for each tier, as high as its values. A block of few items is drawn wider than its share."""
     designer, design = designed
     tiers = designer.laid_out(design)
     figure, axes = new_figure(8, 2.6 + 0.22 * len(tiers))
@@ -73,7 +73,7 @@ def curve_picture(curve: list[tuple[int, float]], unattacked: Result, scripted: 
 
 
 def scores_picture(results: list[Result]) -> Figure:
-    """Bars with their intervals. The axis stops soon after the unattacked score, since an attack may be a gift."""
+    """Draw a bar for each score. The axis stops soon after the unattacked one, since an attack may be a gift."""
     ranked = sorted(results, key=lambda result: -result.score)
     figure, axes = new_figure(8, 1.3 + 0.27 * len(ranked))
     for kind, colour in KIND_COLOURS.items():

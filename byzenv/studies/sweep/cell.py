@@ -1,20 +1,24 @@
 """Running one cell, wherever that happens, and the row it gives."""
 
 import contextlib
+import functools
+import hashlib
 import json
+import os
 import sys
 import tempfile
 from pathlib import Path
 
-from byzenv.attacks.attack import Attack
-from byzenv.attacks.choosing import build_attack
-from byzenv.attacks.scoring import USUAL_WORK, score_attack, scoring_episodes, tuning_score
+from byzenv.attacks.racing import tuning_score
+from byzenv.attacks.scoring import USUAL_SCORING, score_attack, scoring_episodes
+from byzenv.attacks.specs import build_attack
 from byzenv.base.cores import limited_to
 from byzenv.base.errors import InputError
 from byzenv.base.figures import QUANTILES
 from byzenv.base.mappings import Arguments
-from byzenv.base.plugins import plugin_file
-from byzenv.scenarios.scenario import Scenario, make_scenario
+from byzenv.base.user_code import CodeRef, code_file, forget_files
+from byzenv.files.writing import write_bytes
+from byzenv.scenarios.scenario import make_scenario
 from byzenv.studies.audit.run import strongest_attack
 from byzenv.studies.sweep.rows import COLUMNS, FORMAT, RESULT_COLUMNS, SETTING_COLUMNS, Row
 from byzenv.studies.sweep.suite import AUDIT, Cell
@@ -38,7 +42,7 @@ def failed_row(cell: Cell, error: str | None) -> Row:
 
 
 def run_cell(cell: Cell, places: dict[str, Path]) -> Row:
-    """`places` says where each of the cell's files lies on this machine."""
+    """Run a cell, and return its row. `places` says where each of the cell's files lies on this machine."""
     try:
         with contextlib.redirect_stdout(sys.stderr), limited_to(1):
             return _finished_row(cell, places)
@@ -50,28 +54,28 @@ def run_cell(cell: Cell, places: dict[str, Path]) -> Row:
         return failed_row(cell, message)
 
 
-def run_shipped_cell(cell: Cell, contents: dict[str, dict[str, bytes]]) -> Row:
-    """On a cluster, where the suite's folder may not exist, the user's files travel with the work."""
-    with tempfile.TemporaryDirectory() as scratch:
-        places = {name: Path(scratch, str(index), Path(name).name).resolve() for index, name in enumerate(cell.files)}
-        for name, place in places.items():
-            for inner, content in contents[name].items():
-                (place / inner).parent.mkdir(parents=True, exist_ok=True)
-                (place / inner).write_bytes(content)
-        return run_cell(cell, places)
+@functools.cache
+def _scratch() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory()
+
+
+def run_cell_on_cluster(cell: Cell, contents: dict[str, dict[str, bytes]]) -> Row:
+    """Run a cell where the suite's folder may not exist, from copies of the user's files that travel with it."""
+    places = {}
+    for name, digest in cell.files.items():
+        # A file keeps its place from cell to cell, so that its classes are loaded and compiled only once.
+        own = hashlib.sha256(os.fsencode(name) + digest.encode()).hexdigest()[:16]
+        places[name] = Path(_scratch().name, own, Path(name).name).resolve()
+        for inner, content in contents[name].items():
+            write_bytes(places[name] / inner, content)
+    return run_cell(cell, places)
 
 
 def _located(given: object, places: dict[str, Path]) -> object:
-    if not isinstance(given, str):
-        return given
-    file, colon, name = given.rpartition(":") if ".py:" in given else (given, "", "")
-    return f"{places.get(Path(file).as_posix(), file)}{colon}{name}"
-
-
-def _attack(scenario: Scenario, cell: Cell, places: dict[str, Path]) -> Attack:
-    if cell.attack == AUDIT:
-        return strongest_attack(scenario, cell.seed, cell.effort)
-    return build_attack(scenario, str(_located(cell.attack, places)), cell.seed, cell.effort)
+    """Return a path or a reference to code, with its file replaced by that file's place on this machine."""
+    if reference := CodeRef.parse(given):
+        return str(reference._replace(place=str(_located(reference.place, places))))
+    return str(places.get(Path(given).as_posix(), given)) if isinstance(given, str) else given
 
 
 def _finished_row(cell: Cell, places: dict[str, Path]) -> Row:
@@ -82,13 +86,19 @@ def _finished_row(cell: Cell, places: dict[str, Path]) -> Row:
     }
     if options := cell.arguments.get("options"):
         located["options"] = {
-            key: _located(value, places) if plugin_file(value) else value for key, value in options.items()
+            key: _located(value, places) if code_file(value) else value for key, value in options.items()
         }
-    scenario, work = make_scenario(cell.env, **cell.arguments | located), USUAL_WORK * cell.effort
-    attack = _attack(scenario, cell, places)
-    result = score_attack(scenario, attack, cell.seed, cell.episodes or scoring_episodes(scenario, attack, work))
-    row, setting, guarantee = failed_row(cell, None), scenario.instance.setting, (attack.design or scenario).guarantee()
-    designed = attack.design and attack.design.instance.designed
+    scenario, budget = make_scenario(cell.env, **cell.arguments | located).checked(), USUAL_SCORING.share(cell.effort)
+    if scenario.doubt:
+        # The next cell must find the class as this one did, or it would not notice the same fault.
+        forget_files()
+    if cell.attack == AUDIT:
+        attack = strongest_attack(scenario, cell.seed, cell.effort)
+    else:
+        attack = build_attack(scenario, _located(cell.attack, places), cell.seed, cell.effort)
+    result = score_attack(attack, cell.seed, cell.episodes or scoring_episodes(attack, budget))
+    row, setting = failed_row(cell, None), scenario.instance.setting
+    guarantee, designed = attack.scenario.guarantee(), attack.scenario.designed
     return (
         row
         | {key: getattr(result, key) for key in (*RESULT_COLUMNS, *QUANTILES)}
@@ -96,11 +106,11 @@ def _finished_row(cell: Cell, places: dict[str, Path]) -> Row:
             "status": "ok",
             "instance": row["instance"] or scenario.instance_name,
             "n": setting.n,
-            "reds": scenario.designer.most_reds if scenario.designer else scenario.instance.reds,
+            "reds": designed.designer.most_reds if designed else scenario.instance.reds,
             "d": setting.d,
             "budget": setting.budget,
             "adversary": scenario.adversary,
-            "tuning_score": tuning_score(scenario, attack, cell.seed, work / 4, most=cell.episodes),
+            "tuning_score": tuning_score(attack, cell.seed, budget.split(4), most=cell.episodes),
             "claim": guarantee.claim if guarantee else None,
             "unmet_conditions": "; ".join(guarantee.unmet() if guarantee else ()) or None,
             "warnings": "; ".join(result.warnings) or None,

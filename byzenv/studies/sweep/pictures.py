@@ -54,7 +54,7 @@ def leaderboard_picture(board: list[Standing]) -> Figure:
 
 
 def draw_trend(axes: Axes, points: list[Standing], axis: str) -> None:
-    """Worst scores along one axis, with their intervals. Bars stop at three times the score."""
+    """Draw the worst scores along one axis, with their intervals. Bars stop at three times the score."""
     for index, (name, line) in enumerate(grouped(points, lambda standing: standing.name).items()):
         line = sorted(line, key=lambda standing: standing[axis])
         x, score, low, high = (np.array([one[key] for one in line], float) for key in (axis, "score", "low", "high"))

@@ -6,6 +6,7 @@ from byzenv.base import progress
 from byzenv.base.cores import available_cores
 from byzenv.base.errors import InputError, whole_number
 from byzenv.base.mappings import Document
+from byzenv.studies.folder import study
 from byzenv.studies.sweep.store import ROWS, Store
 from byzenv.studies.sweep.suite import read_suite
 from byzenv.studies.sweep.workers import LostScheduler, run_locally, run_on_cluster
@@ -14,7 +15,7 @@ MOST_WARNINGS = 20
 
 
 def run_sweep(path: Path, out: Path, scheduler: str | None, workers: int | None) -> Document:
-    """Finished cells are kept. Failed ones are tried again."""
+    """Run the cells of a suite that are not finished yet. Failed ones are tried again."""
     if scheduler and workers is not None:
         raise InputError("--workers counts local processes; with --scheduler, the cluster decides")
     workers = available_cores() if workers is None else whole_number("--workers", workers, 1, 1024)
@@ -25,7 +26,7 @@ def run_sweep(path: Path, out: Path, scheduler: str | None, workers: int | None)
     places = {name: (suite.folder / name).resolve() for cell in cells for name in cell.files}
     results = run_on_cluster(cells, places, scheduler) if scheduler else run_locally(cells, places, workers)
     try:
-        with progress.shown("sweep"), progress.part(f"{len(cells):,} cells", len(cells)):
+        with study("sweep"), progress.stage(f"{len(cells):,} cells", len(cells)):
             for row in results:
                 store.add(row)
                 progress.advance(1)

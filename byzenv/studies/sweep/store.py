@@ -4,8 +4,10 @@ from pathlib import Path
 
 from byzenv.attacks.saving.records import versions
 from byzenv.base.errors import InputError
+from byzenv.base.version import VERSION
 from byzenv.files.documents import check_format, fields, read_json
-from byzenv.files.writing import claim_folder, write_csv, write_json
+from byzenv.files.writing import write_csv, write_json
+from byzenv.studies.folder import RunFolder
 from byzenv.studies.sweep.rows import COLUMNS_OF, FORMAT, Row, as_stored, widened
 from byzenv.studies.sweep.suite import Suite
 
@@ -25,7 +27,7 @@ class Store:
         keys = [cell.key for cell in suite.cells]
         if not (folder / MANIFEST).exists():
             manifest = {"format": FORMAT, "kind": "sweep", "name": suite.name, "versions": versions(), "cells": keys}
-            write_json(claim_folder(folder) / MANIFEST, manifest)
+            RunFolder(folder, MANIFEST).start(manifest)
         store = cls(folder)
         if set(store.manifest["cells"]) != set(keys):
             raise InputError(
@@ -34,10 +36,14 @@ class Store:
         return store
 
     def add(self, row: Row) -> None:
+        known = self.manifest["versions"]
+        if VERSION not in (known.get("byzenv"), *known.get("resumed_with", ())):
+            known["resumed_with"] = [*known.get("resumed_with", ()), VERSION]
+            write_json(self.folder / MANIFEST, self.manifest)
         write_json(self.folder / CELLS / f"{row['cell']}.json", row)
 
     def rows(self) -> list[Row]:
-        """Those recorded so far, in the suite's order."""
+        """Return the rows that are recorded so far, in the suite's order."""
         found: dict[object, Row] = {row.get("cell"): row for row in self.manifest.get("rows", [])}
         for path in (self.folder / CELLS).glob("*.json"):
             row = check_format(read_json(path), path, "sweep cell", FORMAT)
@@ -45,7 +51,7 @@ class Store:
         return [widened(found[key]) for key in self.manifest["cells"] if key in found]
 
     def write_table(self) -> list[Row]:
-        """An older sweep keeps its format until it gains a row."""
+        """Write all rows as one table, and return them. An older sweep keeps its format until it gains a row."""
         rows = self.rows()
         version = max([self.manifest["format"], *(row["format"] for row in rows)])
         columns = COLUMNS_OF[version]

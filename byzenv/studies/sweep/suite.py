@@ -11,13 +11,14 @@ from pathlib import Path
 
 from byzenv.algorithms.catalog import algorithms_of
 from byzenv.algorithms.choosing import algorithm_names
-from byzenv.attacks.choosing import attack_names, suited_agents
 from byzenv.attacks.learned.recipes import LEARNERS
+from byzenv.attacks.names import attack_names, suited_agents
 from byzenv.attacks.scripted.catalog import scripted_names
+from byzenv.attacks.specs import parse_attack
 from byzenv.base.errors import InputError, one_of, real_number, whole_number
 from byzenv.base.limits import MOST_ITEMS
 from byzenv.base.mappings import Arguments, Document
-from byzenv.base.plugins import plugin_file
+from byzenv.base.user_code import CodeRef, code_file
 from byzenv.files.documents import check_format, fields, read_toml
 from byzenv.games.catalog import full_id, game_of
 from byzenv.games.designs import DESIGNED
@@ -26,7 +27,7 @@ from byzenv.studies.efforts import effort_of
 
 FORMAT = 1
 MOST_CELLS = 100_000
-# As an attack: the strongest of an audit's whole ensemble.
+# As an attack, this stands for the strongest of an audit's whole ensemble.
 AUDIT = "audit"
 _AXES = ("games", "algorithms", "instances", "sizes", "red_fractions", "budget_fractions", "attacks", "seeds")
 _KEYS = (*_AXES, "label", "effort", "episodes", "set", "options")
@@ -79,7 +80,7 @@ def read_suite(path: Path) -> Suite:
 
 
 def files_under(path: Path) -> list[Path]:
-    """The file itself, or those of a saved attack's or mixture's folder."""
+    """Return the file itself, or those of a saved attack's or mixture's folder."""
     return (
         sorted(file for file in path.iterdir() if file.suffix in (".json", ".safetensors")) if path.is_dir() else [path]
     )
@@ -124,7 +125,7 @@ def _names_for(
     valid: Callable[[str], list[str]],
     own: Callable[[str], bool],
 ) -> list[str]:
-    """A built-in name is skipped in those of the grid's games that lack it, but one of them must have it."""
+    """Return the given names that apply to one game. A built-in name must apply to at least one of the grid's."""
     known = dict.fromkeys(name for game in games for name in valid(game))
     chosen = [name if isinstance(name, str) and own(name) else one_of(what, name, known) for name in given]
     return [name for name in chosen if name in valid(env_id) or name not in known]
@@ -134,11 +135,11 @@ def _is_path(name: str) -> bool:
     return any(mark in name for mark in "./\\")
 
 
-def _is_own(algorithm: str) -> bool:
-    return ":" in algorithm or _is_path(algorithm)
+def _is_own(name: str) -> bool:
+    return bool(CodeRef.parse(name)) or _is_path(name)
 
 
-def _cells(grid: Document, digest: Callable[[str], str]) -> Iterator[Cell]:
+def _cells(grid: Document, digest: Callable[[Path], str]) -> Iterator[Cell]:
     if "games" not in grid:
         raise InputError("games is missing; name at least one")
     axes = {key: _listed(key, grid[key]) for key in _AXES if key in grid}
@@ -150,18 +151,21 @@ def _cells(grid: Document, digest: Callable[[str], str]) -> Iterator[Cell]:
     for env_id in games:
         listed = _expanded(axes.get("attacks", ["scripted"]), "scripted", scripted_names(env_id))
         listed = _expanded(listed, "shipped", suited_agents(env_id))
-        attacks = _names_for("attack", listed, env_id, games, _attacks, _is_path)
+        attacks = _names_for("attack", listed, env_id, games, _attacks, _is_own)
         for arguments in _arguments(grid, axes, env_id, games):
-            algorithm = arguments["algorithm"]
-            # A mixture's folder, whose options name the files of users' classes.
-            mixed = [algorithm] if _is_path(algorithm) and ":" not in algorithm else []
-            code = arguments.get("options", {}).values() if mixed else [algorithm]
-            plugins = map(plugin_file, [*code, arguments.get("matroid")])
-            own = [str(arguments.get("instance", "")), *mixed, *(f"./{file}" for file in plugins if file)]
+            own = _own_files(arguments)
             for attack, seed in itertools.product(attacks, seeds):
-                source = f"./{plugin}" if (plugin := plugin_file(attack)) else attack
-                files = {Path(file).as_posix(): digest(file) for file in (*own, source) if _is_path(file)}
+                files = {file.as_posix(): digest(file) for file in (*own, *parse_attack(attack).files())}
                 yield Cell(str(grid.get("label", "")), env_id, arguments, attack, seed, effort, episodes, files)
+
+
+def _own_files(arguments: Arguments) -> list[Path]:
+    """Return the user's files that a setting needs: its instance, its mixture and its code."""
+    algorithm, instance = arguments["algorithm"], str(arguments.get("instance", ""))
+    mixed = _is_path(algorithm) and not CodeRef.parse(algorithm)
+    # A mixture's options name the files of users' classes.
+    code = [*(arguments.get("options", {}).values() if mixed else [algorithm]), arguments.get("matroid")]
+    return [*[Path(instance)] * _is_path(instance), *[Path(algorithm)] * mixed, *filter(None, map(code_file, code))]
 
 
 def _attacks(env_id: str) -> list[str]:

@@ -2,21 +2,17 @@
 
 import contextlib
 import logging
-import multiprocessing
-import os
-import signal
 import sys
-import threading
 import time
 from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ProcessPoolExecutor, wait
-from concurrent.futures.process import BrokenProcessPool
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from byzenv.base.errors import InputError
-from byzenv.studies.sweep.cell import failed_row, run_cell, run_shipped_cell
+from byzenv.base.processes import Worker
+from byzenv.studies.sweep.cell import failed_row, run_cell, run_cell_on_cluster
 from byzenv.studies.sweep.rows import Row
 from byzenv.studies.sweep.suite import Cell, files_under
 
@@ -33,26 +29,10 @@ class LostScheduler(Exception):
     """The Dask scheduler went away, or dropped the work."""
 
 
-def _serve_until_orphaned() -> None:
-    parent = multiprocessing.parent_process()
-    assert parent is not None
-
-    def leave() -> None:
-        parent.join()
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    threading.Thread(target=leave, daemon=True).start()
-
-
-def _new_worker() -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _serve_until_orphaned)
-
-
 def run_locally(cells: list[Cell], places: dict[str, Path], workers: int) -> Iterator[Row]:
-    """Each worker is a pool of its own, so that a crash is pinned on one cell and spares the others."""
-    waiting, idle = deque(cells), [_new_worker() for _ in range(min(workers, len(cells)))]
-    running: dict[Future[Row], tuple[Cell, ProcessPoolExecutor]] = {}
+    """A worker that crashes fails its own cell only, and is replaced."""
+    waiting, idle = deque(cells), [Worker(cores=1) for _ in range(min(workers, len(cells)))]
+    running: dict[Future[Row], tuple[Cell, Worker]] = {}
     try:
         while waiting or running:
             while waiting and idle:
@@ -60,15 +40,12 @@ def run_locally(cells: list[Cell], places: dict[str, Path], workers: int) -> Ite
                 running[worker.submit(run_cell, cell, places)] = cell, worker
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 cell, worker = running.pop(future)
-                crashed = isinstance(future.exception(), BrokenProcessPool)
-                idle.append(_new_worker() if crashed else worker)
+                crashed = isinstance(future.exception(), BrokenExecutor)
+                idle.append(Worker(cores=1) if crashed else worker)
                 yield failed_row(cell, CRASHED) if crashed else future.result()
     finally:
-        if running:
-            for child in multiprocessing.active_children():
-                child.terminate()
         for worker in [*idle, *(worker for _, worker in running.values())]:
-            worker.shutdown(cancel_futures=True)
+            worker.kill()
 
 
 def run_on_cluster(cells: list[Cell], places: dict[str, Path], address: str) -> Iterator[Row]:
@@ -107,7 +84,7 @@ def _rows_from(client: "Client", cells: list[Cell], contents: object, address: s
     scheduler = client.scheduler
     assert scheduler is not None
     shipped: object = client.submit(dict, contents)
-    futures = {client.submit(run_shipped_cell, cell, shipped, pure=False): cell for cell in cells}
+    futures = {client.submit(run_cell_on_cluster, cell, shipped, pure=False): cell for cell in cells}
     # Results are fetched in the background, since fetching one whose worker has just died waits for another.
     finished, had_workers = as_completed(futures, with_results=True, raise_errors=False), True
     while futures:

@@ -16,7 +16,21 @@ FORMAT = 1
 
 @dataclass(frozen=True, repr=False)
 class Trained(Result):
-    """The result of the best policy, beside those of no attack and of the best script. It can be used as `attack=`."""
+    """The result of a training run's best policy. It can be used as `attack=`.
+
+    It has all the attributes of a `Result`, and these.
+
+    Attributes:
+        unattacked: The result under no attack.
+        best_scripted: The result of the strongest scripted attack.
+        explanation: The learned attack, in words.
+        design: The instance that the policy lays out, in words, if it designs one.
+        replay: The arguments of `byzenv evaluate` that give the score again, from the run's folder.
+        interrupted: Whether Ctrl-C cut the run short.
+        curve: For each check, the environment `steps` so far and the `score` on tuning episodes.
+        out: The run's folder, or None.
+        policy: The weights, with the record of how they were trained.
+    """
 
     unattacked: Result
     best_scripted: Result
@@ -24,7 +38,6 @@ class Trained(Result):
     design: str | None
     replay: list[str]
     interrupted: bool
-    # Environment `steps` so far, and the `score` on tuning episodes.
     curve: list[Document]
     out: Path | None
     policy: SavedPolicy
@@ -38,7 +51,7 @@ class Trained(Result):
         return [*self.unattacked.rows(), *self.best_scripted.rows(), *super().rows()]
 
     def plot(self) -> "Figure":
-        """The learning curve."""
+        """Draw the learning curve."""
         from byzenv.studies.reporting.pictures import curve_picture
 
         points = [(point["steps"], point["score"]) for point in self.curve]

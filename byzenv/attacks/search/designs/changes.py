@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from byzenv.attacks.search.sketches.mutations import random_step
-from byzenv.games.designs import Design, Designer, Tier
+from byzenv.games.designs import Designer
+from byzenv.games.tiers import Design, Tier
 
 MOST_TRIES = 20
 

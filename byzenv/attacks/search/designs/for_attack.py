@@ -1,7 +1,6 @@
 """The design on which a given kind of attack, such as a script, does the most harm."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,9 +8,9 @@ from byzenv.attacks.attack import Attack
 from byzenv.attacks.search.designs.changes import intricacy, legal_corners, varied_designs
 from byzenv.attacks.search.designs.racing import ranking
 from byzenv.attacks.search.designs.search import INTRICACY_COST
-from byzenv.games.designs import Design
-from byzenv.games.randomness import SEARCHING, stream
-from byzenv.scenarios.scenario import Scenario
+from byzenv.games.randomness import Stream, stream
+from byzenv.games.tiers import Design
+from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 
 # Nominal seconds at an effort of 1.
 FOR_ATTACK_WORK = 8.0
@@ -20,19 +19,19 @@ ROUNDS, RIVALS = 6, 16
 TRIAL_SHARE = 0.02
 
 
-def design_for(scenario: Scenario, attacking: Callable[[Scenario, float], Attack], seed: int, effort: float) -> Attack:
+def design_for(
+    scenario: ScenarioToDesign, attacking: Callable[[Scenario, float], Attack], seed: int, effort: float
+) -> Attack:
     """`attacking` makes the attack on an ordinary scenario, with some effort."""
-    assert scenario.designer
-    designer, sequence = scenario.designer, stream(seed, SEARCHING, 5)
+    designer, sequence = scenario.designer, stream(seed, Stream.DESIGN_FOR_ATTACK)
     rng, designs = np.random.default_rng(sequence.spawn(1)[0]), legal_corners(designer)
 
     def attack_on(design: Design, draft: bool) -> Attack:
-        ordinary = scenario.on(designer.pose(design, draft))
-        return replace(attacking(ordinary, effort * (TRIAL_SHARE if draft else 1)), design=ordinary)
+        return attacking(scenario.on_design(design, draft), effort * (TRIAL_SHARE if draft else 1))
 
     for _ in range(max(1, round(ROUNDS * min(1, effort) ** 0.5))):
         handicaps = 1 + INTRICACY_COST * np.array([*map(intricacy, designs)])
         attacks = [attack_on(design, draft=True) for design in designs]
-        best = designs[ranking(scenario, attacks, handicaps, sequence, FOR_ATTACK_WORK * effort / ROUNDS)[0]]
+        best = designs[ranking(attacks, handicaps, sequence, FOR_ATTACK_WORK * effort / ROUNDS)[0]]
         designs = [best, *varied_designs(designer, best, RIVALS, rng)]
     return attack_on(designs[0], draft=False)

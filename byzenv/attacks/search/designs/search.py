@@ -3,6 +3,7 @@
 import numpy as np
 
 from byzenv.attacks.attack import Attack
+from byzenv.attacks.budget import search_scale
 from byzenv.attacks.search.designs.changes import (
     in_units_of_the_best,
     intricacy,
@@ -11,16 +12,16 @@ from byzenv.attacks.search.designs.changes import (
     varied_designs,
 )
 from byzenv.attacks.search.designs.racing import NEGLIGIBLE, common_means, ranking
-from byzenv.attacks.search.sketches.attacks import PlanSearch, scaled
+from byzenv.attacks.search.sketches.attacks import PlanSearch
 from byzenv.attacks.search.sketches.bench import Bench
 from byzenv.attacks.search.sketches.checkpoints import Checkpoints, infer_checkpoints
 from byzenv.attacks.search.sketches.motifs import Sketch
 from byzenv.attacks.search.sketches.search import Search, Watch, unwatched
-from byzenv.games.designs import Design
-from byzenv.games.randomness import SEARCHING, stream
-from byzenv.scenarios.scenario import Scenario
+from byzenv.games.randomness import Stream, stream
+from byzenv.games.tiers import Design
+from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 
-# Nominal seconds, to be multiplied by `scaled(effort)`.
+# Nominal seconds, to be multiplied by `search_scale(effort)`.
 DESIGN_WORK = 32.0
 # Against a slow compiled algorithm, a standard search gets enough for so many episodes, up to a limit.
 MOST_WORK, EPISODES = 72.0, 100_000
@@ -41,13 +42,13 @@ TOLERANCE = 1.004
 
 
 def design_on(bench: Bench) -> Design:
-    assert bench.scenario.instance.designed
-    return bench.scenario.instance.designed.design
+    assert bench.scenario.designed
+    return bench.scenario.designed.design
 
 
 def design_work(scenario: Scenario, effort: float) -> float:
     wanted = 0 if scenario.match.rule.interpreted else min(MOST_WORK, EPISODES * scenario.episode_cost / 1e9)
-    return (DESIGN_WORK + max(0, wanted - DESIGN_WORK) * min(1, effort)) * scaled(effort)
+    return (DESIGN_WORK + max(0, wanted - DESIGN_WORK) * min(1, effort)) * search_scale(effort)
 
 
 def _is_ruinous(search: Search) -> bool:
@@ -55,17 +56,16 @@ def _is_ruinous(search: Search) -> bool:
 
 
 def _attack(bench: Bench, sketch: Sketch) -> Attack:
-    return Attack("", "search", bench.canvas.render([sketch]), design=bench.scenario)
+    return Attack("", "search", bench.scenario, bench.canvas.render([sketch]))
 
 
 class DesignSearch:
     def __init__(
-        self, scenario: Scenario, seed: int, effort: float, watch: Watch = unwatched, work: float | None = None
+        self, scenario: ScenarioToDesign, seed: int, effort: float, watch: Watch = unwatched, work: float | None = None
     ) -> None:
-        assert scenario.designer
         self.watch, self.searches, self.converged = watch, list[Search](), False
         self.scenario, self.designer, self.seed, self.effort = scenario, scenario.designer, seed, effort
-        self.sequence, self.work = stream(seed, SEARCHING, 4), work or design_work(scenario, effort)
+        self.sequence, self.work = stream(seed, Stream.DESIGN_SEARCH), work or design_work(scenario, effort)
         self.rng = np.random.default_rng(self.sequence.spawn(1)[0])
         bench = self._bench(self.designer.ordinary())
         declared = Checkpoints(scenario.match.rule.checkpoints(), [])
@@ -99,8 +99,8 @@ class DesignSearch:
         return self._finished(self.searches[0], self.converged)
 
     def from_attack(self, attack: Attack) -> PlanSearch:
-        assert attack.design and attack.design.instance.designed
-        search = Search(self._bench(attack.design.instance.designed.design))
+        assert attack.scenario.designed
+        search = Search(self._bench(attack.scenario.designed.design))
         search.take_over(search.bench.canvas.sketch_of(attack.usual_schedule()), self.checkpoints, 0.002 * self.work)
         return self._finished(self._climbed(search, 0.2 * self.work, 3))
 
@@ -122,7 +122,7 @@ class DesignSearch:
     def _keep_best(self, count: int) -> None:
         if not self.over:
             attacks = [_attack(search.bench, search.leader.sketch) for search in self.searches]
-            scores = common_means(self.scenario, attacks, self.sequence, 0.015 * self.work)
+            scores = common_means(attacks, self.sequence, 0.015 * self.work)
             self.searches = [self.searches[index] for index in np.argsort(scores, kind="stable")[:count]]
 
     def _is_no_better(self, search: Search, corner: Attack) -> bool:
@@ -130,7 +130,7 @@ class DesignSearch:
         if HEATS[0][1] * self.work < AMPLE_EPISODES * search.bench.episode_work:
             return False
         attacks = [corner, _attack(search.bench, search.leader.sketch)]
-        before, after = common_means(self.scenario, attacks, self.sequence, 0.03 * self.work)
+        before, after = common_means(attacks, self.sequence, 0.03 * self.work)
         return bool(after > (1 - LEAST_GAIN) * before)
 
     def _bench(self, design: Design, like: Bench | None = None) -> Bench:
@@ -161,7 +161,7 @@ class DesignSearch:
         benches = [self._bench(one, bench) for one in varied_designs(self.designer, design_on(bench), count, self.rng)]
         entrants = [(bench, sketch), *((one, one.canvas.carried(sketch, bench.canvas, self.rng)) for one in benches)]
         handicaps = 1 + INTRICACY_COST * np.array([intricacy(design_on(one)) for one, _ in entrants])
-        return entrants[ranking(self.scenario, [_attack(*one) for one in entrants], handicaps, self.sequence, work)[0]]
+        return entrants[ranking([_attack(*one) for one in entrants], handicaps, self.sequence, work)[0]]
 
     def _moved(self, bench: Bench, sketch: Sketch, work: float) -> Search:
         search = Search(bench)
@@ -191,7 +191,7 @@ class DesignSearch:
     def _as_low(self, first: Attack, attacks: list[Attack], work: float, tolerance: float) -> list[int]:
         if not attacks:
             return []
-        limit, *scores = common_means(self.scenario, [first, *attacks], self.sequence, work)
+        limit, *scores = common_means([first, *attacks], self.sequence, work)
         return [index for index, score in enumerate(scores) if score <= tolerance * limit]
 
     def _finished(self, search: Search, converged: bool = False) -> PlanSearch:

@@ -1,37 +1,32 @@
 """The attacks that come from a search among sketches."""
 
 from byzenv.attacks.attack import Attack
+from byzenv.attacks.budget import search_scale
 from byzenv.attacks.search.sketches.bench import Bench
 from byzenv.attacks.search.sketches.contest import affordable_rivals, contest, measured
 from byzenv.attacks.search.sketches.motifs import Sketch, cut_down
 from byzenv.attacks.search.sketches.mutations import Mutations
 from byzenv.attacks.search.sketches.search import Search, Watch, unwatched
-from byzenv.games.randomness import SEARCHING, stream
+from byzenv.base.remarks import Code, Remark
+from byzenv.games.randomness import Stream, stream
 from byzenv.games.schedules import Schedules
 from byzenv.scenarios.scenario import Scenario
 
 PLAN_SEARCH = "plan-search"
-# Nominal seconds, to be multiplied by `scaled(effort)`.
+# Nominal seconds, to be multiplied by `search_scale(effort)`.
 PLAN_WORK = 20.0
 HINT_SHARE, BEGUN_SHARE, CONVERGED_SHARE = 0.5, 0.4, 0.1
 THOROUGH_EPISODES = 1_000_000
-STILL_IMPROVING = "the search was still improving as it stopped, so the worst case may be lower; raise the effort"
+STILL_IMPROVING = Remark(
+    "the search was still improving as it stopped, so the worst case may be lower; raise the effort",
+    Code.STILL_IMPROVING,
+)
 SEEDED = "it starts from the best of the other attacks, scripted ones included"
 
 
-def scaled(effort: float) -> float:
-    """1 at quick effort. It then grows more slowly than the effort, since a search needs much to get anywhere."""
-    return min(5 * effort, (5 * effort) ** 0.7)
-
-
 def effort_for(work: float) -> float:
-    """That at which a plan search does so much work."""
+    """Return the effort at which a plan search gets so many nominal seconds."""
     return max(work / PLAN_WORK, (work / PLAN_WORK) ** (1 / 0.7)) / 5
-
-
-def modest(effort: float) -> float:
-    """Like `scaled`, but slower still, for work that only describes an attack."""
-    return min(scaled(effort), scaled(effort) ** 0.5)
 
 
 class PlanSearch:
@@ -41,8 +36,8 @@ class PlanSearch:
         self, scenario: Scenario, seed: int, effort: float, begun: Search | None = None, watch: Watch = unwatched
     ) -> None:
         """If one has `begun` on a draft of the same instance, this only goes on from there."""
-        self.bench = Bench(scenario, stream(seed, SEARCHING, 3), begun.bench if begun else None)
-        self.search, work = Search(self.bench), PLAN_WORK * scaled(effort)
+        self.bench = Bench(scenario, stream(seed, Stream.PLAN_SEARCH), begun.bench if begun else None)
+        self.search, work = Search(self.bench), PLAN_WORK * search_scale(effort)
         self.work = work
         watch(self.search)
         if begun is None:
@@ -58,8 +53,7 @@ class PlanSearch:
     def _attack(self, name: str, *notes: str) -> Attack:
         schedule = self.bench.canvas.render([self.search.leader.sketch])
         scenario, warnings = self.bench.scenario, (STILL_IMPROVING,) * self.search.improving
-        design = scenario if scenario.instance.designed else None
-        return Attack(name, "search", schedule, notes=notes, warnings=warnings, design=design)
+        return Attack(name, "search", scenario, schedule, notes=notes, warnings=warnings)
 
     @property
     def exhausted(self) -> bool:
@@ -89,4 +83,4 @@ class PlanSearch:
             leader = contest(bench, leader, [mutations.of(leader.sketch) for _ in range(count)], 0.4 * work)[0]
         finally:
             canvas.capacity = capacity
-        return Attack("fewer-reds", "search", canvas.render([leader.sketch]), notes=(SEEDED,))
+        return Attack("fewer-reds", "search", bench.scenario, canvas.render([leader.sketch]), notes=(SEEDED,))

@@ -1,17 +1,15 @@
 """Tiers of greens. Every item that is not green is the adversary's."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 import numpy as np
 
 from byzenv.base.arrays import Floats
-from byzenv.games.designs import MOST_TIERS, Design, Designer, Tier, bounded
+from byzenv.games.designs import Designer
 from byzenv.games.instance import Instance
+from byzenv.games.tiers import MOST_TIERS, Design, Tier, bounded
 from byzenv.games.wording import span
 from byzenv.instances.greens import Greens
-
-if TYPE_CHECKING:
-    from byzenv.games.byzantine.game import ByzantineGame
 
 JUNK = 1e-9
 # A spread that makes greens distinct, and changes little else.
@@ -23,8 +21,9 @@ class GreensDesigner(Designer):
     spreads = (1.0, DISTINCT, 2.0, 1000.0)
     most_reds: int
 
-    def __init__(self, game: "ByzantineGame", n: int, most_reds: int) -> None:
-        self.game, self.n, self.most_reds, self.picks = game, n, most_reds, game.picks
+    def __init__(self, pose: Callable[..., Instance], n: int, most_reds: int, picks: int) -> None:
+        """`pose` is the game's way to make an instance from greens and a number of reds."""
+        self._pose, self.n, self.most_reds, self.picks = pose, n, most_reds, picks
         self.cost = 1e-3 + 1e-7 * n
         # The most greens that the tiers may hold.
         self.room = n
@@ -70,7 +69,7 @@ class GreensDesigner(Designer):
 
     def _instance(self, design: Design, draft: bool) -> Instance:
         values = self.green_values(self.laid_out(design))
-        return self.game.pose(Greens(values, np.zeros((len(values), 0))), self.n - len(values))
+        return self._pose(Greens(values, np.zeros((len(values), 0))), self.n - len(values))
 
     def value_range(self, tier: Tier) -> tuple[float, float]:
         return tier.value, tier.value / tier.spread

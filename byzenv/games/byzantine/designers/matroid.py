@@ -1,19 +1,16 @@
 """Tiers of greens in the parts of a partition, or on the edges of a graph."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 import numpy as np
 
 from byzenv.base.arrays import Ints
 from byzenv.base.mappings import Arguments
 from byzenv.games.byzantine.designers.greens import GreensDesigner
-from byzenv.games.designs import Design, Tier
 from byzenv.games.instance import Instance
+from byzenv.games.tiers import Design, Tier
 from byzenv.instances.greens import Greens, labelled_matroid
 from byzenv.instances.matroids import edges_among
-
-if TYPE_CHECKING:
-    from byzenv.games.byzantine.matroid import MatroidGame
 
 # In place of the capacity of each part.
 GRAPH = 0
@@ -22,12 +19,11 @@ STRETCHES = ((0, 1), (0, 0), (1, 1), (0, 1 / 2), (1 / 2, 1), (1, 2), (0, np.inf)
 
 
 class MatroidDesigner(GreensDesigner):
-    game: "MatroidGame"
     patterns = len(STRETCHES)
 
-    def __init__(self, game: "MatroidGame", n: int, most_reds: int, rank: int, kind: str | None) -> None:
-        super().__init__(game, n, most_reds)
-        self.picks, self.edges, self.cost = rank, edges_among(rank + 1), 1e-3 + 2e-6 * n
+    def __init__(self, pose: Callable[..., Instance], n: int, most_reds: int, rank: int, kind: str | None) -> None:
+        super().__init__(pose, n, most_reds, rank)
+        self.edges, self.cost = edges_among(rank + 1), 1e-3 + 2e-6 * n
         parts = [rank, 1, *(capacity for capacity in (2, 4, 16, 64) if 2 * capacity <= rank)]
         by_kind = {None: [*parts[:2], GRAPH, *parts[2:]], "uniform": [rank], "graphic": [GRAPH]}
         self.capacities = list(dict.fromkeys(by_kind.get(kind, parts)))
@@ -54,7 +50,7 @@ class MatroidDesigner(GreensDesigner):
         labels = [tuple(column.tolist()) for column in columns]
         matroid = labelled_matroid(str(arguments["matroid"]), labels, arguments["capacity"]).extended(self.picks)
         greens = Greens(self.green_values(tiers), np.zeros((len(places), 0)))
-        return self.game.pose_on(greens, self.n - len(places), matroid)
+        return self._pose(greens, self.n - len(places), matroid)
 
     def arguments(self, design: Design) -> Arguments:
         capacity = self.capacities[design.variant]

@@ -1,21 +1,19 @@
 """Tiers of greens with sizes, and the error of the estimate."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from byzenv.base.mappings import Arguments
 from byzenv.games.byzantine.designers.greens import JUNK, GreensDesigner
-from byzenv.games.designs import Design, Tier
+from byzenv.games.byzantine.instance import ByzantineInstance
 from byzenv.games.footprints import Footprint, Rows
 from byzenv.games.game import Shape
 from byzenv.games.instance import Instance
+from byzenv.games.tiers import Design, Tier
 from byzenv.instances.greens import Greens, size_names
-
-if TYPE_CHECKING:
-    from byzenv.games.byzantine.packing import PackingGame
 
 FOOTPRINTS = (
     *(Footprint(rows) for rows in Rows),
@@ -27,13 +25,14 @@ _SMALL, _TINY = (FOOTPRINTS.index(Footprint(Rows.ALL, bundle)) for bundle in (4,
 
 
 class PackingDesigner(GreensDesigner):
-    game: "PackingGame"
     patterns = len(FOOTPRINTS)
 
-    def __init__(self, game: "PackingGame", shape: Shape, most_reds: int, factors: list[float | None]) -> None:
+    def __init__(
+        self, pose: Callable[..., Instance], shape: Shape, most_reds: int, factors: list[float | None]
+    ) -> None:
         """`factors` are those by which the estimate may be off, or just None if there is no estimate."""
-        super().__init__(game, shape.n, most_reds)
-        self.d, self.budget, self.picks = shape.d, shape.budget, min(math.ceil(shape.budget), shape.n)
+        super().__init__(pose, shape.n, most_reds, min(math.ceil(shape.budget), shape.n))
+        self.d, self.budget = shape.d, shape.budget
         self.factors, self.variants, self.cost = factors, len(factors), 2e-3 + 3e-8 * shape.n * shape.d
         self.omits_best = factors == [None]
         self.room -= self.omits_best
@@ -96,10 +95,11 @@ class PackingDesigner(GreensDesigner):
         greens = Greens(self.green_values(tiers), sizes, self.budget, np.ones(d), size_names(d))
         reds, factor, optimum = self.n - len(sizes), self.factors[design.variant], self.optimum(tiers)
         # Ties leave the LP's own prices arbitrary, so they would be a poor unit for the reds' values.
-        instance = self.game.pose_with(greens, reds, factor, optimum, np.zeros(d))
+        instance = self._pose(greens, reds, factor, solved=(optimum, np.zeros(d)))
         if draft:
             return instance
-        return replace(self.game.pose(greens, reds, factor), reference_prices=instance.reference_prices)
+        solved = ByzantineInstance.of(self._pose(greens, reds, factor))
+        return replace(solved, reference_prices=ByzantineInstance.of(instance).reference_prices)
 
     def arguments(self, design: Design) -> Arguments:
         return {"estimate": self.factors[design.variant]}

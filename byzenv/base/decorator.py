@@ -20,5 +20,5 @@ def jit(algorithm: Algorithm) -> Algorithm:
     return type(algorithm)(algorithm.__name__, (algorithm,), names | {"_byzenv_jit": True})
 
 
-def is_marked(algorithm: object) -> bool:
+def wants_compiling(algorithm: object) -> bool:
     return getattr(algorithm, "_byzenv_jit", False) is True
