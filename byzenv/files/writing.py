@@ -17,6 +17,8 @@ from byzenv.base.errors import InputError
 from byzenv.files.text import FilePath, as_path
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
+# Windows refuses to replace an open file with one of these codes: access denied, or a sharing or lock violation.
+_WINDOWS_DENIED, _WINDOWS_IN_USE = 5, (32, 33)
 
 
 def write_bytes(path: FilePath, data: bytes) -> None:
@@ -31,10 +33,19 @@ def write_bytes(path: FilePath, data: bytes) -> None:
             os.fsync(stream.fileno())
         os.replace(partial, target)
     except OSError as error:
-        raise InputError(f"{target}: cannot be written ({error.strerror}); choose another path") from None
+        raise InputError(f"{target}: cannot be written ({error.strerror}); {_advice(error, target)}") from None
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()
+
+
+def _advice(error: OSError, target: Path) -> str:
+    """Return what the user can do about an error in writing `target`."""
+    code = getattr(error, "winerror", None)
+    # Windows also denies access to a folder or a read-only file, where closing a program would not help.
+    if code in _WINDOWS_IN_USE or (code == _WINDOWS_DENIED and os.path.isfile(target) and os.access(target, os.W_OK)):
+        return "it seems to be open in another program, such as Excel. Close it there and try again"
+    return "choose another path"
 
 
 def write_text(path: FilePath, text: str) -> None:

@@ -21,6 +21,36 @@ def test_a_failed_write_keeps_the_old_file_and_leaves_nothing_behind(tmp_path, m
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
+def refuse_as_windows(monkeypatch, code):
+    def replace(source, target):
+        error = PermissionError(13, "Access is denied")
+        error.winerror = code
+        raise error
+
+    monkeypatch.setattr(os, "replace", replace)
+
+
+@pytest.mark.parametrize("code", [5, 32, 33])
+def test_a_file_that_another_program_holds_open_is_named_and_kept(tmp_path, monkeypatch, code):
+    write_text(tmp_path / "greens.csv", "old")
+    refuse_as_windows(monkeypatch, code)
+    with pytest.raises(InputError, match=r"greens\.csv: .*open in another program.*Close it there"):
+        write_csv(tmp_path / "greens.csv", ["value"], [[1]])
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize(("code", "target"), [(5, "folder"), (5, "new"), (5, "read-only"), (None, "file")])
+def test_other_refusals_do_not_blame_another_program(tmp_path, monkeypatch, code, target):
+    (tmp_path / "folder").mkdir()
+    (tmp_path / "file").touch()
+    (tmp_path / "read-only").touch()
+    # A file mode would not stop a test that runs as root.
+    monkeypatch.setattr(os, "access", lambda path, mode: path.name != "read-only")
+    refuse_as_windows(monkeypatch, code)
+    with pytest.raises(InputError, match="choose another path"):
+        write_text(tmp_path / target, "new")
+
+
 def test_json_takes_numpy_numbers(tmp_path):
     path = tmp_path / "new" / "a.json"
     write_json(path, [np.int64(3), np.float32(0.5), np.bool_(True), np.arange(2)])
