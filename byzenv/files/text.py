@@ -13,7 +13,8 @@ FilePath = str | os.PathLike[str]
 _PROBE_BYTES = 4096
 # UTF-32 comes first because its little-endian mark starts with UTF-16's.
 _UNICODE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
-OFFICE_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+ZIP_SIGNATURE = b"PK\x03\x04"
+OFFICE_SIGNATURES = (ZIP_SIGNATURE, b"\xd0\xcf\x11\xe0")
 _BINARY_SIGNATURES = {
     **dict.fromkeys(OFFICE_SIGNATURES, "a workbook (xlsx, xls, ods) or an archive; only instances may be workbooks"),
     b"\x1f\x8b": "a gzip archive; unpack it first",

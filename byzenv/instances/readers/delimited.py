@@ -12,7 +12,7 @@ from byzenv.files.quoting import shown
 from byzenv.instances.readers.headers import NO_DELIMITER, UNRECOGNISED, Header, find_header, split_rows
 from byzenv.instances.readers.tables import Column, Table
 
-_HEADER_SEARCH_LINES = 200
+HEADER_SEARCH_LINES = 200
 _BATCH_ROWS = 500
 
 
@@ -54,7 +54,7 @@ def _lines(text: str) -> Iterator[str]:
 
 def _first_lines(text: str, source: str) -> list[str]:
     lines: list[str] = []
-    for line in islice(_lines(text), _HEADER_SEARCH_LINES):
+    for line in islice(_lines(text), HEADER_SEARCH_LINES):
         check_limit(source, max(map(line.count, "\t;|,")), "columns", MOST_TABLE_COLUMNS)
         check_limit(source, len(line), "characters in one row", 100 * MOST_TABLE_COLUMNS)
         lines.append(line[:-1])

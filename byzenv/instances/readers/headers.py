@@ -9,6 +9,7 @@ from typing import NamedTuple
 from byzenv.base.errors import InputError
 from byzenv.instances.readers.column_names import is_run_name, is_value_name, name_key
 from byzenv.instances.readers.numerals import is_number
+from byzenv.instances.readers.tables import is_error_cell
 
 # Commas and spaces come last because they also occur inside numbers and names.
 _DELIMITERS = "\t;|, "
@@ -85,7 +86,8 @@ def _by_shape(splits: dict[str, Rows], source: str) -> Header:
     delimiter = next((d for d in splits if _usual_width(splits[d]) > 1), next(iter(splits)))
     rows = splits[delimiter]
     width = _usual_width(rows)
-    counts = [sum(map(is_number, cells)) for _, cells in rows]
+    # An error cell stands for a number. Otherwise a first row of errors would pass for the header.
+    counts = [sum(is_number(cell) or is_error_cell(cell) for cell in cells) for _, cells in rows]
     usual = Counter(count for count in counts if count).most_common(1)
     if not usual:
         raise InputError(f"{source} {UNRECOGNISED}: it has no rows of numbers")

@@ -11,7 +11,7 @@ from byzenv.base.arrays import Floats
 from byzenv.base.errors import InputError
 from byzenv.base.limits import LARGEST_VALUE
 from byzenv.files.quoting import shown
-from byzenv.instances.readers.tables import Column, Table
+from byzenv.instances.readers.tables import Column, Table, is_error_cell
 
 _GAPS = " \u00a0\u202f\u2009'’"
 _CURRENCIES = "$€£¥₹"
@@ -51,7 +51,7 @@ def numeric_share(column: Column) -> float:
     if not isinstance(column.cells, str):
         return float(not np.isnan(column.cells).all())
     start = column.cells.lstrip("\n")[:5000].split("\n")[:100]
-    filled = [cell for cell in start if cell.casefold() not in _MISSING]
+    filled = [cell for cell in start if cell.casefold() not in _MISSING and not is_error_cell(cell)]
     return sum(map(is_number, filled)) / max(len(filled), 1)
 
 

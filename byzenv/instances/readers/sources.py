@@ -1,15 +1,14 @@
 """An instance file as text. A sheet of a workbook becomes tab-separated lines, and is then read like any table."""
 
-import io
 import os
-
-from python_calamine import CalamineError, SheetVisibleEnum, load_workbook
 
 from byzenv.base.errors import InputError
 from byzenv.files.quoting import listed, shown
 from byzenv.files.text import OFFICE_SIGNATURES, decode, read_bytes
 from byzenv.instances.readers.column_names import is_value_name, name_key
+from byzenv.instances.readers.delimited import HEADER_SEARCH_LINES
 from byzenv.instances.readers.numerals import written
+from byzenv.instances.readers.workbooks.workbook import Workbook
 
 
 def read_source(
@@ -22,19 +21,36 @@ def read_source(
         if sheet is not None:
             raise InputError(f"{where} is not a workbook, so it has no sheet {shown(sheet)}; leave sheet out")
         return None if data is None else decode(data, where, encoding), where, ()
-    try:
-        book = load_workbook(io.BytesIO(data))
-        visible = [entry.name for entry in book.sheets_metadata if entry.visible == SheetVisibleEnum.Visible]
-        names = visible if sheet is None else [_sheet_name(book.sheet_names, str(sheet), where)]
-        sheets = {name: rows for name in names if (rows := book.get_sheet_by_name(name).to_python(False))}
-    except CalamineError as error:
-        raise InputError(f"{where} is not recognised as a workbook ({error}); unpack it, or save it again") from None
-    if not sheets:
-        raise InputError(f"{where} is empty in {listed(map(shown, names))}; name a sheet that holds the table")
-    name = max(sheets, key=lambda n: any(is_value_name(str(c), value_column) for row in sheets[n][:200] for c in row))
-    notes = [f"{where}: read sheet {shown(name)} of {listed(map(shown, sheets))}; pass sheet to choose another"]
-    text = "\n".join("\t".join(map(_cell, row)) for row in sheets[name])
-    return text, f"{where}, sheet {shown(name)}", tuple(notes) if len(sheets) > 1 else ()
+    return _read_workbook(Workbook(data, where), sheet, value_column)
+
+
+def _read_workbook(book: Workbook, sheet: object, value_column: str | None) -> tuple[str, str, tuple[str, ...]]:
+    """Return the wanted sheet as tab-separated text, its name in messages, and notes."""
+    names = book.visible_names if sheet is None else [_sheet_name(book.names, str(sheet), book.source)]
+    filled = [name for name in names if not book.is_empty(name)]
+    if not filled:
+        raise InputError(f"{book.source} is empty in {listed(map(shown, names))}; name a sheet that holds the table")
+    name, notes = _default_sheet(book, filled, value_column) if len(filled) > 1 else (filled[0], [])
+    rows, formula_notes = book.rows(name)
+    return "\n".join("\t".join(map(_cell, row)) for row in rows), book.place(name), (*notes, *formula_notes)
+
+
+def _default_sheet(book: Workbook, names: list[str], value_column: str | None) -> tuple[str, list[str]]:
+    """Return the first sheet with a value column, or else the first with any cell near its top, and notes."""
+    candidates, skipped = [], []
+    for name in names:
+        try:
+            top = book.first_rows(name, HEADER_SEARCH_LINES)
+        except InputError as error:
+            skipped.append(f"skipped {error}")
+            continue
+        if any(is_value_name(str(cell), value_column) for row in top for cell in row if cell != ""):
+            candidates = [name]
+            break
+        candidates += [name] if top else []
+    chosen = (candidates or names)[0]
+    choice = f"read sheet {shown(chosen)} of {listed(map(shown, names))}; pass sheet to choose another"
+    return chosen, [f"{book.source}: {choice}", *skipped]
 
 
 def _sheet_name(names: list[str], wanted: str, where: str) -> str:
@@ -45,5 +61,7 @@ def _sheet_name(names: list[str], wanted: str, where: str) -> str:
 
 
 def _cell(cell: object) -> str:
+    if cell == "":
+        return ""
     text = " ".join(cell.split()) if isinstance(cell, str) else written(cell).removesuffix(".0")
     return '"' + text.replace('"', '""') + '"' if '"' in text else text

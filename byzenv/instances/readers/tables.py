@@ -1,5 +1,6 @@
 """A table of named columns, whatever it was read from."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
@@ -8,6 +9,14 @@ import numpy as np
 from byzenv.base.errors import InputError
 from byzenv.files.quoting import listed, shown
 from byzenv.instances.readers.column_names import is_value_name, name_key
+
+# Spreadsheets translate most errors, as in #WERT! and #¡REF!, so the pattern goes by their shape.
+_SPREADSHEET_ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/]*[!?]|#(?:N/A|N/D|N/B|NV|GETTING_DATA)|Err:\d{3}")
+
+
+def is_error_cell(cell: str) -> bool:
+    """Return whether a cell holds a spreadsheet's error, such as #DIV/0! or #N/A, in place of a formula's result."""
+    return _SPREADSHEET_ERROR.fullmatch(cell) is not None
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +65,8 @@ class Table:
     def labels(self, column: Column) -> tuple[str, ...]:
         if "" in (labels := column.texts()):
             raise InputError(f"{self.place(labels.index(''), column)}: the label is missing; fill it in")
+        if error := next(filter(is_error_cell, dict.fromkeys(labels)), None):
+            raise InputError(f"{self.place(labels.index(error), column)}: {shown(error)} is an error, not a label")
         return tuple(labels)
 
     def overview(self) -> str:

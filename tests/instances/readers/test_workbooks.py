@@ -3,6 +3,7 @@ import zipfile
 
 import openpyxl
 import pytest
+from workbook_files import WRITERS, column, xls, xlsx_of_xml
 
 from byzenv.base.errors import InputError
 from byzenv.instances.readers.items import read_items
@@ -77,3 +78,73 @@ def test_what_is_not_a_usable_workbook_is_refused(book):
     path.write_text("value\n1\n")
     with pytest.raises(InputError, match="leave sheet out"):
         read_items(path, sheet=0)
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+@pytest.mark.parametrize("error", ["#DIV/0!", "#N/A"])
+@pytest.mark.parametrize("header", [["value"], []], ids=["header", "no header"])
+@pytest.mark.parametrize("position", [0, 1, 2])
+def test_an_error_cell_in_a_single_column_is_refused_as_in_a_csv(tmp_path, kind, error, header, position):
+    cells = [*header, *[5, 7][:position], error, *[5, 7][position:]]
+    (tmp_path / "book").write_bytes(WRITERS[kind]({"A": column(*cells)}))
+    (tmp_path / "text").write_text("\n".join(map(str, cells)))
+    for read in (read_items, read_prophet):
+        with pytest.raises(InputError, match=rf"row {len(header) + position + 1}, column .*'{error}'") as in_book:
+            read(tmp_path / "book")
+        with pytest.raises(InputError) as in_text:
+            read(tmp_path / "text")
+        assert str(in_book.value).replace("book, sheet 'A'", "text") == str(in_text.value)
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ([["price"], ["#REF!"], [5], [7]], "row 2, column 'price'"),
+        ([["a", "b"], ["#REF!", "#REF!"], [5, 6], [7, 9]], "row 2, column 'a'"),
+        ([["a", "b"], [5, 6], [7, 9], ["#REF!", "#REF!"]], "row 4, column 'a'"),
+        ([[], [None, None, "value"], [None, None, 5], [None, None, "#REF!"]], "row 4, column 'value'"),
+    ],
+)
+def test_a_row_of_errors_is_neither_a_header_nor_empty(book, rows, cause):
+    with pytest.raises(InputError, match=f"{cause}: '#REF!' is not a number"):
+        read_prophet(book({"A": rows}))
+
+
+def test_errors_are_not_labels_or_text_but_do_no_harm_in_an_ignored_column(book):
+    path = book({"A": [["value", "part", "cpu"], [5, "a", "#REF!"], [7, "#N/A", "#REF!"], [1, "b", 2]]})
+    assert read_items(path, sized=False).values.tolist() == [5, 7, 1]
+    with pytest.raises(InputError, match="row 3, column 'part': '#N/A' is an error"):
+        read_items(path, sized=False, label_columns="part")
+    with pytest.raises(InputError, match="column 'cpu': numbers that may or may not be sizes"):
+        read_items(path)
+
+
+def test_a_formula_with_no_saved_result_is_noted(book):
+    items = read_items(book({"A": [["value"], ["=1+1"], [5], [7], ["=A3*2"]]}))
+    assert items.values.tolist() == [5, 7]
+    assert "sheet 'A': read 2 formula(s) with no saved result as empty, first cell A2" in items.notes[0]
+
+
+def test_a_damaged_sheet_stops_only_itself(tmp_path):
+    sheet = "<worksheet><sheetData><row><c><v>5</v></c></row></sheetData></worksheet>"
+    (tmp_path / "book").write_bytes(xlsx_of_xml({"Bad": sheet[:30], "Data": sheet}))
+    items = read_items(tmp_path / "book")
+    assert items.values.tolist() == [5]
+    assert "sheet 'Bad' cannot be read" in items.notes[1]
+    with pytest.raises(InputError, match="sheet 'Bad' cannot be read"):
+        read_items(tmp_path / "book", sheet="Bad")
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+def test_a_sheet_is_read_past_the_rows_that_chose_it(tmp_path, kind):
+    (tmp_path / "book").write_bytes(WRITERS[kind]({"About": column(*range(300)), "Data": column("value", *range(300))}))
+    assert read_items(tmp_path / "book").values.tolist() == list(range(300))
+
+
+def test_an_xls_file_whose_sectors_loop_is_refused(tmp_path):
+    data = bytearray(xls({"A": column("value", 5)}))
+    # The allocation table's second entry now leads from the directory back to itself.
+    data[516:520] = (1).to_bytes(4, "little")
+    (tmp_path / "book").write_bytes(data)
+    with pytest.raises(InputError, match=r"not recognised as a workbook .*loop"):
+        read_items(tmp_path / "book")
