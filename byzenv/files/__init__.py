@@ -1,1 +1,1 @@
-"""Text, JSON and TOML in; atomic writes out."""
+"""This package reads text, JSON and TOML files, and writes files atomically."""

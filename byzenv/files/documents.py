@@ -1,4 +1,4 @@
-"""JSON and TOML documents, and the checks that every saved format shares."""
+"""Read JSON and TOML documents, and make the checks that every saved format shares."""
 
 import json
 import sys
@@ -20,6 +20,10 @@ def read_json(path: FilePath) -> object:
 
 
 def parse_json(text: str, where: str) -> object:
+    """Return the JSON document in `text`, which messages call `where`.
+
+    Repeated keys, numbers that are not finite and very deep nesting are refused.
+    """
     if not text.strip():
         raise InputError(f"{where} is empty; expected JSON")
     try:
@@ -39,6 +43,7 @@ def parse_json(text: str, where: str) -> object:
 
 
 def read_toml(path: FilePath) -> Document:
+    """Return the TOML document in a file. Numbers that are not finite and very deep nesting are refused."""
     text = read_text(path)
     try:
         document = tomllib.loads(text + "\n")  # Without it, an error on the last line has no line number.
@@ -51,11 +56,14 @@ def read_toml(path: FilePath) -> Document:
 
 
 def check_format(document: object, path: FilePath, what: str, newest: int = 1, kind: str | None = None) -> Document:
-    """Return `document` if it is a `what` in a format that this release reads."""
+    """Return `document` if its "format" key is at most `newest` and its "kind" key is `kind`, where one is given.
+
+    Messages call the expected document `what`, such as "prophet instance".
+    """
     foreign = f"{path} is not {'an' if what.startswith(tuple('aeiou')) else 'a'} {what}"
     if not isinstance(document, dict):
         raise InputError(f'{foreign}: expected an object with a "format" key')
-    keyed = {_folded(key): value for key, value in document.items()}
+    keyed = {_normalised_key(key): value for key, value in document.items()}
     if kind is not None and keyed.get("kind") != kind:
         found = shown(keyed["kind"]) if "kind" in keyed else "missing"
         raise InputError(f'{foreign}: its "kind" is {found}; expected {kind!r}')
@@ -69,15 +77,18 @@ def check_format(document: object, path: FilePath, what: str, newest: int = 1, k
 
 
 def fields(mapping: object, where: str, required: Iterable[str], optional: Iterable[str] = ()) -> Document:
-    """The entries of `mapping` under their proper names, whatever their case and surrounding spaces."""
+    """Return the entries of `mapping`, with their keys spelt as in `required` and `optional`.
+
+    Keys match whatever their case and surrounding spaces. An unknown, repeated or missing key is refused.
+    """
     needed = list(required)
-    proper = {_folded(name): name for name in (*needed, *optional)}
+    proper = {_normalised_key(name): name for name in (*needed, *optional)}
     valid = f"valid keys: {', '.join(proper.values()) or 'none'}"
     if not isinstance(mapping, Mapping):
         raise InputError(f"{where}: expected an object, not {shown(mapping)}; {valid}")
     found: Document = {}
     for key, value in mapping.items():
-        if (name := proper.get(_folded(key))) is None:
+        if (name := proper.get(_normalised_key(key))) is None:
             raise InputError(f"{where}: unknown key {shown(key)}; {valid}")
         if name in found:
             raise InputError(f"{where}: the key {name!r} appears twice; keep one")
@@ -87,11 +98,12 @@ def fields(mapping: object, where: str, required: Iterable[str], optional: Itera
     return found
 
 
-def _folded(key: object) -> str:
+def _normalised_key(key: object) -> str:
     return str(key).strip().casefold()
 
 
 def _without_duplicates(pairs: list[tuple[str, object]]) -> Document:
+    """Return the pairs of one JSON object as a dict, and refuse a key that appears twice."""
     if len(found := dict(pairs)) < len(pairs):
         key, _ = Counter(key for key, _ in pairs).most_common(1)[0]
         raise InputError(f"the key {shown(key)} appears twice in one object; keep one")
@@ -99,6 +111,7 @@ def _without_duplicates(pairs: list[tuple[str, object]]) -> Document:
 
 
 def _check_contents(node: object, where: str, trail: tuple[str | int, ...] = ()) -> None:
+    """Refuse very deep nesting and numbers that are not finite. `trail` holds the keys that lead to `node`."""
     if len(trail) > MOST_NESTING:
         raise InputError(f"{where} is {_TOO_DEEP}")
     if isinstance(node, dict | list):

@@ -1,4 +1,4 @@
-"""Atomic writers: a reader sees the old file or the whole new one, never a part."""
+"""Write files atomically, so that a reader sees the old file or the whole new one, never a part."""
 
 import contextlib
 import csv
@@ -54,17 +54,21 @@ def write_text(path: FilePath, text: str) -> None:
 
 
 def write_json(path: FilePath, obj: object) -> None:
+    """Write `obj` as indented JSON. It may hold NumPy values and paths, but no NaN or infinity."""
     try:
-        text = json.dumps(obj, indent=2, allow_nan=False, default=_plain)
+        text = json.dumps(obj, indent=2, allow_nan=False, default=_as_builtin)
     except (TypeError, ValueError) as error:
         raise InputError(f"{path}: cannot be saved as JSON: {error}") from None
     write_text(path, text + "\n")
 
 
 def write_csv(path: FilePath, header: Iterable[object], rows: Iterable[Iterable[object]]) -> None:
-    """Floats read back exactly; text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Write a CSV file whose floats read back exactly.
+
+    Text that a spreadsheet would run as a formula gets a leading apostrophe.
+    """
     buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(map(_cell, row) for row in chain([header], rows))
+    csv.writer(buffer, lineterminator="\n").writerows(map(_csv_cell, row) for row in chain([header], rows))
     text = buffer.getvalue()
     # Without a byte-order mark, Excel reads UTF-8 in the local code page.
     write_text(path, text if text.isascii() else "\ufeff" + text)
@@ -85,7 +89,8 @@ def claim_folder(path: FilePath) -> Path:
     return folder
 
 
-def _plain(given: object) -> object:
+def _as_builtin(given: object) -> object:
+    """Convert a NumPy value or a path to the built-in type that JSON and CSV can hold."""
     if isinstance(given, np.generic | np.ndarray):
         return float(given) if isinstance(given, np.floating) else given.tolist()
     if isinstance(given, os.PathLike):
@@ -93,9 +98,10 @@ def _plain(given: object) -> object:
     raise TypeError(f"it holds a {type(given).__name__}")
 
 
-def _cell(given: object) -> object:
+def _csv_cell(given: object) -> object:
+    """Return a value as the csv module should write it, with an apostrophe before text that looks like a formula."""
     if given is None or isinstance(given, int | float | np.integer | np.floating):
-        return _plain(given) if isinstance(given, np.generic) else given
+        return _as_builtin(given) if isinstance(given, np.generic) else given
     # The csv module leaves a lone carriage return unquoted, and it would start a new row.
     text = str(given).replace("\r\n", "\n").replace("\r", "\n")
     return "'" + text if text.startswith("\t") or text.lstrip().startswith(_FORMULA_STARTS) else text
