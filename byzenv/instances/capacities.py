@@ -1,4 +1,4 @@
-"""Which capacity goes with which size of a user's items."""
+"""Match the capacities in a user's `budget` with the size columns of their items."""
 
 import contextlib
 from collections.abc import Mapping
@@ -11,35 +11,47 @@ from byzenv.files.quoting import listed, shown
 from byzenv.instances.readers.column_names import name_key, resource_key
 from byzenv.instances.readers.items import Items
 
+# Within this range, dividing sizes by capacities cannot overflow.
+_LEAST_CAPACITY, _MOST_CAPACITY = 1e-100, 1e100
 
-def numbers(name: str, given: object) -> list[float]:
+
+def positive_numbers(name: str, given: object) -> list[float]:
+    """Return the argument `name`, which is one positive number or a sequence of them, as a list."""
     entries = given if isinstance(given, list | tuple | np.ndarray) else [given]
-    return [real_number(name, entry, 1e-100, 1e100) for entry in entries]
+    return [real_number(name, entry, _LEAST_CAPACITY, _MOST_CAPACITY) for entry in entries]
 
 
 def sizes_of(items: Items) -> Floats:
-    """Items without sizes take one unit each."""
+    """Return the items' sizes [n, d]. Items without sizes take one unit each of a single resource."""
     return items.sizes if items.sizes.shape[1] else np.ones((len(items.values), 1))
 
 
 def size_names_of(items: Items) -> tuple[str, ...]:
+    """Return a name for each column of `sizes_of(items)`."""
     return items.size_names or ("size",)
 
 
 def named_capacities(budget: object) -> dict[str, float]:
-    """From a dict, or text such as "cpu:6,disk:600". Empty for a budget without names."""
+    """Return the capacity of each name in a dict, or in text such as "cpu:6,disk:600".
+
+    The result is empty for a budget that gives no names.
+    """
     if isinstance(budget, Mapping):
         pairs = [(str(name), amount) for name, amount in budget.items()]
     elif isinstance(budget, str) and ":" in budget:
-        pairs = [_pair(entry) for entry in budget.split(",")]
+        pairs = [_name_and_capacity(entry) for entry in budget.split(",")]
     else:
         return {}
     if len(dict(pairs)) < len(pairs):
         raise InputError(f"budget names a column twice in {shown(budget)}; name each once")
-    return {name: real_number(f"the budget of {shown(name)}", amount, 1e-100, 1e100) for name, amount in pairs}
+    return {
+        name: real_number(f"the budget of {shown(name)}", amount, _LEAST_CAPACITY, _MOST_CAPACITY)
+        for name, amount in pairs
+    }
 
 
-def _pair(entry: str) -> tuple[str, float]:
+def _name_and_capacity(entry: str) -> tuple[str, float]:
+    """Split text such as "cpu:6" into its name and its capacity."""
     name, _, amount = entry.rpartition(":")
     with contextlib.suppress(ValueError):
         if name.strip():
@@ -48,7 +60,7 @@ def _pair(entry: str) -> tuple[str, float]:
 
 
 def capacities_of(items: Items, budget: object) -> Floats:
-    """The capacity of each row, in the user's units. `budget` overrides what the file says."""
+    """Return the capacity for each size column, in the user's units. `budget` overrides what the file says."""
     names = size_names_of(items)
     if budget is None:
         if items.capacities is None:
@@ -58,8 +70,8 @@ def capacities_of(items: Items, budget: object) -> Floats:
             )
         return items.capacities
     if named := named_capacities(budget):
-        return _by_name(names, named, items.capacities)
-    capacities = np.array(numbers("budget", budget))
+        return _capacities_by_name(names, named, items.capacities)
+    capacities = np.array(positive_numbers("budget", budget))
     if len(capacities) not in (1, len(names)):
         raise InputError(
             f"budget has {len(capacities)} entries, but the items have {len(names)} sizes ({listed(map(shown, names))})"
@@ -67,7 +79,8 @@ def capacities_of(items: Items, budget: object) -> Floats:
     return np.broadcast_to(capacities, len(names)).copy()
 
 
-def _by_name(names: tuple[str, ...], named: dict[str, float], stated: Floats | None) -> Floats:
+def _capacities_by_name(names: tuple[str, ...], named: dict[str, float], stated: Floats | None) -> Floats:
+    """Return the `named` capacities in the order of `names`. Those that the file `stated` fill any gaps."""
     found = {}
     for name, amount in named.items():
         matches = ([row for row, own in enumerate(names) if key(own) == key(name)] for key in (name_key, resource_key))
@@ -82,12 +95,13 @@ def _by_name(names: tuple[str, ...], named: dict[str, float], stated: Floats | N
 
 
 def pairing(items: Items, capacities: Floats) -> str:
+    """Return a note that tells the user which capacity went to which size column."""
     pairs = zip(size_names_of(items), capacities, strict=True)
     return "capacities: " + listed(f"{capacity:.10g} for {shown(name)}" for name, capacity in pairs)
 
 
 def fit_warnings(items: Items, capacities: Floats) -> list[str]:
-    """Few items fit when capacities are swapped or in other units."""
+    """Return a warning if fewer than half of the items fit even alone, as when capacities are swapped."""
     too_large = sizes_of(items) > capacities
     n, fitting, row = len(too_large), int((~too_large.any(axis=1)).sum()), int(too_large.sum(axis=0).argmax())
     if 2 * fitting >= n:

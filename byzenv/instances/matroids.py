@@ -1,8 +1,8 @@
-"""Matroids on the greens, each with an independent set that compiled code can grow.
+"""Define matroids on the greens, each with an independent set that compiled code can grow.
 
-A red copies the place of a green: it joins the same sets of a laminar family (which covers the uniform
-and partition matroids), and is a parallel element in a graphic matroid or under a user's oracle. A matroid
-that is `extended` has further elements after the greens, which only reds can take.
+A red copies the place of a green: it joins the same sets of a laminar family (which covers the uniform and partition
+matroids), and is a parallel element in a graphic matroid or under a user's oracle. A matroid that is `extended` has
+further elements after the greens, which only reds can take.
 """
 
 import functools
@@ -17,21 +17,27 @@ from byzenv.base.errors import AlgorithmError, InputError
 from byzenv.compiled.callbacks import call_python
 from byzenv.compiled.state import Callback, State
 
-# The element of an unused red: like a size of zero, it always fits.
+# An unused red has this element. Like a size of zero, it always fits.
 NO_ELEMENT = -1
-# A larger graph is completed only around so many vertices, since every episode starts with a copy of its edges.
+# New edges start only at this many vertices, since every episode begins with a copy of all the edges.
 MOST_HUBS = 16
 
 
 class IndependentSet(State):
+    """An independent set starts empty and grows by one element at a time, in Python or in compiled code."""
+
     def admits(self, element: int) -> bool:
+        """Return whether the set would stay independent with this element added."""
         raise NotImplementedError
 
     def add(self, element: int) -> None:
+        """Add an element that the set admits."""
         raise NotImplementedError
 
 
 class Matroid(ABC):
+    """A matroid says which sets of its elements may be picked together. `elements` is their number."""
+
     elements: int
 
     @abstractmethod
@@ -39,21 +45,23 @@ class Matroid(ABC):
 
     @functools.cached_property
     def loops(self) -> Ints:
+        """The elements that are dependent even alone, and so can never be picked."""
         return np.array([one for one in range(self.elements) if not self.is_independent([one])], np.int64)
 
     def extended(self, rank: int) -> "Matroid":
-        """With new elements that bring it up to this rank."""
+        """Return this matroid with new elements, numbered after the greens, that bring it up to `rank`."""
         raise InputError("rank follows from the oracle; leave it out")
 
     def columns(self) -> dict[str, Ints]:
-        """The structure, with a row for each element."""
+        """Return the structure as named columns with a row for each element, such as the two ends of each edge."""
         return {}
 
     def capacities(self) -> dict[str, Ints]:
+        """Return the capacities of the matroid's sets as a named array, or an empty dict if it has no such sets."""
         return {}
 
     def greedy(self, elements: Iterable[int]) -> list[int]:
-        """Those of `elements` that stay independent when taken in order."""
+        """Go through `elements` in order, and return those that are independent of the ones kept before them."""
         independent, kept = self.empty_set(), []
         for element in elements:
             if independent.admits(element):
@@ -65,10 +73,13 @@ class Matroid(ABC):
         return len(self.greedy(elements)) == len(elements)
 
     def best_basis(self, values: Floats, without: int | None = None) -> list[int]:
+        """Return the basis of greatest total value, with its best element first, leaving out the green `without`."""
         return self.greedy(green for green in np.argsort(-values, kind="stable").tolist() if green != without)
 
 
 class LaminarSet(IndependentSet):
+    """An independent set of a laminar matroid tracks how much room is left in each of the nested sets."""
+
     smallest_set: Ints
     parent: Ints
     room: Ints
@@ -90,10 +101,13 @@ class LaminarSet(IndependentSet):
 
 
 class Laminar(Matroid):
-    """Nested sets with capacities. Each green names its smallest set, and each set its parent, or -1."""
+    """A laminar matroid has nested sets, and allows at most `capacity[s]` picks from the set s.
+
+    `smallest_set[e]` is the smallest set that holds the element e, and `parent[s]` is the set around s, or -1.
+    """
 
     def __init__(self, smallest_set: Ints, parent: Ints, capacity: Ints) -> None:
-        # Clipping to the greens inside keeps reds from raising the rank.
+        # A capacity is cut to the number of greens in its set, so that reds cannot raise the rank.
         inside: Counter[int] = Counter()
         for node, count in Counter(smallest_set.tolist()).items():
             while node >= 0:
@@ -101,13 +115,13 @@ class Laminar(Matroid):
                 node = int(parent[node])
         self.smallest_set, self.parent, self.elements = smallest_set, parent, len(smallest_set)
         self.capacity = np.minimum(capacity, [inside[node] for node in range(len(parent))])
-        # Every set has room for one.
+        # Every set has room for one element, so there are no loops.
         self.loops = np.zeros(0, np.int64)
 
     def extended(self, rank: int) -> "Laminar":
-        """Each new element is a set of its own."""
+        """Return this matroid with a new element for each unit of rank that is missing, each in a set of its own."""
         held = np.minimum(self.capacity, np.bincount(self.smallest_set, minlength=len(self.parent)))
-        # Sets are numbered from the smallest out.
+        # A set is numbered before its parent, so one pass carries the ranks outward.
         for node in np.flatnonzero(self.parent >= 0):
             held[self.parent[node]] = min(held[self.parent[node]] + held[node], self.capacity[self.parent[node]])
         least = int(held[self.parent < 0].sum())
@@ -131,6 +145,8 @@ class Laminar(Matroid):
 
 
 class Forest(IndependentSet):
+    """An independent set of a graphic matroid is a forest, whose components are tracked by union-find."""
+
     tail: Ints
     head: Ints
     leader: Ints
@@ -139,6 +155,7 @@ class Forest(IndependentSet):
         self.tail, self.head, self.leader = tail, head, np.arange(vertices)
 
     def component(self, vertex: int) -> int:
+        """Return the vertex that represents this vertex's component, and shorten the path to it."""
         while self.leader[vertex] != vertex:
             self.leader[vertex] = self.leader[self.leader[vertex]]
             vertex = self.leader[vertex]
@@ -153,13 +170,16 @@ class Forest(IndependentSet):
 
 
 def edges_among(vertices: int) -> tuple[Ints, Ints]:
-    """In the order (0, 1), (0, 2), ..., (1, 2), ..., so that the first ones form a star."""
+    """Return the two ends of each edge of the complete graph that starts at one of the first `MOST_HUBS` vertices.
+
+    The order is (0, 1), (0, 2), ..., (1, 2), ..., so that the first edges form a star.
+    """
     tail, head = np.triu_indices(min(vertices, MOST_HUBS), 1, vertices)
     return tail, head
 
 
 class Graphic(Matroid):
-    """Greens are edges, and independent sets are forests."""
+    """In a graphic matroid the element e is the edge from `tail[e]` to `head[e]`, and independent sets are forests."""
 
     def __init__(self, tail: Ints, head: Ints) -> None:
         self.tail, self.head, self.vertices = tail, head, int(max(tail.max(), head.max())) + 1
@@ -179,6 +199,8 @@ class Graphic(Matroid):
 
 
 class OracleSet(IndependentSet):
+    """An independent set under a user's oracle keeps its elements, and calls back into Python to test a new one."""
+
     ask: Callback
     held: Ints
     count: int
@@ -197,12 +219,13 @@ class OracleSet(IndependentSet):
 
 
 class Oracle(Matroid):
-    """A user's function that says whether a list of distinct green indices is independent."""
+    """This matroid is given by a user's function, which says whether a list of distinct greens is independent."""
 
     def __init__(self, independent: Callable[[list[int]], bool], greens: int) -> None:
         self.independent, self.elements = independent, greens
 
     def is_independent(self, elements: Sequence[int]) -> bool:
+        """Ask the user's function, and check its answer. A set that repeats a green is dependent without asking."""
         greens = [element for element in elements if element != NO_ELEMENT]
         if len(set(greens)) < len(greens):
             return False

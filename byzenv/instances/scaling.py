@@ -1,4 +1,4 @@
-"""Real sizes and capacities, rewritten in the paper's form."""
+"""Rescale a user's sizes and capacities to the form that algorithms expect: sizes in [0, 1] and one budget."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from byzenv.base.errors import InputError
 
 
 def to_common_budget(sizes: Floats, capacities: Floats) -> tuple[Floats, float]:
-    """Sizes [n, d] in [0, 1] and the largest common budget that leave the same sets feasible.
+    """Return sizes [n, d] in [0, 1], and the largest common budget, under which the same sets of items fit.
 
     Input that already has this form is returned unchanged.
     """

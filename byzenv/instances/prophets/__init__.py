@@ -1,1 +1,1 @@
-"""Prophet instances: independent values with known distributions, and their benchmarks."""
+"""This package holds prophet instances, whose values are independent with known distributions, and their optima."""

@@ -1,4 +1,4 @@
-"""Distributions on finitely many values."""
+"""Define distributions on finitely many values, which are called their atoms."""
 
 from collections.abc import Sequence
 
@@ -8,14 +8,18 @@ from numpy.typing import ArrayLike
 from byzenv.base.arrays import Floats, Ints
 from byzenv.base.errors import InputError
 
+# Probabilities may miss a sum of 1 by this much through rounding, and are then rescaled.
+_SUM_TOLERANCE = 1e-6
 
-class _Steps:
-    """A tail read from a table that has a column for each atom and a last one of padding."""
 
-    # Rows: the atom v, P(V ≥ v), E(V - v)⁺ and E[V; V < v].
+class _StepTail:
+    """This base class computes the `Tail` functions from a table with a column for each atom, and one of padding."""
+
+    # The rows hold the atom v, P(V ≥ v), E(V - v)⁺ and E[V; V < v].
     table: Floats
 
     def _next_atom(self, level: Floats) -> Ints:
+        """Return the table's column for the lowest atom above each level, or the padding if there is none."""
         raise NotImplementedError
 
     def above(self, level: Floats) -> Floats:
@@ -31,13 +35,13 @@ class _Steps:
         return self.table[3].take(column) + level * self.table[1].take(column)
 
 
-class Discrete(_Steps):
-    """Values with probabilities; without them, the empirical distribution of the values."""
+class Discrete(_StepTail):
+    """A discrete distribution takes each value with its probability. Without probabilities, all are equally likely."""
 
     def __init__(self, values: ArrayLike, probabilities: ArrayLike | None = None) -> None:
         self.values, self.probabilities = _distinct_atoms(values, probabilities)
         self.top = float(self.values[-1])
-        # Summed from the top, so that rare high values keep their precision.
+        # The sum runs from the top, so that rare high values keep their precision.
         chance = np.minimum(np.cumsum(self.probabilities[::-1])[::-1], 1)
         chance[0] = 1
         self.table = np.zeros((4, len(self.values) + 1))
@@ -49,7 +53,7 @@ class Discrete(_Steps):
 
     @property
     def chance_at_least(self) -> Floats:
-        """P(V ≥ v) for each of `values`."""
+        """The probability P(V ≥ v) for each v in `values`."""
         return self.table[1, :-1]
 
     def quantile(self, uniforms: Floats) -> Floats:
@@ -59,8 +63,8 @@ class Discrete(_Steps):
         return self.values.searchsorted(level, side="right")
 
 
-class DiscreteStack(_Steps):
-    """Many discrete tails in one pass: entry j of a level array is put to `members[which[j]]`."""
+class DiscreteStack(_StepTail):
+    """A stack evaluates many discrete distributions in one pass: level j goes to `members[which[j]]`."""
 
     def __init__(self, members: Sequence[Discrete], which: Ints) -> None:
         self.table = np.concatenate([member.table for member in members], axis=1)
@@ -78,6 +82,7 @@ class DiscreteStack(_Steps):
 
 
 def _distinct_atoms(values: ArrayLike, probabilities: ArrayLike | None) -> tuple[Floats, Floats]:
+    """Check the input, and return the sorted distinct values of positive probability, and their probabilities."""
     atoms = np.asarray(values, dtype=np.float64)
     if atoms.ndim != 1 or atoms.size == 0:
         raise InputError("a discrete distribution needs a list of at least one value")
@@ -89,7 +94,7 @@ def _distinct_atoms(values: ArrayLike, probabilities: ArrayLike | None) -> tuple
         weights = np.asarray(probabilities, dtype=np.float64)
     if weights.shape != atoms.shape:
         raise InputError(f"{atoms.size} values need as many probabilities, not {weights.size}")
-    if not (np.all(weights >= 0) and abs(weights.sum() - 1) <= 1e-6):
+    if not (np.all(weights >= 0) and abs(weights.sum() - 1) <= _SUM_TOLERANCE):
         raise InputError(f"probabilities must be at least 0 and sum to 1; these sum to {weights.sum():.10g}")
     distinct, position = np.unique(atoms[weights > 0], return_inverse=True)
     # Adding 0 turns -0.0 into 0.0.

@@ -1,4 +1,4 @@
-"""The interface of a value distribution, and the distributions that have closed forms."""
+"""Define the interface of a value distribution, and the distributions that have closed forms."""
 
 import math
 from dataclasses import dataclass
@@ -10,31 +10,33 @@ from byzenv.base.arrays import Floats
 
 
 class Tail(Protocol):
-    """Elementwise functions of finite levels of at least 0."""
+    """A tail describes a random value V by three functions, applied elementwise to finite levels of at least 0."""
 
     def above(self, level: Floats) -> Floats:
-        """P(V > level)."""
+        """Return P(V > level)."""
 
     def excess(self, level: Floats) -> Floats:
-        """E(V - level)⁺."""
+        """Return E(V - level)⁺, the expected amount by which the value exceeds the level."""
 
     def capped_mean(self, level: Floats) -> Floats:
-        """E min(V, level). The mean less the excess would lose levels far below the mean to rounding."""
+        """Return E min(V, level). Taking the mean less the excess would lose small levels to rounding."""
 
 
 class Distribution(Tail, Protocol):
-    """A value of at least 0 with a finite mean."""
+    """A distribution describes a random value that is at least 0 and has a finite mean."""
 
     @property
     def top(self) -> float:
-        """The upper end of the support; may be infinite."""
+        """The upper end of the support, which may be infinite."""
 
     def quantile(self, uniforms: Floats) -> Floats:
-        """The inverse CDF on [0, 1), as a new array."""
+        """Return the inverse CDF at points in [0, 1), as a new array."""
 
 
 @dataclass(frozen=True)
 class Uniform:
+    """The value is uniform between `bottom` and `top`."""
+
     bottom: float
     top: float
 
@@ -54,6 +56,8 @@ class Uniform:
 
 @dataclass(frozen=True)
 class Exponential:
+    """The value is exponential with the given mean."""
+
     mean: float = 1.0
     top = math.inf
 
@@ -72,7 +76,7 @@ class Exponential:
 
 @dataclass(frozen=True)
 class Pareto:
-    """P(V > v) = v^-shape from 1 upward; the shape is above 1."""
+    """The value is at least 1, with P(V > v) = v^-shape. The shape must be above 1, for a finite mean."""
 
     shape: float
     top = math.inf

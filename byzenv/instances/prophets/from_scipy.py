@@ -1,4 +1,4 @@
-"""Frozen scipy.stats distributions as value distributions."""
+"""Convert frozen scipy.stats distributions to value distributions."""
 
 import math
 from collections.abc import Hashable
@@ -16,12 +16,20 @@ if TYPE_CHECKING:
     from scipy.stats.distributions import rv_frozen
 from byzenv.instances.prophets.quadrature import integrate_cells
 
+# A chance below this is lost to rounding beside 1.
 _NEGLIGIBLE_CHANCE = 1e-15
-_MOST_ATOMS = 2**20
+# The list of atoms starts short, and grows by a factor until it covers the distribution or reaches the limit.
+_FIRST_ATOMS, _ATOMS_GROWTH, _MOST_ATOMS = 256, 4, 2**20
+# At most this much of a tail may be merged into one atom.
 _MOST_LUMPED_CHANCE = 1e-6
+# Integration starts from edges at these multiples of the mean, so that it finds the tail's shape at every scale.
+_EDGE_MULTIPLES = 2.0 ** np.arange(-50, 64)
+# If the table misses less than this share of the mean, that is integration error and not a heavy tail.
+_LEAST_TAIL_SHARE = 1e-10
 
 
 def from_scipy(frozen: "rv_frozen") -> Distribution:
+    """Return a frozen SciPy distribution as a `Distribution`. It must be non-negative with a finite mean."""
     from scipy import stats
 
     family = getattr(frozen, "dist", None)
@@ -37,7 +45,7 @@ def from_scipy(frozen: "rv_frozen") -> Distribution:
     if not 0 <= mean < math.inf:
         raise InputError(f"{name} has no finite mean with these parameters")
     if isinstance(family, stats.rv_discrete):
-        return _listed(frozen, name)
+        return _as_discrete(frozen, name)
     if isinstance(family, type(stats.uniform)) and top > bottom:
         return Uniform(float(bottom), float(top))
     if isinstance(family, type(stats.expon)) and bottom == 0:
@@ -46,7 +54,10 @@ def from_scipy(frozen: "rv_frozen") -> Distribution:
 
 
 def without_scale(frozen: "rv_frozen") -> tuple[Hashable, float]:
-    """A key shared by the distributions that are multiples of one another, and this one's multiplier."""
+    """Return a key that is shared by distributions that are multiples of one another, and this one's scale.
+
+    For example, expon(scale=2) and expon(scale=5) have the same key, and the scales 2 and 5.
+    """
     from scipy import stats
 
     family = frozen.dist
@@ -62,7 +73,7 @@ def without_scale(frozen: "rv_frozen") -> tuple[Hashable, float]:
 
 
 class Tabulated:
-    """A continuous distribution whose tail is integrated once and then interpolated."""
+    """This class wraps a continuous SciPy distribution, whose tail is integrated once and then interpolated."""
 
     def __init__(self, frozen: "rv_frozen") -> None:
         self._frozen = frozen
@@ -77,6 +88,7 @@ class Tabulated:
             return np.clip(np.nan_to_num(self._frozen.sf(level)), 0, 1)
 
     def excess(self, level: Floats) -> Floats:
+        """Return E(V - level)⁺ from the table, or from a power law for levels beyond it."""
         edges, chances, _, _, after = self._table
         cell, area = self._area_into_cell(level)
         excess = np.maximum(after[cell] - area, 0)
@@ -93,7 +105,10 @@ class Tabulated:
         return self._table[3][cell] + area
 
     def _area_into_cell(self, level: Floats) -> tuple[Ints, Floats]:
-        """Cubic Hermite interpolation: the tail's integral is known at each edge, and so is its slope."""
+        """Return the cell that holds each level, and the tail's integral from that cell's left edge to the level.
+
+        This is cubic Hermite interpolation, since the integral and its slope are both known at each edge.
+        """
         edges, chances, areas, _, _ = self._table
         cell = np.minimum(edges.searchsorted(level, side="right"), len(areas)) - 1
         width = edges[cell + 1] - edges[cell]
@@ -103,21 +118,21 @@ class Tabulated:
 
     @cached_property
     def _table(self) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-        """Edges, the tail at each, the area of each cell, and the area before and after each edge."""
+        """The edges of the cells, P(V > edge), the area of each cell, and the areas before and after each edge."""
         bottom, mean = float(self._frozen.support()[0]), float(self._frozen.mean())
-        edges = np.unique(np.minimum(np.append(bottom + mean * 2.0 ** np.arange(-50, 64), bottom), self.top))
+        edges = np.unique(np.minimum(np.append(bottom + mean * _EDGE_MULTIPLES, bottom), self.top))
         # The table ends where the tail is negligible, or else before it is lost to rounding.
         edges = edges[: np.count_nonzero(self.above(edges) > _NEGLIGIBLE_CHANCE) + 1]
         edges, areas = integrate_cells(self.above, np.union1d(0.0, edges))
         chances = self.above(edges)
         rest = mean - areas.sum()
-        rest = rest if rest > 1e-10 * mean and chances[-1] > 0 else 0.0
+        rest = rest if rest > _LEAST_TAIL_SHARE * mean and chances[-1] > 0 else 0.0
         after = np.cumsum(np.append(areas, rest)[::-1])[::-1]
         return edges, chances, areas, np.append(0, np.cumsum(areas)), after
 
 
-def _listed(frozen: "rv_frozen", name: str) -> Discrete:
-    """List the atoms. What remains of an endless tail becomes one atom, at its mean."""
+def _as_discrete(frozen: "rv_frozen", name: str) -> Discrete:
+    """Return a discrete SciPy distribution as a list of atoms. The rest of an endless tail is one atom at its mean."""
     family, shapes = frozen.dist, frozen.dist.numargs
     keywords = dict(frozen.kwds)
     shift = frozen.args[shapes] if len(frozen.args) > shapes else keywords.pop("loc", 0)
@@ -126,14 +141,14 @@ def _listed(frozen: "rv_frozen", name: str) -> Discrete:
     # Unshifted, the atoms are whole numbers, which `pmf` recognises without rounding.
     whole = family(*frozen.args[:shapes], **keywords)
     first, mean = max(whole.ppf(_NEGLIGIBLE_CHANCE), whole.support()[0]), whole.mean()
-    count = 256
+    count = _FIRST_ATOMS
     while True:
         atoms = first + np.arange(count, dtype=np.float64)
         chances = whole.pmf(atoms)
         rest = 1 - chances.sum()
         if count >= _MOST_ATOMS or (rest < _MOST_LUMPED_CHANCE and chances[-1] * count < _NEGLIGIBLE_CHANCE):
             break
-        count *= 4
+        count *= _ATOMS_GROWTH
     if not rest < _MOST_LUMPED_CHANCE:
         raise InputError(f"{name} spreads over more than {_MOST_ATOMS:,} values; use a continuous one")
     if chances[-1] * count >= _NEGLIGIBLE_CHANCE and atoms[-1] < whole.support()[1] and rest > 0:

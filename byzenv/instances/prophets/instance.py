@@ -1,4 +1,4 @@
-"""A base prophet instance: known sizes, known value distributions and a budget."""
+"""Define a prophet instance before any attack: known sizes, known value distributions and a budget."""
 
 import math
 from collections.abc import Callable, Hashable
@@ -17,10 +17,10 @@ Computed = TypeVar("Computed")
 
 
 class ProphetInstance:
-    """n items with independent values V_t and sizes [n, d] in [0, 1]; every row has the same budget.
+    """An instance has n items with independent values V_t and sizes [n, d] in [0, 1], and one budget for all rows.
 
-    A `level` is one number for all items or an array with one for each. Returned arrays may be shared
-    between callers, who must not change them.
+    A `level` is one number for all items or an array with one for each. Returned arrays may be shared between callers,
+    who must not change them.
     """
 
     def __init__(self, items: ItemValues, sizes: Floats, budget: float) -> None:
@@ -35,55 +35,55 @@ class ProphetInstance:
         self.n: int = self.sizes.shape[0]
         self.d: int = self.sizes.shape[1]
         self.budget = float(budget)
-        # A size of 1 in each row, in the user's units.
+        # Multiplying the sizes by these [d] gives them in the user's units.
         self.size_units = np.ones(self.d)
         self._remembered: dict[Hashable, object] = {}
 
     def draw(self, uniforms: Floats, first: int) -> Floats:
-        """Base values [E, m] of items first to first + m - 1, by inverse CDF of uniforms [E, m] in [0, 1)."""
+        """Turn uniforms [episodes, m] in [0, 1) into base values of the m items from `first` on, by inverse CDF."""
         return self.items.draw(uniforms, first)
 
     @property
     def tops(self) -> Floats:
-        """The upper end of each support; may be infinite."""
+        """The upper end of each item's support, which may be infinite."""
         return self.items.tops
 
     def excess(self, level: float | Floats) -> Floats:
-        """E(V_t - level)⁺."""
+        """Return E(V_t - level)⁺ for each item: the expected amount by which its value exceeds the level."""
         return self.items.excess(level)
 
     def above(self, level: float | Floats) -> Floats:
-        """P(V_t > level)."""
+        """Return P(V_t > level) for each item."""
         return self.items.above(level)
 
     def at_least(self, level: float | Floats) -> Floats:
-        """P(V_t ≥ level)."""
+        """Return P(V_t ≥ level) for each item."""
         return self.items.above(np.nextafter(level, -math.inf))
 
     def atoms(self) -> Floats | None:
-        """The sorted distinct values, if every item is discrete."""
+        """Return the sorted distinct values that the items can take, or None unless every item is discrete."""
         return self._maximum().atoms()
 
     def truncated(self, cap: float) -> "ProphetInstance":
-        """The instance with values min(V_t, cap)."""
+        """Return the instance whose values are min(V_t, cap)."""
         if not cap >= 0:
             raise InputError(f"values can only be capped at 0 or more, not at {cap!r}")
         return ProphetInstance(replace(self.items, cap=min(self.items.cap, cap)), self.sizes, self.budget)
 
     def expected_max(self) -> float:
-        """Exact for discrete items, and otherwise within a relative 1e-8."""
+        """Return the expected largest value. It is exact for discrete items, and otherwise within a relative 1e-8."""
         return self.remember("expected_max", self._maximum().mean)
 
     def median_of_max(self) -> float:
-        """The lowest m with P(max ≤ m) ≥ 1/2."""
+        """Return the median of the largest value: the lowest m with P(max ≤ m) ≥ 1/2."""
         return self.remember("median_of_max", self._maximum().median)
 
     def stopping_thresholds(self) -> Floats:
-        """Entry t is the optimal expected value of one pick from the items after t."""
+        """Return an array whose entry t is the optimal expected value of one pick from the items after t."""
         return self.remember("stopping_thresholds", lambda: stopping_thresholds(self.items))
 
     def remember(self, key: Hashable, compute: Callable[[], Computed]) -> Computed:
-        """Compute something about this instance once; it travels with copies and pickles."""
+        """Return the result of `compute`, which is cached under `key`. Copies and pickles keep the cache."""
         if key not in self._remembered:
             self._remembered[key] = compute()
         return cast(Computed, self._remembered[key])

@@ -1,4 +1,4 @@
-"""A prophet instance from the items that a user describes."""
+"""Build a prophet instance from the items that a user describes."""
 
 from collections.abc import Hashable, Sequence
 
@@ -18,7 +18,10 @@ from byzenv.instances.scaling import to_common_budget
 def from_items(
     items: ProphetItems, *, n: int | None, budget: float | Sequence[float] | None, single: bool
 ) -> ProphetInstance:
-    """`budget` overrides that of the items, and `n` repeats a lone item. `single` allows one pick only."""
+    """Return the instance for a user's items, with sizes rescaled to [0, 1] and to one common budget.
+
+    `budget` overrides that of the items, and `n` repeats a lone item. With `single`, only one item may be picked.
+    """
     if not items.groups:
         raise InputError("a prophet instance needs at least one item")
     group_of_item = np.repeat(np.arange(len(items.groups)), _counts(items.groups, n))
@@ -42,6 +45,7 @@ def from_items(
 
 
 def _counts(groups: Sequence[ProphetGroup], n: int | None) -> list[int]:
+    """Return the number of items in each group. `n` repeats a lone item, and must otherwise match the total."""
     counts = [group.count for group in groups]
     if n is None:
         return counts
@@ -54,7 +58,7 @@ def _counts(groups: Sequence[ProphetGroup], n: int | None) -> list[int]:
 
 
 def _values(groups: Sequence[ProphetGroup], group_of_item: Ints) -> ItemValues:
-    """SciPy distributions that differ only in scale share one entry, and so one call for all their items."""
+    """Return the items' distributions. SciPy ones that differ only in scale share an entry, to save calls."""
     distributions: list[Distribution] = []
     seen: dict[Hashable, tuple[int, float]] = {}
     which, scales = np.empty(len(groups), dtype=np.int64), np.empty(len(groups))
@@ -70,6 +74,7 @@ def _values(groups: Sequence[ProphetGroup], group_of_item: Ints) -> ItemValues:
 
 
 def _distribution(group: ProphetGroup, index: int) -> Distribution:
+    """Return a group's distribution. An error names the group by its `index`."""
     try:
         if group.values is None:
             return from_scipy(group.distribution)
@@ -79,7 +84,7 @@ def _distribution(group: ProphetGroup, index: int) -> Distribution:
 
 
 def _sizes(groups: Sequence[ProphetGroup]) -> Floats:
-    """[groups, d]. A missing size is one unit of every row."""
+    """Return the sizes [groups, d]. A group without a size takes one unit of every row."""
     lengths = sorted({len(group.size) for group in groups if group.size is not None}) or [1]
     if len(lengths) > 1:
         raise InputError(f"all sizes must have the same length, but these have {lengths}")
@@ -87,6 +92,7 @@ def _sizes(groups: Sequence[ProphetGroup]) -> Floats:
 
 
 def _capacities(budget: float | Sequence[float] | Floats | None, single: bool) -> Floats:
+    """Return the budget as an array of checked numbers. It defaults to 1 in a game with a single pick."""
     if budget is None:
         if not single:
             raise InputError("the instance has no budget; add one to it or pass `budget`")

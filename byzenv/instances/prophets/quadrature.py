@@ -1,4 +1,4 @@
-"""Adaptive integration of a tail probability."""
+"""Integrate a tail probability adaptively, over cells: the intervals between neighbouring edges."""
 
 from collections.abc import Callable
 
@@ -6,19 +6,22 @@ import numpy as np
 
 from byzenv.base.arrays import Floats
 
+# A cell is halved until its area is about this precise.
 _RELATIVE_ERROR = 1e-8
 # A tail computed as 1 - CDF is no more precise than this.
 _TAIL_NOISE = 1e-15
 _MOST_HALVINGS = 48
-# Stops a noisy function from being split without end.
+# This stops a noisy function from being split without end.
 _MOST_OPEN_CELLS = 50_000
+# A cell that spans fewer floats than this has no room for the quarter points of its halves.
+_LEAST_CELL_FLOATS = 8
 
 
 def integrate_cells(tail: Callable[[Floats], Floats], edges: Floats, slack: float = 0.0) -> tuple[Floats, Floats]:
     """Halve cells until the tail is a parabola on each; return the new edges and each cell's area.
 
     The tail may jump at the given edges. A cell may be off by `slack` beyond the relative tolerance.
-    Simpson's rule looks at both ends of a cell, so it cannot miss a steep drop there.
+    The rule looks at both ends of a cell, so it cannot miss a steep drop there.
     """
     left, right = edges[:-1], edges[1:]
     start, middle, end = tail(left), tail((left + right) / 2), tail(np.nextafter(right, left))
@@ -26,12 +29,13 @@ def integrate_cells(tail: Callable[[Floats], Floats], edges: Floats, slack: floa
     for halvings_left in range(_MOST_HALVINGS, -1, -1):
         width = right - left
         early, late = tail(left + width / 4), tail(right - width / 4)
+        # The area comes from Boole's rule. The misfit is 8 times the parabola's miss at the quarter points.
         area = width * (7 * (start + end) + 32 * (early + late) + 12 * middle) / 90
         misfit = np.maximum(
             np.abs(3 * start + 6 * middle - end - 8 * early), np.abs(3 * end + 6 * middle - start - 8 * late)
         )
         split = width * (misfit / 24 - _TAIL_NOISE) > _RELATIVE_ERROR * area + slack
-        split &= width > 8 * np.spacing(right)
+        split &= width > _LEAST_CELL_FLOATS * np.spacing(right)
         if halvings_left == 0 or split.sum() > _MOST_OPEN_CELLS:
             split[:] = False
         lefts.append(left[~split])

@@ -1,4 +1,4 @@
-"""Instances with worthless items, and a few kinds of others that share a size and are worth one value or nothing."""
+"""Compute the exact optimum of instances whose items are each worth either one fixed value or nothing."""
 
 from typing import NamedTuple
 
@@ -8,27 +8,39 @@ from byzenv.base.arrays import Floats
 from byzenv.instances.prophets.discrete import Discrete
 from byzenv.instances.prophets.instance import ProphetInstance
 
+# Each kind costs a convolution, so the closed form is used only for a few.
 MOST_KINDS = 8
+# A value that is expected less often than this would drown in the rounding of the chance that none comes.
+_LEAST_EXPECTED_COUNT = 1e-6
 
 
-class Runs(NamedTuple):
-    # For each kind, the most valuable first: its value, the chance of that, and its number of items.
+class TwoPointItems(NamedTuple):
+    """These items come in a few kinds, each worth one value or nothing, and all that can be valuable share a size."""
+
+    # Each kind has a value, the chance of that value, and a number of items. The most valuable comes first.
     kinds: list[tuple[float, float, int]]
     size: Floats
 
     def expected_best(self, picks: int) -> float:
-        """The mean sum of so many best values: over all levels, how many of them lie above."""
+        """Return the expected sum of the `picks` largest values.
+
+        That sum is the integral, over all levels, of how many of those values lie above the level.
+        """
         from scipy.stats import binom
 
         total, fewer, steps = 0.0, np.ones(1), -np.diff([value for value, _, _ in self.kinds], append=0.0)
         for step, (_, chance, count) in zip(steps, self.kinds, strict=True):
-            # `fewer` has the chance of each number of values so far below `picks`.
+            # fewer[k] is the chance that exactly k values of the kinds so far turn up, for k below `picks`.
             fewer = np.convolve(fewer, binom.pmf(np.arange(min(picks, count) + 1), count, chance))[: max(picks, 1)]
             total += step * (picks * (1 - fewer.sum()) + fewer @ np.arange(len(fewer)))
         return float(total)
 
 
-def simple_runs(instance: ProphetInstance) -> Runs | None:
+def two_point_items(instance: ProphetInstance) -> TwoPointItems | None:
+    """Return the instance as `TwoPointItems`, or None if it does not have that form.
+
+    Some of its items must always be worthless, and no valuable kind may be too rare to count precisely.
+    """
     items, valuable = instance.items, instance.tops > 0
     if valuable.all() or not valuable.any() or items.scales is not None or len(items.distributions) > MOST_KINDS:
         return None
@@ -37,6 +49,5 @@ def simple_runs(instance: ProphetInstance) -> Runs | None:
         if not isinstance(distribution, Discrete) or np.count_nonzero(distribution.values) > 1:
             return None
         kinds.append((min(distribution.top, items.cap), float(distribution.probabilities[-1]), int(count)))
-    # A rarer value would drown in the rounding of the chance that none comes.
-    precise = all(chance * count > 1e-6 for value, chance, count in kinds if value)
-    return Runs(sorted(kinds, reverse=True), sizes[0]) if precise and np.all(sizes == sizes[0]) else None
+    precise = all(chance * count > _LEAST_EXPECTED_COUNT for value, chance, count in kinds if value)
+    return TwoPointItems(sorted(kinds, reverse=True), sizes[0]) if precise and np.all(sizes == sizes[0]) else None

@@ -1,4 +1,4 @@
-"""Importance sampling for values that are too rare to show up in tuning, yet carry much of the optimum."""
+"""Use importance sampling for values that are too rare to show up in tuning, yet carry much of the optimum."""
 
 from typing import NamedTuple
 
@@ -7,14 +7,23 @@ import numpy as np
 from byzenv.base.arrays import Floats
 from byzenv.instances.prophets.instance import ProphetInstance
 
-# Values above a level are rare if an episode holds fewer than this many, and matter from this share of the optimum.
-RARE, MATTERS = 0.03, 0.02
+# Values above a level are rare if an episode holds fewer than this many on average.
+_RARE_COUNT = 0.03
+# They are worth forcing if they carry at least this share of the optimum.
+_LEAST_OPTIMUM_SHARE = 0.02
+# At most this share of the episodes is tilted, so that no episode's weight exceeds 2.
+_MOST_TILTED_SHARE = 0.5
+# Each level that is tried is this many times the one before, so that a few levels span a long tail.
+_LEVEL_FACTOR = 4
 # Uniform draws cannot resolve a smaller chance.
 LEAST_CHANCE = 1e-13
 
 
 class Tilt(NamedTuple):
-    """In a `share` of the episodes, one item is forced above one of some levels. tails[j, t] is P(V_t > level j)."""
+    """A tilt forces one item's value above one of several levels, in a `share` of the episodes.
+
+    `tails[j, t]` is the chance that item t exceeds level j without the tilt.
+    """
 
     tails: Floats
     share: float
@@ -36,14 +45,15 @@ class Tilt(NamedTuple):
 
 
 def rare_tilt(base: ProphetInstance, optimum: float) -> Tilt | None:
+    """Return a tilt towards the rare high values that carry much of `optimum`, or None if there are none."""
     kept: list[Floats] = []
-    level, rarer_than, share = optimum / 2, RARE, 0.0
+    level, rarer_than, share = optimum / 2, _RARE_COUNT, 0.0
     while True:
         tails = base.above(level)
         total, worth = tails.sum(), (base.excess(level) + level * tails).sum() / optimum
-        if total < LEAST_CHANCE or worth < MATTERS:
-            return Tilt(np.array(kept), min(0.5, share)) if kept else None
+        if total < LEAST_CHANCE or worth < _LEAST_OPTIMUM_SHARE:
+            return Tilt(np.array(kept), min(_MOST_TILTED_SHARE, share)) if kept else None
         if total < rarer_than:
             kept.append(tails)
             rarer_than, share = total / 2, max(share, float(worth))
-        level *= 4
+        level *= _LEVEL_FACTOR

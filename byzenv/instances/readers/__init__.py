@@ -1,1 +1,1 @@
-"""Users' tables, workbooks, knapsack layouts, programs and prophet files."""
+"""This package reads users' tables, workbooks, knapsack files, MPS and LP programs, and prophet files."""

@@ -1,4 +1,4 @@
-"""CSV, TSV and their relatives as a table."""
+"""Parse CSV, TSV and other delimited text into a table."""
 
 import csv
 import io
@@ -12,11 +12,18 @@ from byzenv.files.quoting import shown
 from byzenv.instances.readers.headers import NO_DELIMITER, UNRECOGNISED, Header, find_header, split_rows
 from byzenv.instances.readers.tables import Column, Table
 
+# The header must lie within this many lines of the top.
 HEADER_SEARCH_LINES = 200
+# Each of those lines is split in several ways, so a wide table is searched only this far, but for at least a few lines.
+_HEADER_SEARCH_CHARACTERS, _LEAST_SEARCH_LINES = 100_000, 10
+# This allows 100 characters for each cell of the widest table.
+_MOST_ROW_CHARACTERS = 100 * MOST_TABLE_COLUMNS
+# Rows become columns in batches of this size, so that few cells exist as separate strings at once.
 _BATCH_ROWS = 500
 
 
 def parse_table(text: str, source: str, value_column: str | None) -> Table:
+    """Return the table in `text`, whose delimiter and header row are detected. Messages call it `source`."""
     text = text.rstrip("\n")
     if not text or text.isspace():
         raise InputError(f"{source} is empty; expected a header row, then one row for each item")
@@ -43,28 +50,30 @@ def parse_table(text: str, source: str, value_column: str | None) -> Table:
 
 
 def joined_cells(cells: Sequence[str]) -> str:
+    """Join cells into the text that a `Column` holds: one line for each cell, with inner line breaks as tabs."""
     text = "\n".join(map(str.strip, cells))
     return text if text.count("\n") < len(cells) else "\n".join(cell.strip().replace("\n", "\t") for cell in cells)
 
 
 def _lines(text: str) -> Iterator[str]:
-    """One by one, so that a large file is never held as millions of strings."""
+    """Return the lines one by one, so that a large file is never held as millions of strings."""
     return io.TextIOWrapper(io.BytesIO(f"{text}\n".encode(errors="replace")), "utf-8", newline="\n")
 
 
 def _first_lines(text: str, source: str) -> list[str]:
+    """Return the lines in which to look for the header, and refuse any that is past the limits on width."""
     lines: list[str] = []
     for line in islice(_lines(text), HEADER_SEARCH_LINES):
         check_limit(source, max(map(line.count, "\t;|,")), "columns", MOST_TABLE_COLUMNS)
-        check_limit(source, len(line), "characters in one row", 100 * MOST_TABLE_COLUMNS)
+        check_limit(source, len(line), "characters in one row", _MOST_ROW_CHARACTERS)
         lines.append(line[:-1])
-        if len(lines) >= 10 and sum(map(len, lines)) + len(lines) > 100_000:
+        if len(lines) >= _LEAST_SEARCH_LINES and sum(map(len, lines)) + len(lines) > _HEADER_SEARCH_CHARACTERS:
             break
     return lines
 
 
 def _data_rows(text: str, source: str, header: Header, row_numbers: "array[int]") -> Iterator[list[str]]:
-    """The filled rows, all of one width. Their numbers are appended to `row_numbers`."""
+    """Yield the filled rows below the header, and append their numbers to `row_numbers`. Ragged rows are refused."""
     named = max((i + 1 for i, name in enumerate(header.names) if name), default=len(header.names))
     width, number = 0, header.first_data_line
     try:
@@ -76,7 +85,7 @@ def _data_rows(text: str, source: str, header: Header, row_numbers: "array[int]"
             # Some programs end every row, or only the header, with a delimiter.
             width = width or (len(cells) if len(cells) >= named else len(header.names))
             if len(cells) != width or (width > len(header.names) and any(cells[len(header.names) :])):
-                raise InputError(_ragged(cells, source, number, header, width))
+                raise InputError(_ragged_row_message(cells, source, number, header, width))
             row_numbers.append(number)
             yield cells
     except csv.Error as error:
@@ -84,16 +93,18 @@ def _data_rows(text: str, source: str, header: Header, row_numbers: "array[int]"
         raise InputError(f'{source}, {fault}; quote whole cells, and write a quotation mark in one as ""') from None
 
 
-def _ragged(cells: list[str], source: str, number: int, header: Header, width: int) -> str:
+def _ragged_row_message(cells: list[str], source: str, number: int, header: Header, width: int) -> str:
+    """Return the message for a row that has the wrong number of cells."""
     expected = len(header.names) if len(cells) != len(header.names) else width
     fault = f"row {number}: {shown(header.delimiter.join(cells))} has {len(cells)} cell(s) instead of {expected}"
-    if not header.names_values:
+    if not header.has_value_column:
         return f"{source} {UNRECOGNISED}; see {fault}"
     quote = f"quote any cell that holds {header.delimiter!r}, or name every column in the header"
     return f"{source}, {fault}; {quote if len(cells) > expected else 'fill in or remove the row'}"
 
 
 def _skipping_notes(lines: list[str], header: Header, row_numbers: Sequence[int], columns: int) -> Iterator[str]:
+    """Yield notes on a missing header, on skipped titles, and on empty rows in a table of one column."""
     if header.line == header.first_data_line:
         yield "no header row, so every row was read as data"
     elif title := [line for line in lines[: header.line] if line.strip('\t;|, "')]:

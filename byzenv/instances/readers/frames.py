@@ -1,4 +1,4 @@
-"""DataFrames, dicts of columns and arrays as a table, without importing any DataFrame library."""
+"""Turn DataFrames, dicts of columns and arrays into tables, without importing any DataFrame library."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -10,13 +10,13 @@ from byzenv.base.limits import MOST_BUDGET_ROWS, MOST_TABLE_COLUMNS, MOST_TABLE_
 from byzenv.files.quoting import shown
 from byzenv.instances.readers.column_names import numbered_sizes
 from byzenv.instances.readers.delimited import joined_cells
-from byzenv.instances.readers.numerals import written
+from byzenv.instances.readers.numerals import cell_text
 from byzenv.instances.readers.tables import Column, Table
 from byzenv.instances.readers.totals import TOTAL_LABEL
 
 
 def frame_table(source: Any) -> Table | None:
-    """None unless the source has named columns."""
+    """Return a DataFrame, a dict of columns or a structured array as a table, or None for any other source."""
     if isinstance(source, Mapping):
         return columns_table("the dict of columns", [(str(name), cells) for name, cells in source.items()])
     if isinstance(source, np.ndarray) and source.dtype.names is not None:
@@ -28,15 +28,15 @@ def frame_table(source: Any) -> Table | None:
         return columns_table("the DataFrame", [(str(name), source[name]) for name in names])
     if len(source) and TOTAL_LABEL.fullmatch(str(source.index[-1])):
         raise InputError(f"the DataFrame, row {shown(source.index[-1])}: this is a totals row; remove it")
-    # By position, because names may repeat.
+    # Columns are taken by position, because names may repeat.
     return columns_table("the DataFrame", [(str(name), source.iloc[:, i]) for i, name in enumerate(names)])
 
 
 def arrays_table(source: Any) -> Table:
-    """From values, or a tuple of values and sizes."""
+    """Return an array of values, or a tuple of values and sizes, as a table."""
     paired = isinstance(source, tuple) and len(source) == 2 and _as_array(source[0], "the values").ndim > 0
     kinds = "a path, a DataFrame, a dict of columns, a 1-D array of values or a (values, sizes) tuple"
-    values = _shaped(source[0] if paired else source, "the values", (1,), f"items must be {kinds}")
+    values = _array_with_dimensions(source[0] if paired else source, "the values", (1,), f"items must be {kinds}")
     if not paired or source[1] is None:
         return columns_table("the array", [("value", values)])
     sizes, n = _as_array(source[1], "the sizes"), len(values)
@@ -48,8 +48,9 @@ def arrays_table(source: Any) -> Table:
 
 
 def samples_table(source: object) -> Table:
+    """Return an array of past samples as a table. It has a column for each item, or is one list of values."""
     expected = "a prophet instance must be a path, a dict, a DataFrame or a 1-D or 2-D array"
-    samples = _shaped(source, "the samples", (1, 2), expected)
+    samples = _array_with_dimensions(source, "the samples", (1, 2), expected)
     if samples.ndim == 1:
         return columns_table("the array", [("value", samples)])
     check_limit("the array", samples.shape[1], "columns", MOST_TABLE_COLUMNS)
@@ -57,11 +58,12 @@ def samples_table(source: object) -> Table:
 
 
 def columns_table(source: str, named_cells: Sequence[tuple[str, object]]) -> Table:
+    """Return a table of these pairs of name and cells, which must all have the same length."""
     check_limit(source, len(named_cells), "columns", MOST_TABLE_COLUMNS)
     columns, lengths = [], []
     for position, (name, given) in enumerate(named_cells):
         where = f"{source}, column {shown(name)}"
-        cells = _shaped(given, where, (1,), f"{where}: expected one entry for each row")
+        cells = _array_with_dimensions(given, where, (1,), f"{where}: expected one entry for each row")
         check_limit(source, len(cells), "rows", MOST_TABLE_ROWS)
         columns.append(Column(name.strip(), position, cells if cells.dtype.kind in "iuf" else _as_text(cells)))
         lengths.append(len(cells))
@@ -72,13 +74,15 @@ def columns_table(source: str, named_cells: Sequence[tuple[str, object]]) -> Tab
     return Table(source, columns, range(lengths[0]))
 
 
-def _shaped(given: object, where: str, dimensions: tuple[int, ...], expected: str) -> np.ndarray:
+def _array_with_dimensions(given: object, where: str, dimensions: tuple[int, ...], expected: str) -> np.ndarray:
+    """Return `given` as an array with one of these numbers of dimensions, or refuse it with the text `expected`."""
     if (cells := _as_array(given, where)).ndim not in dimensions:
         raise InputError(f"{expected}, not {f'the shape {cells.shape}' if cells.ndim else shown(given)}")
     return cells
 
 
 def _as_array(given: object, where: str) -> np.ndarray:
+    """Return `given` as an array in which masked entries are None and mixed entries keep their types."""
     if isinstance(given, Sequence):
         check_limit(where, len(given), "rows", MOST_TABLE_ROWS)
     if isinstance(given, np.ma.MaskedArray):
@@ -92,6 +96,7 @@ def _as_array(given: object, where: str) -> np.ndarray:
 
 
 def _as_text(cells: np.ndarray) -> str:
+    """Return cells that are not plain numbers as the text that a `Column` holds."""
     # Dates would become plain integers in `tolist`.
     entries = cells.astype(str).tolist() if cells.dtype.kind in "mMS" else cells.tolist()
-    return joined_cells([cell if isinstance(cell, str) else written(cell) for cell in entries])
+    return joined_cells([cell if isinstance(cell, str) else cell_text(cell) for cell in entries])

@@ -1,4 +1,4 @@
-"""Finding the delimiter and the header row among the first lines of a text table."""
+"""Find the delimiter and the header row among the first lines of a text table."""
 
 import csv
 import re
@@ -17,19 +17,24 @@ _DELIMITERS = "\t;|, "
 NO_DELIMITER = "\0"
 UNRECOGNISED = "is not recognised as a table, or as any other kind of instance file"
 
+# Each row is its line number, from 0, and its cells.
 Rows = list[tuple[int, list[str]]]
 
 
 class Header(NamedTuple):
+    """A header says how a table's rows are split, what its columns are called, and where its data starts."""
+
     delimiter: str
     names: list[str]
     # Both count lines from 0, and are equal for a table without a header row.
     line: int
     first_data_line: int
-    names_values: bool = False
+    # This is true if the row was recognised by the name of the value column.
+    has_value_column: bool = False
 
 
 def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    """Return the cells of each line. With `NO_DELIMITER`, a whole line is one cell."""
     if delimiter == " ":
         lines = (line.strip() for line in lines)
     if delimiter == NO_DELIMITER:
@@ -38,19 +43,21 @@ def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
 
 
 def _single_cell(line: str) -> list[str]:
+    """Return a line as one cell without its quotation marks, or as no cell if it holds only delimiters."""
     cell = line.strip()
     return [cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell] if cell.strip(",;") else []
 
 
 def find_header(lines: list[str], source: str, value_column: str | None) -> Header:
-    """The row that names the value column or, failing that, the row just above the numbers."""
+    """Return the header: the row that names the value column or, failing that, the row just above the numbers."""
     declared = re.fullmatch(r'"?sep=([^"])"?[,;\t]*', lines[0], re.IGNORECASE)
     delimiters = declared[1] if declared else NO_DELIMITER + _DELIMITERS
     splits = {delimiter: _filled_rows(lines, delimiter) for delimiter in delimiters}
-    return _by_value_column(splits, value_column) or _by_shape(splits, source)
+    return _header_by_value_column(splits, value_column) or _header_by_shape(splits, source)
 
 
 def _filled_rows(lines: list[str], delimiter: str) -> Rows:
+    """Return the number and the cells of each line that holds more than delimiters."""
     rows = []
     for number, line in enumerate(lines):
         try:
@@ -62,7 +69,11 @@ def _filled_rows(lines: list[str], delimiter: str) -> Rows:
     return rows
 
 
-def _by_value_column(splits: dict[str, Rows], wanted: str | None) -> Header | None:
+def _header_by_value_column(splits: dict[str, Rows], wanted: str | None) -> Header | None:
+    """Return the header that names the value column, or None if no row does under any delimiter.
+
+    A row with a number right below that name is preferred, and then the row with the most cells.
+    """
     best, best_rank = None, (False, 0)
     for delimiter, rows in splits.items():
         for (line, cells), (_, below) in zip(rows, [*rows[1:], (0, [])], strict=False):
@@ -82,7 +93,8 @@ def _by_value_column(splits: dict[str, Rows], wanted: str | None) -> Header | No
     return best
 
 
-def _by_shape(splits: dict[str, Rows], source: str) -> Header:
+def _header_by_shape(splits: dict[str, Rows], source: str) -> Header:
+    """Return the row above the first row of numbers as the header, or a header of empty names if there is none."""
     delimiter = next((d for d in splits if _usual_width(splits[d]) > 1), next(iter(splits)))
     rows = splits[delimiter]
     width = _usual_width(rows)
@@ -110,12 +122,13 @@ def _by_shape(splits: dict[str, Rows], source: str) -> Header:
 
 
 def _usual_width(rows: Rows) -> int:
+    """Return the most common number of cells among the rows that hold a number."""
     widths = Counter(len(cells) for _, cells in reversed(rows) if any(map(is_number, cells)))
     return widths.most_common(1)[0][0] if widths else 0
 
 
 def _holds_numbered_names(cells: list[str], source: str, line: int, above: list[str]) -> bool:
-    """Whether a row such as "run, 1, 2, 3" or pandas' ", 0, 1, 2" names the columns."""
+    """Return whether a row such as "run, 1, 2, 3" or pandas' ", 0, 1, 2" names the columns."""
     if sum(map(bool, above)) > 1:
         return False
     if cells[0] and (is_run_name(cells[0]) or name_key(cells[0]) in ("id", "date")):

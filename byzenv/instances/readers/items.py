@@ -1,4 +1,4 @@
-"""A user's items, from a file or from Python data, in the user's own units."""
+"""Read a user's items from a file or from Python data, in the user's own units."""
 
 import os
 from collections.abc import Iterable
@@ -18,16 +18,18 @@ from byzenv.instances.readers.numerals import check_decimal, read_numbers
 from byzenv.instances.readers.problems import Problem, choose_problem
 from byzenv.instances.readers.programs import PROGRAMS, read_program
 from byzenv.instances.readers.roles import choose_sizes, choose_value
-from byzenv.instances.readers.sources import read_source
+from byzenv.instances.readers.sources import looks_like_json, read_source
 from byzenv.instances.readers.tables import Table
 from byzenv.instances.readers.totals import check_no_totals
 
 
 @dataclass(frozen=True)
 class Items:
+    """These are the values and sizes of a user's items as they were read, before any rescaling."""
+
     values: Floats  # (n,)
     sizes: Floats  # (n, d), where d may be 0
-    notes: tuple[str, ...]  # Whatever was skipped or assumed, for the user to see.
+    notes: tuple[str, ...]  # These tell the user what was skipped or assumed.
     size_names: tuple[str, ...] = ()
     capacities: Floats | None = None  # (d,), where the file states them
     labels: dict[str, tuple[str, ...]] = field(default_factory=dict)
@@ -51,12 +53,14 @@ def read_items(
     `budget_columns` count as sizes, and `label_columns` are returned as text. With `sized` false, there are no sizes.
     """
     value_name = None if value_column is None else str(value_column)
-    size_names = None if size_columns is None else _names(size_columns)
-    label_names, mark = _names(label_columns), check_decimal(decimal)
+    size_names = None if size_columns is None else _column_names(size_columns)
+    label_names, mark = _column_names(label_columns), check_decimal(decimal)
     text, where, notes = read_source(source, value_name, **file)
     if text is None and layout is not None:
         raise InputError("layout applies to a file, not to data in memory; leave it out")
-    found = (frame_table(source) or arrays_table(source)) if text is None else _parse(text, where, layout, value_name)
+    found = (
+        (frame_table(source) or arrays_table(source)) if text is None else _parse_text(text, where, layout, value_name)
+    )
     if not isinstance(found, Table):
         if wanted := [name for name in (value_name, *(size_names or ()), *label_names) if name]:
             fault = f"is in the {found[0].layout} layout, which has no named columns such as {shown(wanted[0])}"
@@ -69,7 +73,7 @@ def read_items(
     if problem is not None and str(problem) != "0":
         raise InputError(f"{found.source} holds one table and no problem {shown(problem)}; leave problem out")
     value = choose_value(found, value_name)
-    labelled = {name: found.named(name, "needed for this game's labels") for name in label_names}
+    labelled = {name: found.column_named(name, "needed for this game's labels") for name in label_names}
     sizes, size_notes = choose_sizes(found, [value, *labelled.values()], size_names, budget_columns, sized)
     numbers, number_notes = read_numbers(found, [value, *sizes], mark)
     return Items(
@@ -81,14 +85,16 @@ def read_items(
     )
 
 
-def _names(given: object) -> list[str]:
+def _column_names(given: object) -> list[str]:
+    """Return column names as a list, whether they come as text such as "cpu,disk", as a sequence or alone."""
     if isinstance(given, str):
         return [name.strip() for name in given.split(",") if name.strip()]
     return [str(name) for name in given] if isinstance(given, Iterable) else [str(given)]
 
 
-def _parse(text: str, where: str, layout: str | None, value_name: str | None) -> Table | list[Problem]:
-    if text[:1000].lstrip().startswith("{"):
+def _parse_text(text: str, where: str, layout: str | None, value_name: str | None) -> Table | list[Problem]:
+    """Return the table in `text` or, if it is a knapsack file or a program, the problems that it states."""
+    if looks_like_json(text):
         raise InputError(f"{where} looks like JSON; items come as a table with a 'value' column")
     if layout is not None:
         known = {name.lower().replace("-", ""): name for name in (*LAYOUTS, *PROGRAMS)}
@@ -101,7 +107,7 @@ def _parse(text: str, where: str, layout: str | None, value_name: str | None) ->
         table = parse_table(text, where, value_name)
         choose_value(table, value_name)
     except InputError:
-        # Only now, since a header row and a title look alike.
+        # These are tried only after the table has failed, since a header row and a title look alike.
         if (suffix := os.path.splitext(where)[1][1:].upper()) in PROGRAMS:
             return [read_program(text, where, suffix)]
         if problems := parse_layout(text, where, None, titled=True):

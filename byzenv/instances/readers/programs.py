@@ -1,4 +1,4 @@
-"""Packing programs in the MPS and LP formats, which HiGHS parses."""
+"""Read packing programs in the MPS and LP formats, which HiGHS parses."""
 
 import re
 import tempfile
@@ -11,16 +11,19 @@ from scipy.sparse import csc_array
 from byzenv.base.errors import InputError
 from byzenv.base.limits import MOST_BUDGET_ROWS, check_limit, check_numbers
 from byzenv.files.quoting import shown
+from byzenv.instances.highs import SMALLEST_ENTRY
 from byzenv.instances.readers.problems import Problem
 
 PROGRAMS = ("MPS", "LP")
 
 
 def read_program(text: str, source: str, layout: str) -> Problem:
-    model = _parse(text, source, layout)
+    """Return the program in `text` as a problem whose items are its variables. Only packing programs are accepted."""
+    model = _parse_with_highs(text, source, layout)
     lp = model.lp_
 
     def refuse(wrong: np.ndarray, names: list[str], reason: str) -> None:
+        """Refuse the program if any entry is `wrong`, with the first such entry's name filled into `reason`."""
         if wrong.any():
             raise InputError(f"{source} is not a packing program: {reason.format(shown(names[wrong.argmax()]))}")
 
@@ -45,13 +48,17 @@ def read_program(text: str, source: str, layout: str) -> Problem:
     return Problem(layout, values + 0.0, sizes, capacities, size_names=tuple(lp.row_names_))
 
 
-def _parse(text: str, source: str, layout: str) -> highspy.HighsModel:
-    """From a copy, since HiGHS goes by the suffix and knows no encodings. It warns of entries that it drops."""
+def _parse_with_highs(text: str, source: str, layout: str) -> highspy.HighsModel:
+    """Return HiGHS's model of the program, and refuse it if HiGHS fails or warns that it dropped entries.
+
+    HiGHS reads a temporary copy, since it goes by the file's suffix and knows no encodings.
+    """
     solver = highspy.Highs()
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         copy, log = Path(scratch, f"program.{layout.lower()}"), Path(scratch, "log")
         copy.write_text(text + "\n", "utf-8")
-        for name, setting in {"log_to_console": False, "log_file": str(log), "small_matrix_value": 1e-12}.items():
+        options = {"log_to_console": False, "log_file": str(log), "small_matrix_value": SMALLEST_ENTRY}
+        for name, setting in options.items():
             solver.setOptionValue(name, setting)
         failed = solver.readModel(str(copy)) == highspy.HighsStatus.kError
         complaints = re.findall(r"(?m)^(?:ERROR:|WARNING:(?=.*ignored)) *(.*)", log.read_text("utf-8", "replace"))

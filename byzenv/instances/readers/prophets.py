@@ -1,4 +1,4 @@
-"""A user's prophet instance: stated distributions, or empirical ones from past samples."""
+"""Read a user's prophet instance, which either states distributions or gives past samples of the values."""
 
 import numbers
 from collections.abc import Iterable, Mapping
@@ -16,14 +16,18 @@ from byzenv.instances.readers.delimited import parse_table
 from byzenv.instances.readers.frames import frame_table, samples_table
 from byzenv.instances.readers.numerals import check_amounts, check_decimal
 from byzenv.instances.readers.samples import read_samples
-from byzenv.instances.readers.sources import read_source
+from byzenv.instances.readers.sources import looks_like_json, read_source
 
+# Probabilities may miss a sum of 1 by this much, since people write a third as 0.333333.
 _PROBABILITY_SLACK = 1e-5
 
 
 @dataclass(frozen=True)
 class ProphetGroup:
-    """`count` items in a row that share a size and either a finite distribution or a SciPy one."""
+    """A group is `count` consecutive items with one size and one distribution.
+
+    The distribution is given either by `values` and `probabilities`, or as a frozen SciPy `distribution`.
+    """
 
     values: Floats | None
     probabilities: Floats | None
@@ -34,6 +38,8 @@ class ProphetGroup:
 
 @dataclass(frozen=True)
 class ProphetItems:
+    """These are the items and the budget of a user's prophet instance as they were read, before any rescaling."""
+
     groups: tuple[ProphetGroup, ...]
     budget: Floats | None  # (1,) or (d,)
     notes: tuple[str, ...]
@@ -45,10 +51,10 @@ def read_prophet(source: object, *, value_column: object = None, decimal: object
     mark = check_decimal(decimal)
     text, where, sheet_notes = read_source(source, value_name, **file)
     if text is not None:
-        if where.lower().endswith(".json") or text[:1000].lstrip().startswith("{"):
+        if where.lower().endswith(".json") or looks_like_json(text):
             return _from_document(parse_json(text, where), where, value_name)
         table = parse_table(text, where, value_name)
-    elif isinstance(source, Mapping) and _keys(source) & {"items", "budget", "format", "distribution"}:
+    elif isinstance(source, Mapping) and _normalised_keys(source) & {"items", "budget", "format", "distribution"}:
         return _from_document(dict(source), "the prophet instance", value_name)
     else:
         table = frame_table(source) or samples_table(source)
@@ -58,41 +64,45 @@ def read_prophet(source: object, *, value_column: object = None, decimal: object
     return ProphetItems(groups, None, sheet_notes + notes)
 
 
-def _keys(mapping: Iterable[object]) -> set[str]:
+def _normalised_keys(mapping: Iterable[object]) -> set[str]:
     return {str(key).strip().casefold() for key in mapping}
 
 
 def _from_document(document: object, where: str, value_column: str | None) -> ProphetItems:
+    """Return the items that a prophet JSON document states, after checking it."""
     if value_column is not None:
         raise InputError(f"{where} states distributions and has no columns; leave value_column out")
-    if isinstance(document, dict) and "format" in _keys(document):
+    if isinstance(document, dict) and "format" in _normalised_keys(document):
         check_format(document, where, "prophet instance")
     found = fields(document, where, ["items"], ["budget", "format"])
     if not isinstance(found["items"], list | tuple) or not found["items"]:
         raise InputError(f"{where}: items must be a list of at least one item, not {shown(found['items'])}")
-    groups = tuple(_group(item, f"{where}, items[{index}]") for index, item in enumerate(found["items"]))
+    groups = tuple(_read_group(item, f"{where}, items[{index}]") for index, item in enumerate(found["items"]))
     check_limit(where, sum(group.count for group in groups), "items", MOST_TABLE_ROWS)
     rows = [1 if group.size is None else len(group.size) for group in groups]
     if odd := next((index for index, d in enumerate(rows) if d != rows[0]), 0):
         raise InputError(f"{where}, items[{odd}]: give its size the same length as that of items[0], {rows[0]}")
-    budget = None if found.get("budget") is None else _amounts(found["budget"], f"{where}, budget")
+    budget = None if found.get("budget") is None else _read_amounts(found["budget"], f"{where}, budget")
     if budget is not None and (len(budget) not in (1, rows[0]) or not budget.all()):
         wanted = f"a number above 0, or one for each of the {rows[0]} entries of a size"
         raise InputError(f"{where}: budget must be {wanted}, not {shown(found['budget'])}")
     return ProphetItems(groups, budget, ())
 
 
-def _group(item: object, where: str) -> ProphetGroup:
-    continuous = isinstance(item, Mapping) and "distribution" in _keys(item)
+def _read_group(item: object, where: str) -> ProphetGroup:
+    """Return the group that one entry of the document's "items" states, after checking it."""
+    continuous = isinstance(item, Mapping) and "distribution" in _normalised_keys(item)
     needed = ["distribution"] if continuous else ["values", "probabilities"]
     found = fields(item, where, needed, ["size", "count"])
-    size = None if found.get("size") is None else _amounts(found["size"], f"{where}.size")
+    size = None if found.get("size") is None else _read_amounts(found["size"], f"{where}.size")
     check_limit(where, 0 if size is None else len(size), "sizes", MOST_BUDGET_ROWS)
     count = 1 if found.get("count") is None else whole_number(f"{where}.count", found["count"], 1, MOST_TABLE_ROWS)
     if continuous:
-        return ProphetGroup(None, None, _distribution(found["distribution"], f"{where}.distribution"), size, count)
-    values = _amounts(found["values"], f"{where}.values")
-    probabilities = _amounts(found["probabilities"], f"{where}.probabilities")
+        return ProphetGroup(
+            None, None, _checked_distribution(found["distribution"], f"{where}.distribution"), size, count
+        )
+    values = _read_amounts(found["values"], f"{where}.values")
+    probabilities = _read_amounts(found["probabilities"], f"{where}.probabilities")
     if len(values) != len(probabilities):
         raise InputError(f"{where} has {len(values)} values but {len(probabilities)} probabilities; make them match")
     if abs((total := probabilities.sum()) - 1) > _PROBABILITY_SLACK:
@@ -104,8 +114,8 @@ def _is_real(given: object) -> bool:
     return isinstance(given, numbers.Real) and not isinstance(given, bool)
 
 
-def _amounts(given: object, where: str) -> Floats:
-    """A number or a flat list of them."""
+def _read_amounts(given: object, where: str) -> Floats:
+    """Return a number or a flat list of numbers as an array, and refuse any that is negative or too large."""
     entries = given.tolist() if hasattr(given, "tolist") else given
     entries = [entries] if _is_real(entries) else entries
     if not isinstance(entries, list | tuple | range) or not entries:
@@ -117,7 +127,8 @@ def _amounts(given: object, where: str) -> Floats:
     return check_amounts(np.array(entries, dtype=np.float64), lambda index: f"{where}[{index}]")
 
 
-def _distribution(given: Any, where: str) -> Any:
+def _checked_distribution(given: Any, where: str) -> Any:
+    """Return `given` if it is a frozen SciPy distribution that is never negative and has a finite mean."""
     if not all(hasattr(given, name) for name in ("dist", "ppf", "support", "mean")):
         wanted = "a frozen scipy.stats distribution such as expon(scale=2)"
         raise InputError(f"{where} must be {wanted}, not {shown(given)}; in a file, give values and probabilities")

@@ -1,4 +1,4 @@
-"""An instance file as text. A sheet of a workbook becomes tab-separated lines, and is then read like any table."""
+"""Turn an instance file into text. A workbook's sheet becomes tab-separated lines, to be read like any table."""
 
 import os
 
@@ -7,14 +7,21 @@ from byzenv.files.quoting import listed, shown
 from byzenv.files.text import OFFICE_SIGNATURES, decode, read_bytes
 from byzenv.instances.readers.column_names import is_value_name, name_key
 from byzenv.instances.readers.delimited import HEADER_SEARCH_LINES
-from byzenv.instances.readers.numerals import written
+from byzenv.instances.readers.numerals import cell_text
 from byzenv.instances.readers.workbooks.workbook import Workbook
+
+# Only the start is stripped of blanks, which avoids copying a large file.
+_JSON_PROBE_CHARACTERS = 1000
+
+
+def looks_like_json(text: str) -> bool:
+    return text[:_JSON_PROBE_CHARACTERS].lstrip().startswith("{")
 
 
 def read_source(
     source: object, value_column: str | None, encoding: str | None = None, sheet: object = None
 ) -> tuple[str | None, str, tuple[str, ...]]:
-    """The text, or None for Python data; its name in messages; and notes."""
+    """Return the text of a source, the name that messages give it, and notes. The text is None for Python data."""
     data = read_bytes(source) if isinstance(source, str | os.PathLike) else None
     where = "the data" if data is None else str(source)
     if data is None or not data.startswith(OFFICE_SIGNATURES):
@@ -32,7 +39,7 @@ def _read_workbook(book: Workbook, sheet: object, value_column: str | None) -> t
         raise InputError(f"{book.source} is empty in {listed(map(shown, names))}; name a sheet that holds the table")
     name, notes = _default_sheet(book, filled, value_column) if len(filled) > 1 else (filled[0], [])
     rows, formula_notes = book.rows(name)
-    return "\n".join("\t".join(map(_cell, row)) for row in rows), book.place(name), (*notes, *formula_notes)
+    return "\n".join("\t".join(map(_tsv_field, row)) for row in rows), book.place(name), (*notes, *formula_notes)
 
 
 def _default_sheet(book: Workbook, names: list[str], value_column: str | None) -> tuple[str, list[str]]:
@@ -54,14 +61,16 @@ def _default_sheet(book: Workbook, names: list[str], value_column: str | None) -
 
 
 def _sheet_name(names: list[str], wanted: str, where: str) -> str:
+    """Return the name of the sheet that `wanted` refers to, by its name or else by its position from 0."""
     found = {str(index): name for index, name in enumerate(names)} | {name_key(name): name for name in names}
     if wanted not in names and name_key(wanted) not in found:
         raise InputError(f"{where} has no sheet {shown(wanted)}; its sheets are {listed(map(shown, names))}")
     return wanted if wanted in names else found[name_key(wanted)]
 
 
-def _cell(cell: object) -> str:
+def _tsv_field(cell: object) -> str:
+    """Return a workbook's cell as a field of tab-separated text."""
     if cell == "":
         return ""
-    text = " ".join(cell.split()) if isinstance(cell, str) else written(cell).removesuffix(".0")
+    text = " ".join(cell.split()) if isinstance(cell, str) else cell_text(cell).removesuffix(".0")
     return '"' + text.replace('"', '""') + '"' if '"' in text else text

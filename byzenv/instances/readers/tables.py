@@ -1,4 +1,4 @@
-"""A table of named columns, whatever it was read from."""
+"""Hold a table of named columns, whatever it was read from."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -21,7 +21,10 @@ def is_error_cell(cell: str) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Text cells are one string, a cell a line: compact, and one regular expression checks them all."""
+    """A column holds an array of numbers, or one string with a line for each cell.
+
+    One string is compact, and a single regular expression can check all its cells.
+    """
 
     name: str
     position: int
@@ -29,9 +32,11 @@ class Column:
 
     @property
     def title(self) -> str:
+        """The column as messages refer to it: its quoted name or, if it has none, its position from 1."""
         return shown(self.name) if self.name else str(self.position + 1)
 
     def texts(self) -> list[str]:
+        """Return each cell as text, which is empty for a missing number."""
         if isinstance(self.cells, str):
             return self.cells.split("\n")
         return ["" if cell != cell else str(cell).removesuffix(".0") for cell in self.cells.tolist()]
@@ -39,49 +44,59 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """A table holds its columns, and what messages need in order to point at a cell.
+
+    `delimiter` is None for a table that was made from Python data.
+    """
+
     source: str
     columns: Sequence[Column]
-    # As a spreadsheet shows them for a file; positions from 0 for Python data.
+    # A file's rows are numbered as a spreadsheet shows them, and rows of Python data from 0.
     row_numbers: Sequence[int]
     delimiter: str | None = None
     notes: tuple[str, ...] = ()
 
     def place(self, row: int, column: Column) -> str:
+        """Return how messages refer to a cell, as in "a.csv, row 3, column 'value'". `row` counts data rows from 0."""
         return f"{self.source}, row {self.row_numbers[row]}, column {column.title}"
 
-    def named(self, name: str, keyword: str) -> Column:
-        """The column that the argument `keyword` asks for."""
+    def column_named(self, name: str, keyword: str) -> Column:
+        """Return the column called `name`. If there is none, the message says that `keyword` asked for it."""
         matches = [column for column in self.columns if column.name and name_key(column.name) == name_key(name)]
-        if found := self.only([column for column in matches if column.name == name.strip()] or matches):
+        if found := self.single_match([column for column in matches if column.name == name.strip()] or matches):
             return found
-        raise InputError(f"{self.source} has no column {shown(name)} ({keyword}); {self.overview()}")
+        raise InputError(f"{self.source} has no column {shown(name)} ({keyword}); {self.describe_columns()}")
 
     def value_column(self, name: str | None) -> Column | None:
+        """Return the column called `name` or, by default, the one named like "value" if there is one."""
         if name is not None:
-            return self.named(name, "value_column")
+            return self.column_named(name, "value_column")
         exact = [column for column in self.columns if name_key(column.name) == "value"]
-        return self.only(exact or [column for column in self.columns if is_value_name(column.name)])
+        return self.single_match(exact or [column for column in self.columns if is_value_name(column.name)])
 
     def labels(self, column: Column) -> tuple[str, ...]:
+        """Return a column's cells as labels, and refuse any that is empty or a spreadsheet's error."""
         if "" in (labels := column.texts()):
             raise InputError(f"{self.place(labels.index(''), column)}: the label is missing; fill it in")
         if error := next(filter(is_error_cell, dict.fromkeys(labels)), None):
             raise InputError(f"{self.place(labels.index(error), column)}: {shown(error)} is an error, not a label")
         return tuple(labels)
 
-    def overview(self) -> str:
+    def describe_columns(self) -> str:
+        """Return a clause for messages that lists the names of the columns."""
         names = [column.title for column in self.columns if column.name]
         garbled = self.delimiter is not None and not all(name.isascii() for name in names)
         advice = " (if these look garbled, pass encoding=cp1251 or the like)" if garbled else ""
         return f"its columns are {listed(names)}{advice}" if names else "it has no header row, so add one"
 
-    def only(self, matches: list[Column]) -> Column | None:
-        """The one match, if any; two columns of one name are refused."""
+    def single_match(self, matches: list[Column]) -> Column | None:
+        """Return the one column in `matches`, or None if it is empty. Two columns of one name are refused."""
         if len(matches) > 1:
             both = " and ".join(str(column.position + 1) for column in matches[:2])
             raise InputError(f"{self.source}: columns {both} are both named like {matches[0].title}; rename one")
         return matches[0] if matches else None
 
-    def ignored(self, columns: Collection[Column], reason: str) -> list[str]:
+    def notes_on_ignored(self, columns: Collection[Column], reason: str) -> list[str]:
+        """Return a note that these columns were ignored for `reason`, or no note if there are none."""
         titles = listed(column.title for column in columns)
         return [f"{self.source}: ignored column{'s' * (len(columns) > 1)} {titles} ({reason})"] if columns else []

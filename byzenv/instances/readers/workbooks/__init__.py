@@ -1,4 +1,4 @@
-"""Workbooks in the xlsx, xlsm, xlsb, xls and ods formats, read one sheet at a time.
+"""This package reads workbooks in the xlsx, xlsm, xlsb, xls and ods formats, one sheet at a time.
 
 The calamine library reads the values, but two of its habits need work here. It allocates the whole rectangle around a
 sheet's cells, and aborts the process if that fails; in xls and ods files it does so for every sheet on opening. It also

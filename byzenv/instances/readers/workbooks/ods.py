@@ -1,4 +1,4 @@
-"""A scanner for OpenDocument spreadsheets, in which one stored cell may be repeated over many rows and columns."""
+"""Scan OpenDocument spreadsheets, in which one stored cell may be repeated over many rows and columns."""
 
 import io
 import re
@@ -16,7 +16,7 @@ _FILLING_ATTRIBUTES = _VALUE_ATTRIBUTES | {"office:value-type", "table:formula"}
 
 
 class OdsScanner:
-    """A scanner for ods files, which keep all their sheets in one XML file inside a zip archive."""
+    """This scanner reads ods files, which keep all their sheets in one XML file inside a zip archive."""
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._members = {name: read_member(archive, name) for name in ("mimetype", "META-INF/manifest.xml")}
@@ -65,7 +65,7 @@ class _Handlers:
         self._row = self._column = self._height = self._offset = self._spaces = 0
         self._cell: dict[str, str] = {}
         self._text = ""
-        # The names of the elements that are open, from the current cell inward.
+        # This lists the elements that are open, from the current cell inward.
         self._open: list[str] = []
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:

@@ -1,4 +1,4 @@
-"""What the scanners of all workbook formats have in common."""
+"""Define what the scanners of all workbook formats have in common."""
 
 import io
 import zipfile
@@ -15,17 +15,17 @@ _XML_CHUNK_BYTES = 2**16
 
 
 class Block(NamedTuple):
-    """A filled cell, or a rectangle of them that the file stores as one. Rows and columns count from 0."""
+    """A block is a filled cell, or a rectangle of them that the file stores as one. Rows and columns count from 0."""
 
     row: int
     column: int
-    # The byte at which the sheet can be cut short, to leave out this block and all later ones.
+    # Cutting the sheet short at this byte leaves out this block and all later ones.
     offset: int
-    # The text of an error cell, such as "#DIV/0!".
+    # An error cell has its text here, such as "#DIV/0!".
     error: str = ""
     height: int = 1
     width: int = 1
-    # The length of each cell's text, which matters only where a file can repeat it many times.
+    # This is the length of each cell's text, which matters only where a file can repeat it many times.
     characters: int = 0
     is_unsaved_formula: bool = False
 

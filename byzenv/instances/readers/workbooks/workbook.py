@@ -1,4 +1,4 @@
-"""A workbook whose sheets are measured before they are read."""
+"""Read the sheets of a workbook, and measure each one before it is loaded."""
 
 import contextlib
 import io
@@ -45,7 +45,7 @@ class _Survey:
     columns: int = 0
     filled: int = 0
     characters: int = 0
-    # The row and column of the cell that added the most area. In a sparse sheet, that is a stray cell.
+    # The cell at this row and column added the most area. In a sparse sheet, it is a stray cell.
     outlier: tuple[int, int] = (0, 0)
     outlier_growth: int = 0
     errors: list[Block] = field(default_factory=list)
@@ -74,7 +74,7 @@ class _Survey:
 
 
 class Workbook:
-    """A workbook in any supported format. A sheet that is too large or damaged does not affect the others."""
+    """A workbook reads its sheets by name. A sheet that is too large or damaged does not affect the others."""
 
     def __init__(self, data: bytes, source: str) -> None:
         self.source = source

@@ -1,11 +1,11 @@
-"""A scanner for Excel's old binary format, as described in Microsoft's [MS-XLS] and [MS-CFB]."""
+"""Scan Excel's old binary format, xls, which Microsoft's [MS-XLS] and [MS-CFB] describe."""
 
 import struct
 from collections.abc import Iterator, Sequence
 
 from byzenv.instances.readers.workbooks.scanning import Block, error_text
 
-# The types of records.
+# These are types of records. The unnamed cells hold text or a single number.
 _START, _END, _SHEET, _DIMENSIONS = 0x809, 0x0A, 0x85, 0x200
 _FORMULA, _BOOLEAN_OR_ERROR, _RUN_OF_NUMBERS = 0x06, 0x205, 0xBD
 _CELLS = {_FORMULA, _BOOLEAN_OR_ERROR, _RUN_OF_NUMBERS, 0xD6, 0xFD, 0x202, 0x203, 0x204, 0x27E}
@@ -16,7 +16,7 @@ _MINI_SECTOR_BYTES, _SHORT_STREAM_BYTES = 64, 4096
 
 
 class XlsScanner:
-    """A scanner for xls files, which keep all their sheets in one stream of records."""
+    """This scanner reads xls files, which keep all their sheets in one stream of records."""
 
     def __init__(self, data: bytes) -> None:
         self._data = data

@@ -1,4 +1,4 @@
-"""Scanners for Excel's zip formats, whose sheets are XML (xlsx and xlsm) or binary records (xlsb)."""
+"""Scan Excel's zip formats, whose sheets are XML (xlsx and xlsm) or binary records (xlsb)."""
 
 import functools
 import posixpath
@@ -17,7 +17,7 @@ from byzenv.instances.readers.workbooks.scanning import (
     zipped,
 )
 
-# The types of xlsb records, from Microsoft's [MS-XLSB].
+# These types of xlsb records come from Microsoft's [MS-XLSB].
 _ROW, _END_OF_CELLS, _SHEET = 0, 146, 156
 _BLANK_CELLS, _ERROR_CELLS = {1, 12}, {3, 11, 14}
 _CELLS = {*range(1, 12), 62}
@@ -28,7 +28,7 @@ _XML_ENDING = b"</row></sheetData></worksheet>"
 
 
 class ExcelZipScanner:
-    """A scanner for xlsx, xlsm and xlsb files, which keep each sheet in a file of its own inside a zip archive."""
+    """This scanner reads xlsx, xlsm and xlsb files, which are zip archives with a file for each sheet."""
 
     def __init__(self, data: bytes, archive: zipfile.ZipFile) -> None:
         self._data, self._archive = data, archive
