@@ -11,6 +11,7 @@ from prophet_views import item_distribution, with_budget
 from scipy import optimize, stats
 
 from byzenv.base.errors import InputError
+from byzenv.instances.prophets import benchmark
 from byzenv.instances.prophets.benchmark import base_optimum
 from byzenv.instances.prophets.discrete import Discrete
 from byzenv.instances.prophets.ex_ante import ex_ante
@@ -150,7 +151,9 @@ def test_families_are_solved_with_and_without_a_cap(name):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("d", [1, 7, 100])
-def test_values_spanning_24_decades_and_zero_sizes(d):
+def test_values_spanning_24_decades_and_zero_sizes(d, monkeypatch):
+    # Every sample is an LP, and the bounds below do not need a precise mean.
+    monkeypatch.setattr(benchmark, "_MOST_LP_SAMPLES", 50)
     instance = random_instance(d, n=60, d=d, budget=2, decades=12)
     assert_certified(instance, 2)
     assert 0.8 < base_optimum(with_budget(instance, 8)).value / ex_ante(instance, 8).value <= 1 + 1e-5

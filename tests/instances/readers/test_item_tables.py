@@ -2,6 +2,7 @@ import pytest
 
 from byzenv.base.errors import InputError
 from byzenv.base.limits import MOST_TABLE_ROWS
+from byzenv.instances.readers import delimited
 from byzenv.instances.readers.items import read_items
 
 
@@ -135,8 +136,12 @@ def test_a_long_table_keeps_every_row_and_its_number(read):
         read(text + "last,-1")
 
 
-def test_tables_past_the_limits_are_refused(read):
+def test_tables_past_the_limits_are_refused(read, monkeypatch):
     with pytest.raises(InputError, match="10,000,001 rows"):
-        read("value\n" + "1\n" * (MOST_TABLE_ROWS + 1))
+        read("value,size\n" + "1,1\n" * (MOST_TABLE_ROWS + 1))
     with pytest.raises(InputError, match="101 size columns"):
         read("value" + "".join(f",size{i}" for i in range(101)) + "\n1" + ",1" * 101)
+    # A lone column is then also tried as a knapsack file, which takes seconds at the real limit.
+    monkeypatch.setattr(delimited, "MOST_TABLE_ROWS", 1000)
+    with pytest.raises(InputError, match="1,001 rows"):
+        read("value\n" + "1\n" * 1001)
