@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from stable_baselines3.common.monitor import Monitor
@@ -10,8 +10,9 @@ from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
 from byzenv.base.arrays import Singles
-from byzenv.base.mappings import Document
+from byzenv.base.mappings import Arguments, Document
 from byzenv.envs.runner import Runner
+from byzenv.envs.seeding import Seed
 from byzenv.envs.spaces import action_space
 
 
@@ -23,13 +24,27 @@ class AttackVecEnv(VecEnv):
         self.began, self.returns = time.time(), np.zeros(runner.batch.count)
         super().__init__(runner.batch.count, runner.batch.observation_space(), action_space(runner.batch.moves))
 
-    def seed(self, seed: int | None = None) -> Sequence[int | None]:
+    def seed(self, seed: Seed = None) -> Sequence[int | None]:
+        """Seed the episodes to come, and return `seed`, `seed + 1` and so on, as SB3's own batches do.
+
+        Like them, it draws a seed from NumPy's global generator if it gets None. Passing the first entry back repeats
+        the run. All environments derive their episodes from that entry, so the others cannot replay one alone.
+        """
+        if seed is None:
+            seed = cast(int, super().seed()[0])
         self.runner.seeds.seed(seed)
-        return [seed] * self.num_envs
+        return list(seed) if isinstance(seed, Sequence | np.ndarray) else [seed + i for i in range(self.num_envs)]
 
     def reset(self) -> Singles:
+        """Start new episodes. Options from `set_options` are used up by this call, even if they are refused."""
+        options = {name: value for of_one_env in self._options for name, value in (of_one_env or {}).items()}
+        self._reset_options()
+        return self._start_episodes(options)
+
+    def _start_episodes(self, options: Arguments | None = None) -> Singles:
+        observations = self.runner.reset(options)
         self.returns = np.zeros(self.num_envs)
-        return self.runner.reset()
+        return observations
 
     def step_async(self, actions: np.ndarray) -> None:
         self.actions = actions
@@ -49,7 +64,7 @@ class AttackVecEnv(VecEnv):
                     "TimeLimit.truncated": False,
                     "episode": {"r": total, **episode},
                 }
-            observations = self.reset()
+            observations = self._start_episodes()
         return observations, rewards.astype(np.float32), np.full(self.num_envs, ended), infos
 
     def get_images(self) -> Sequence[Any]:
