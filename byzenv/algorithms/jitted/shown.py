@@ -52,13 +52,17 @@ class CompiledSetting:
         if "is_independent" in names:
             self.elements, self.arrived = np.zeros(setting.n if matroid else 0, np.int64), 0
 
+        def ask(indices: list[int], elements: list[int]) -> float:
+            assert matroid
+            return matroid.is_independent(list(dict(zip(indices, elements, strict=True)).values()))
+
         def to_values(address: int) -> float:
             assert prophet
             drawn = np.ctypeslib.as_array((ctypes.c_double * setting.n).from_address(address))
             drawn[:] = prophet.draw(drawn[None].copy(), 0)[0]
             return 0.0
 
-        self.callbacks = [matroid and matroid.is_independent, prophet and to_values]
+        self.callbacks = [matroid and ask, prophet and to_values]
         self.ask, self.to_values = (id(callback) if callback else 0 for callback in self.callbacks)
 
     def arrive(self, element: int) -> None:
@@ -69,10 +73,13 @@ class CompiledSetting:
     def is_independent(self, indices: Any) -> bool:
         if not self.ask:
             raise ValueError("is_independent is for the matroid game")
-        distinct = np.unique(np.asarray(indices))
-        if len(distinct) and not 0 <= distinct[0] <= distinct[-1] < self.arrived:
-            raise ValueError("an item that has not arrived cannot be queried")
-        return call_python(self.ask, (self.elements[distinct],)) > 0
+        # Python drops the repeats, since np.unique takes seconds to compile.
+        queried, elements = np.empty(len(indices), np.int64), np.empty(len(indices), np.int64)
+        for place, index in enumerate(indices):
+            if not 0 <= index < self.arrived:
+                raise ValueError("an item that has not arrived cannot be queried")
+            queried[place], elements[place] = index, self.elements[index]
+        return call_python(self.ask, (queried, elements)) > 0
 
     def sample(self, rng: np.random.Generator) -> Floats:
         if not self.to_values:
