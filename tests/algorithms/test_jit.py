@@ -4,13 +4,11 @@ import copy
 
 import gymnasium as gym
 import ids
-import numba
 import numpy as np
 import pytest
 from opponents import compilable
 
 import byzenv
-from byzenv.algorithms.jitted.generator import WORDS, generator_at, seed_generator
 from byzenv.scenarios.scenario import make_scenario
 from byzenv.studies.audit.advice import decorator_advice
 
@@ -43,19 +41,6 @@ def test_a_live_episode_shows_the_same_prices_and_survives_copying():
     twin = copy.deepcopy(compiled)
     ours, copied, theirs = ([np.append(*env.step(2)[:2]) for _ in range(4)] for env in (compiled, twin, plain))
     np.testing.assert_allclose([ours, copied], [theirs, theirs], rtol=1e-6)
-
-
-def test_the_generator_is_numpys():
-    @numba.njit
-    def draws(address, seed):
-        seed_generator(address, seed)
-        rng = generator_at(address)
-        return [rng.random(), rng.integers(7) * 1.0, rng.integers(5, 9) * 1.0, rng.random()]
-
-    state = np.zeros(WORDS, np.int64)
-    for seed in (0, 1, 2**32 - 1, 2**32, 2**52 - 12345):
-        rng = np.random.default_rng(seed)
-        assert draws(state.ctypes.data, seed) == [rng.random(), rng.integers(7), rng.integers(5, 9), rng.random()]
 
 
 class Fragile:

@@ -1,7 +1,6 @@
 """NumPy's `default_rng(seed)` inside compiled code, draw for draw, so that both versions of a class toss alike."""
 
 import functools
-from collections.abc import Callable
 from typing import Any
 
 import numba
@@ -9,7 +8,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, make_attribute_wrapper, overload_method, register_model
+from numba.extending import intrinsic, make_attribute_wrapper, register_model
 from numba.np.random.generator_core import NumPyRandomGeneratorTypeModel
 
 from byzenv.base.arrays import Ints
@@ -132,40 +131,3 @@ def generator_at(typing_context: object, address: types.Type) -> Intrinsic:
         return rng._getvalue()
 
     return RNG(types.int64), generate
-
-
-@intrinsic
-def _plain(typing_context: object, rng: types.Type) -> Intrinsic:
-    return types.NumPyRandomGeneratorType("generator")(rng), lambda context, builder, signature, given: given[0]
-
-
-def _is_left_out(argument: object) -> bool:
-    return argument is None or isinstance(argument, types.NoneType | types.Omitted)
-
-
-@overload_method(RngType, "integers", strict=False)
-def _integers(rng: Any, low: Any, high: Any = None, size: Any = None, endpoint: Any = False) -> Callable[..., object]:
-    if _is_left_out(high):
-        return lambda rng, low, high=None, size=None, endpoint=False: _plain(rng).integers(
-            0, low, size, np.int64, endpoint
-        )
-    return lambda rng, low, high=None, size=None, endpoint=False: _plain(rng).integers(
-        low, high, size, np.int64, endpoint
-    )
-
-
-@overload_method(RngType, "choice", strict=False)
-def _choice(rng: Any, a: Any, p: Any = None) -> Callable[..., object]:
-    """One element, with equal chances or with `p`."""
-    if not isinstance(a, types.Integer):
-        return lambda rng, a, p=None: a[rng.choice(len(a), p)]
-    if _is_left_out(p):
-        return lambda rng, a, p=None: rng.integers(a)
-    return lambda rng, a, p=None: _weighted(rng.random(), np.asarray(p).cumsum(), a)
-
-
-@numba.njit
-def _weighted(uniform: float, totals: Any, count: int) -> int:
-    if len(totals) != count or not abs(totals[-1] - 1) < 1e-6:
-        raise ValueError("p must have a chance for each element, and sum to 1")
-    return int(np.searchsorted(totals / totals[-1], uniform, "right"))

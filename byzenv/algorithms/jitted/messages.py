@@ -10,10 +10,16 @@ from byzenv.base.errors import AlgorithmError
 ALLOWED = "numbers, NumPy arrays, and lists or tuples of numbers"
 # For patterns in numba's message; the first that matches is used.
 ADVICE = (
+    (r"byzenv advises: (.*)", "{0}"),
     ("a list of whole numbers gets a float", "write the list's first entries as floats, such as 0.0"),
     (
         r"Unknown attribute '(\w+)' of type rng",
         "compiled code has no rng.{0}; build it from rng.random or rng.integers",
+    ),
+    # Only the frozen copy of a module has no origin after its name.
+    (
+        r"Unknown attribute '(\w+)' of type Module\(<module '([\w.]+)'>",
+        "{1}.{0} is missing, or numba cannot use it; use " + ALLOWED + ", math, and plain functions of your own",
     ),
     (
         r"Unknown attribute '(\w+)' of type Module\(<module '([\w.]+)'",

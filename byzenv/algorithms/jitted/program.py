@@ -11,7 +11,7 @@ from numba import types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
-from byzenv.algorithms.jitted import generator
+from byzenv.algorithms.jitted import draws, generator  # noqa: F401 (importing draws registers its methods)
 from byzenv.algorithms.jitted.fields import joined, methods_of, names_in, settled, type_of, values_of, watched
 from byzenv.algorithms.jitted.functions import Compiler, Widen, outer_names, with_helpers
 from byzenv.algorithms.jitted.generator import generator_at, seed_generator, words_at
