@@ -2,6 +2,7 @@
 
 import contextlib
 import dis
+import functools
 import inspect
 from collections.abc import Iterator
 from types import CodeType, FunctionType
@@ -21,6 +22,7 @@ from byzenv.games.rule import Setting
 WATCHED_EPISODES, WATCHED_ITEMS = 3, 40
 # Stand-ins, until the setting has a type and a list has an entry.
 SETTING, EMPTY_LIST = types.Opaque("setting"), types.Opaque("empty list")
+ATTRIBUTE_OPERATIONS = ("LOAD_ATTR", "LOAD_METHOD", "STORE_ATTR")
 _NUMBERS = (types.boolean, types.int64, types.float64)
 
 
@@ -34,15 +36,17 @@ def methods_of(cls: type) -> list[FunctionType]:
     return [function for function in functions if inspect.isfunction(function)]
 
 
-def instructions(code: CodeType) -> Iterator[dis.Instruction]:
-    yield from dis.get_instructions(code)
-    for inner in code.co_consts:
-        if isinstance(inner, CodeType):
-            yield from instructions(inner)
+@functools.lru_cache(maxsize=1024)
+def _named_operations(code: CodeType) -> frozenset[tuple[str, str]]:
+    """Return each bytecode operation on a name or a string, with that name, from `code` and the code nested in it."""
+    own = frozenset((one.opname, one.argval) for one in dis.get_instructions(code) if isinstance(one.argval, str))
+    return own.union(*(_named_operations(inner) for inner in code.co_consts if isinstance(inner, CodeType)))
 
 
 def names_in(functions: list[FunctionType], *operations: str) -> set[str]:
-    return {one.argval for function in functions for one in instructions(function.__code__) if one.opname in operations}
+    """Return the names on which the functions use these bytecode operations, such as "STORE_ATTR"."""
+    used = (pair for function in functions for pair in _named_operations(function.__code__))
+    return {name for operation, name in used if operation in operations}
 
 
 def type_of(value: object) -> types.Type | None:

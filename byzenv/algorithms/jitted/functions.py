@@ -2,10 +2,9 @@
 
 import ast
 import builtins
-import contextlib
 import inspect
 import textwrap
-from types import CellType, CodeType, FunctionType
+from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numba
@@ -17,9 +16,9 @@ from numba.core.compiler_machinery import AnalysisPass, register_pass
 from numba.core.errors import TypingError
 from numba.core.typed_passes import NopythonTypeInference
 
-from byzenv.algorithms.jitted.fields import joined, names_in, type_of
+from byzenv.algorithms.jitted.constants import Constants, is_helper, is_known_to_numba, outer_variables
+from byzenv.algorithms.jitted.fields import joined, type_of
 from byzenv.algorithms.jitted.records import RecordType
-from byzenv.base.user_code import is_own_file
 
 
 class Widen(BaseException):
@@ -66,61 +65,50 @@ class _Pipeline(CompilerBase):
         return [passes]
 
 
-def _any(values: Any) -> bool:
-    return len([1 for value in values if value]) > 0
-
-
-def _all(values: Any) -> bool:
-    return len([1 for value in values if not value]) == 0
-
-
-def outer_names(function: FunctionType) -> dict[str, Any]:
-    """The globals and the variables of enclosing functions that it uses."""
-    known = {"any": _any, "all": _all} | function.__globals__
-    outer = {name: known[name] for name in sorted(names_in([function], "LOAD_GLOBAL")) if name in known}
-    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
-        with contextlib.suppress(ValueError):
-            outer[name] = cell.cell_contents
-    return outer
-
-
-def is_helper(value: object) -> bool:
-    """A plain function of the user's, and not of a library."""
-    return inspect.isfunction(value) and (value in (_any, _all) or is_own_file(value.__code__.co_filename))
-
-
-def with_helpers(functions: list[FunctionType]) -> list[FunctionType]:
-    found = list(functions)
-    for function in found:
-        found += {value: None for value in outer_names(function).values() if is_helper(value) and value not in found}
-    return found
-
-
 class Compiler:
-    """Each function is compiled once, when it is first called."""
+    """Turns a user's functions into numba functions, each of which compiles when it is first called."""
 
-    def __init__(self) -> None:
+    def __init__(self, constants: Constants) -> None:
+        self.constants = constants
         self.compiled: dict[FunctionType, Any] = {}
+        self.frozen_modules: dict[ModuleType, ModuleType] = {}
 
     def __call__(self, function: FunctionType) -> Any:
+        """Return the numba version of `function`. It works on a copy, so the user's function stays as it is."""
         if function not in self.compiled:
             code = _eased(function)
             scope: dict[str, object] = {"__name__": function.__module__, "__builtins__": vars(builtins)}
             cells = tuple(CellType() for _ in code.co_freevars)
-            copy = FunctionType(code, scope, function.__name__, function.__defaults__, cells)
-            copy.__kwdefaults__ = function.__kwdefaults__
+            copy = FunctionType(code, scope, function.__name__, self._frozen(function.__defaults__), cells)
+            copy.__kwdefaults__ = self._frozen_values(function.__kwdefaults__ or {})
+            # The function is listed before its scope is filled, since helpers may call one another in a cycle.
             self.compiled[function] = numba.njit(
                 boundscheck=True, pipeline_class=_Pipeline, no_cpython_wrapper=True, no_cfunc_wrapper=True
             )(copy)
-            scope |= {name: self._constant(value) for name, value in outer_names(function).items()}
+            scope |= self._frozen_values(outer_variables(function))
             for name, cell in zip(code.co_freevars, cells, strict=True):
                 cell.cell_contents = scope.get(name)
         return self.compiled[function]
 
-    def _constant(self, value: Any) -> object:
+    def _frozen(self, value: Any) -> Any:
+        """Return what compiled code sees in place of `value`: a copy that numba can use, and that cannot change."""
         if is_helper(value):
             return self(value)
-        return np.array(value) if isinstance(type_of(value), types.List) else value
+        if isinstance(value, ModuleType) and not is_known_to_numba(value):
+            if value not in self.frozen_modules:
+                frozen = self.frozen_modules[value] = ModuleType(value.__name__)
+                vars(frozen).update(self._frozen_values(self.constants.attributes_of(value)))
+            return self.frozen_modules[value]
+        if isinstance(value, tuple):
+            return getattr(value, "_make", tuple)(map(self._frozen, value))
+        if isinstance(value, np.ndarray):
+            # Numba keeps only the address of a large array.
+            return value.copy(order="K")
+        is_flat_list = isinstance(value, list) and not any(isinstance(entry, list | tuple) for entry in value)
+        return np.array(value) if is_flat_list and isinstance(type_of(value), types.List) else value
+
+    def _frozen_values(self, values: dict[str, Any]) -> dict[str, Any]:
+        return {name: self._frozen(value) for name, value in values.items()}
 
 
 class _Easing(ast.NodeTransformer):

@@ -1,6 +1,5 @@
 """A class as machine code: the functions that the engine calls, on a row of memory for each episode."""
 
-import pickle
 import warnings
 from collections import OrderedDict
 from typing import Any
@@ -12,8 +11,18 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
 from byzenv.algorithms.jitted import draws, generator  # noqa: F401 (importing draws registers its methods)
-from byzenv.algorithms.jitted.fields import joined, methods_of, names_in, settled, type_of, values_of, watched
-from byzenv.algorithms.jitted.functions import Compiler, Widen, outer_names, with_helpers
+from byzenv.algorithms.jitted.constants import Constants
+from byzenv.algorithms.jitted.fields import (
+    ATTRIBUTE_OPERATIONS,
+    joined,
+    methods_of,
+    names_in,
+    settled,
+    type_of,
+    values_of,
+    watched,
+)
+from byzenv.algorithms.jitted.functions import Compiler, Widen
 from byzenv.algorithms.jitted.generator import generator_at, seed_generator, words_at
 from byzenv.algorithms.jitted.messages import cannot_compile, compile_error
 from byzenv.algorithms.jitted.records import Access, Fields, RecordType
@@ -37,17 +46,16 @@ class Source:
     def __init__(self, create: Any, setting: Setting) -> None:
         algorithm = create()
         self.create, self.setting, self.cls = create, setting, type(algorithm)
-        self.functions = with_helpers([self.cls.decide, *methods_of(self.cls)])
-        self.names = names_in(self.functions, "LOAD_ATTR", "LOAD_METHOD", "STORE_ATTR")
+        self.constants = Constants([self.cls.decide, *methods_of(self.cls)])
+        self.functions = self.constants.functions
+        self.names = names_in(self.functions, *ATTRIBUTE_OPERATIONS)
         self.shown = CompiledSetting(setting, self.names)
         self.given = [_held(vars(self.shown)), _held(values_of(algorithm, self.names))]
 
     def key(self) -> object:
         """Machine code has the values of globals built in."""
         kinds = tuple((name, type_of(value)) for values in self.given for name, value in values.items())
-        outer = [value for function in self.functions for value in outer_names(function).values()]
-        constants = pickle.dumps([value for value in outer if type_of(value) is not None])
-        return self.cls, *self.functions, kinds, constants, self.setting.d > 0, self.setting.prophet is None
+        return self.cls, kinds, self.constants.fingerprint, self.setting.d > 0, self.setting.prophet is None
 
 
 def _held(values: dict[str, Any]) -> dict[str, Any]:
@@ -74,7 +82,7 @@ def _compiled(source: Source) -> "Program":
     """Fields start with the types that were seen, and widen until every assignment fits."""
     name, shown = source.cls.__name__, source.given[0]
     shown_fields = {key: settled(type_of(value), types.none) for key, value in shown.items()}
-    setting = RecordType(CompiledSetting, shown_fields, list(shown), Compiler())
+    setting = RecordType(CompiledSetting, shown_fields, list(shown), Compiler(Constants(methods_of(CompiledSetting))))
     seen, unfit = watched(source.create, source.setting, source.names)
     unfit |= {
         key: "a generator of its own"
@@ -88,7 +96,7 @@ def _compiled(source: Source) -> "Program":
     while True:
         given = [key for key in source.given[1] if key in fields]
         try:
-            return Program(source, setting, RecordType(source.cls, dict(fields), given, Compiler()))
+            return Program(source, setting, RecordType(source.cls, dict(fields), given, Compiler(source.constants)))
         except Widen as wider:
             old, place = fields[wider.name], (wider.place.filename, wider.place.line)
             if joined(old, wider.kind) is None and wider.name not in guessed:
@@ -105,6 +113,8 @@ def _compiled(source: Source) -> "Program":
 class Program:
     def __init__(self, source: Source, setting: RecordType, record: RecordType) -> None:
         context = cpu_target.target_context
+        # The key under which this program is kept holds only while its constants are alive.
+        self.constants = source.constants
         self.records, self.at_object = (setting, record), AT_SETTING + 8 * setting.words(context)
         self.row_words = self.at_object // 8 + record.words(context)
         self.accesses = Access(setting), Access(record)
@@ -124,7 +134,10 @@ class Program:
         }
         if source.setting.prophet and callable(getattr(source.cls, "price", None)):
             signatures[self._pricing()] = (whole, whole, real, whole, whole)
-        self.entries = [numba.njit(real(*kinds), no_cfunc_wrapper=True)(entry) for entry, kinds in signatures.items()]
+        self.entries = [
+            numba.njit(real(*kinds), no_cfunc_wrapper=True, no_cpython_wrapper=True)(entry)
+            for entry, kinds in signatures.items()
+        ]
         self.on_decide, self.on_start, self.on_price = [*map(address_of, self.entries), 0][:3]
         self.clear, self.fill = (numba.njit(no_cfunc_wrapper=True)(entry) for entry in self._keeping())
         self.clear.compile((whole, whole))
