@@ -1,1 +1,1 @@
-"""Support for writing compiled code as ordinary Python classes."""
+"""Lets the engine and the algorithms be written as ordinary Python classes that numba compiles."""

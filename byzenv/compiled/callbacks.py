@@ -1,4 +1,4 @@
-"""Calling Python or separately compiled code from the engine, so that one engine serves users' code too."""
+"""Lets the engine call Python or separately compiled code, so that it runs users' algorithms without recompiling."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -17,6 +17,7 @@ from byzenv.compiled.lowering import Intrinsic
 def _to_python(
     context: BaseContext, builder: ir.IRBuilder, python: PythonAPI, kind: types.Type, value: ir.Value
 ) -> ir.Value:
+    """Generate the code that turns a compiled number into a Python number, or a flat array into a list."""
     if isinstance(kind, types.Array):
         array = context.make_array(kind)(context, builder, value)
         entries = python.list_new(array.nitems)
@@ -30,6 +31,8 @@ def _to_python(
 
 
 def _call_python(typing_context: Context, callback: types.Type, arguments: types.Type) -> Intrinsic:
+    """Build `call_python`, which holds the GIL only for the call."""
+
     def generate(
         context: BaseContext, builder: ir.IRBuilder, signature: Signature, given: Sequence[ir.Value]
     ) -> ir.Value:
@@ -51,12 +54,14 @@ def _call_python(typing_context: Context, callback: types.Type, arguments: types
     return types.float64(types.int64, arguments), generate
 
 
-# call_python(callback, (arguments, ...)) takes a Callback field. Arrays arrive as lists, the answer must
-# be a number, and an exception travels up through the compiled frames.
+# call_python(callback, (arguments, ...)) calls the Python function in a `Callback` field. Arrays arrive there as lists.
+# The function must return a number, and any exception travels up through the compiled frames.
 call_python: Callable[..., float] = intrinsic(_call_python)
 
 
 def _call_compiled(typing_context: Context, address: types.Type, arguments: types.Type) -> Intrinsic:
+    """Build `call_compiled`, which passes on any exception that the called function raises."""
+
     def generate(
         context: BaseContext, builder: ir.IRBuilder, signature: Signature, given: Sequence[ir.Value]
     ) -> ir.Value:
@@ -71,11 +76,12 @@ def _call_compiled(typing_context: Context, address: types.Type, arguments: type
     return types.float64(types.int64, arguments), generate
 
 
-# call_compiled(address, (arguments, ...)) takes the `address_of` a function of such numbers that returns a float.
+# call_compiled(address, (arguments, ...)) calls the function at an `address_of`. That function must take exactly
+# these types of numbers and return a float, since nothing checks it.
 call_compiled: Callable[..., float] = intrinsic(_call_compiled)
 
 
 def address_of(dispatcher: Any) -> int:
-    """For a function with one signature. The address holds for as long as the dispatcher lives."""
+    """Return the address of a numba function that has one signature. It is valid while `dispatcher` lives."""
     (compiled,) = dispatcher.overloads.values()
     return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))

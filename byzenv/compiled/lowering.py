@@ -31,7 +31,7 @@ from byzenv.base.arrays import Floats, Ints, Matrix
 from byzenv.compiled.jit import LEAN
 from byzenv.compiled.state import Callback, is_state, layout
 
-# What an intrinsic returns: its signature, and the function that generates its code.
+# A numba intrinsic returns its signature and the function that generates its code.
 Intrinsic = tuple[Signature, Callable[..., ir.Value]]
 WORD = ir.IntType(64)
 FIELD_TYPES = {
@@ -46,12 +46,16 @@ FIELD_TYPES = {
 
 
 class StateType(types.Type):
+    """The numba type of a packed `State` of the class `cls`."""
+
     def __init__(self, cls: type) -> None:
         self.cls = cls
         super().__init__(f"{cls.__module__}.{cls.__qualname__}")
 
 
 class StateListType(types.Type):
+    """The numba type of a field that holds a list of states of the class `cls`."""
+
     def __init__(self, cls: type) -> None:
         self.cls = cls
         super().__init__(f"list[{cls.__module__}.{cls.__qualname__}]")
@@ -60,12 +64,14 @@ class StateListType(types.Type):
 @register_model(StateType)
 @register_model(StateListType)
 class PointerModel(models.PrimitiveModel):
+    """Represents a value in machine code as a pointer to 64-bit words."""
+
     def __init__(self, manager: DataModelManager, numba_type: types.Type) -> None:
         super().__init__(manager, numba_type, WORD.as_pointer())
 
 
 class Kind:
-    """Passed to a compiled function to tell it which class a block holds."""
+    """An argument that tells a compiled function which `State` class a block holds. It carries no data."""
 
     def __init__(self, cls: type) -> None:
         self._numba_type_ = StateType(cls)
@@ -73,6 +79,7 @@ class Kind:
 
 @unbox(StateType)
 def _unbox_kind(numba_type: types.Type, kind: Kind, boxing: object) -> NativeValue:
+    """Pass a `Kind` into compiled code as a null pointer, since only its type matters."""
     return NativeValue(WORD.as_pointer()(None))
 
 
@@ -85,11 +92,12 @@ def _bind(typing_context: Context, kind: types.Type, block: types.Type, start: t
     return kind(kind, block, types.int64), generate
 
 
-# bind(kind, block, start) is the state of that kind that begins at block[start].
+# bind(kind, block, start) returns the state of that `Kind` that begins at block[start], without copying it.
 bind = intrinsic(_bind)
 
 
 def _field_type(hint: object) -> types.Type:
+    """Return the numba type of a field with the annotation `hint`."""
     if is_state(hint):
         return StateType(hint)
     return FIELD_TYPES[hint] if hint in FIELD_TYPES else StateListType(typing.get_args(hint)[0])
@@ -97,6 +105,8 @@ def _field_type(hint: object) -> types.Type:
 
 @infer_getattr
 class _Fields(AttributeTemplate):
+    """Tells numba the type of `state.name`, for a field or a method."""
+
     key = StateType
 
     def generic_resolve(self, state: StateType, name: str) -> types.Type:
@@ -106,6 +116,7 @@ class _Fields(AttributeTemplate):
 
 
 def _span(builder: ir.IRBuilder, field: ir.Value) -> tuple[ir.Value, ir.Value, ir.Value]:
+    """Generate the code that reads where an array or list field's data starts, and its two extents."""
     offset, rows, columns = (builder.load(builder.gep(field, [WORD(word)])) for word in range(3))
     return builder.gep(field, [offset]), rows, columns
 
@@ -114,6 +125,7 @@ def _span(builder: ir.IRBuilder, field: ir.Value) -> tuple[ir.Value, ir.Value, i
 def _read_field(
     context: BaseContext, builder: ir.IRBuilder, state: StateType, pointer: ir.Value, name: str
 ) -> ir.Value:
+    """Generate the code for `state.name`. Arrays and nested states are views into the block."""
     word, hint = layout(state.cls)[name]
     field, kind = builder.gep(pointer, [WORD(word)]), _field_type(hint)
     if isinstance(kind, StateType | StateListType):
@@ -135,6 +147,7 @@ def _read_field(
 def _write_field(
     context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Sequence[ir.Value], name: str
 ) -> None:
+    """Generate the code for `state.name = value`, which only fields that hold a number allow."""
     word, hint = layout(signature.args[0].cls)[name]
     if hint not in (float, int, bool):
         raise TypeError(f"compiled code cannot replace the field {name}")
@@ -145,6 +158,8 @@ def _write_field(
 
 @intrinsic
 def _member(typing_context: Context, members: types.Type, index: types.Type) -> Intrinsic:
+    """Return the state at `index` in a list of states. The index is not checked, and may not be negative."""
+
     def generate(
         context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Sequence[ir.Value]
     ) -> ir.Value:
@@ -161,13 +176,15 @@ def _member_count(typing_context: Context, members: types.Type) -> Intrinsic:
 
 @overload(operator.getitem, jit_options=LEAN, strict=False)
 def _index_list(members: types.Type, index: types.Type) -> Callable[..., object] | None:
+    """Implement `members[index]` for a list of states."""
     if isinstance(members, StateListType):
         return lambda members, index: _member(members, index)
     return None
 
 
 @overload(len, jit_options=LEAN, strict=False)
-def _measure_list(members: types.Type) -> Callable[..., object] | None:
+def _list_length(members: types.Type) -> Callable[..., object] | None:
+    """Implement `len(members)` for a list of states."""
     if isinstance(members, StateListType):
         return lambda members: _member_count(members)
     return None
@@ -175,11 +192,12 @@ def _measure_list(members: types.Type) -> Callable[..., object] | None:
 
 @functools.cache
 def _bound_method(cls: type, name: str) -> types.Type:
-    """The type of `state.name`. A method compiles when it is first called, so others may stay plain Python."""
+    """Return the type of the method `state.name`. Only methods that compiled code calls are compiled."""
     return bound_method(StateType(cls), name, numba.njit(**LEAN)(getattr(cls, name)))
 
 
 def bound_method(owner: types.Type, name: str, method: Callable[..., object]) -> types.Type:
+    """Register the numba function `method` as the method `name` of the type `owner`, and return its type."""
 
     class Call(AbstractTemplate):
         key = (owner, name)

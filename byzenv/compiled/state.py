@@ -1,4 +1,4 @@
-"""Classes whose methods compile, and whose state is one flat block of memory.
+"""Defines `State`, the base of classes whose methods compile and whose fields lie in one flat block of memory.
 
 Numba's own jitclass cannot be cached, copied or pickled. A `State` is built in ordinary Python, and
 `pack` flattens it. Compiled code then works on any copy of the block, with the same attributes and
@@ -19,17 +19,17 @@ import numpy as np
 from byzenv.base.arrays import Floats, Ints, Matrix
 
 Callback = Callable[..., float]
-# An array or list field holds its offset and two extents.
+# An array or list field takes three words: the offset of its data, and its first and last extent.
 SPAN_WORDS = 3
 
 
 class State:
-    pass
+    """The base of classes that `pack` can flatten. Only annotated fields exist in compiled code."""
 
 
 @functools.cache
 def layout(cls: type) -> dict[str, tuple[int, object]]:
-    """For each field, its first word and its annotation."""
+    """Map each field of `cls` to the index of its first word and its annotation."""
     fields, word = {}, 0
     for name, hint in typing.get_type_hints(cls, include_extras=True).items():
         if typing.get_origin(hint) is not typing.ClassVar:
@@ -39,17 +39,20 @@ def layout(cls: type) -> dict[str, tuple[int, object]]:
 
 
 def is_state(hint: object) -> TypeGuard[type]:
+    """Return whether the annotation `hint` is a subclass of `State`."""
     return type(hint) is not types.GenericAlias and isinstance(hint, type) and issubclass(hint, State)
 
 
 @functools.cache
 def _width(hint: object) -> int:
+    """Return the number of words that a field with this annotation takes, not counting the data of arrays and lists."""
     if is_state(hint):
         return sum(_width(inner) for _, inner in layout(hint).values())
     return 1 if hint in (float, int, bool, Callback) else SPAN_WORDS
 
 
 def pack(state: State) -> Ints:
+    """Flatten `state` into one block: first a head with its fields, then the data of its arrays and lists."""
     cls: type = type(state)
     head = np.zeros(max(1, _width(cls)), np.int64)
     pieces = [head]
@@ -58,6 +61,7 @@ def pack(state: State) -> Ints:
 
 
 def _write(state: State, head: Ints, start: int, pieces: list[Ints]) -> None:
+    """Write the fields of `state` into `head` from word `start` on, and append its arrays and lists to `pieces`."""
     cls: type = type(state)
     for name, (word, hint) in layout(cls).items():
         at, value = start + word, getattr(state, name, None)
@@ -75,7 +79,7 @@ def _write(state: State, head: Ints, start: int, pieces: list[Ints]) -> None:
             if hint in (Floats, Matrix, Ints):
                 body = np.ascontiguousarray(value, np.int64 if hint == Ints else np.float64).view(np.int64)
             else:
-                # A list often repeats one member.
+                # A list often repeats one member, which is then packed only once.
                 distinct = {id(member): member for member in value}
                 blocks = {key: pack(member) for key, member in distinct.items()}
                 body = np.stack([blocks[id(member)] for member in value])
@@ -84,7 +88,7 @@ def _write(state: State, head: Ints, start: int, pieces: list[Ints]) -> None:
 
 
 def callback_words(cls: type, start: int = 0) -> list[int]:
-    """Where a block holds addresses of Python objects, which a copy in another process must renew."""
+    """Return the indices of the words that hold `Callback` addresses, which another process must write anew."""
     words = []
     for word, hint in layout(cls).values():
         if hint == Callback:

@@ -1,4 +1,4 @@
-"""Vector arithmetic for compiled code, on arrays too short for a BLAS call to pay."""
+"""Provides vector arithmetic for compiled code, whose arrays are too short for a BLAS call to pay off."""
 
 from byzenv.base.arrays import Floats
 from byzenv.compiled.jit import lean

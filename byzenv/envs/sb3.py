@@ -1,4 +1,4 @@
-"""The native batch as a stable-baselines3 VecEnv. Importing this loads torch."""
+"""Offers the native batch as a stable-baselines3 VecEnv. Importing this module loads torch."""
 
 import time
 from collections.abc import Sequence
@@ -17,9 +17,14 @@ from byzenv.envs.spaces import action_space
 
 
 class AttackVecEnv(VecEnv):
+    """A batch of environments whose episodes all end together, and then restart at once, as SB3 expects.
+
+    Like SB3's `Monitor`, it reports each episode's return and length in `info["episode"]`.
+    """
+
     def __init__(self, runner: Runner) -> None:
         self.runner, self.render_mode = runner, runner.render_mode
-        # What `set_attr` has set, for each environment.
+        # These hold the values that `set_attr` has given to each environment.
         self.attributes: list[Document] = [{} for _ in range(runner.batch.count)]
         self.began, self.returns = time.time(), np.zeros(runner.batch.count)
         super().__init__(runner.batch.count, runner.batch.observation_space(), action_space(runner.batch.moves))
@@ -50,6 +55,7 @@ class AttackVecEnv(VecEnv):
         self.actions = actions
 
     def step_wait(self) -> VecEnvStepReturn:
+        """Play the actions of `step_async`. If the episodes end, return the first observations of the next ones."""
         runner = self.runner
         observations, rewards = runner.step(self.actions)
         info, ended = runner.info(), runner.ended
@@ -71,7 +77,7 @@ class AttackVecEnv(VecEnv):
         return [self.runner.render(index) for index in range(self.num_envs)]
 
     def render(self, mode: str | None = None) -> Any:
-        """Pictures are tiled, and texts joined."""
+        """Return the pictures of all environments as one tiled image, or their texts as one string."""
         if self.render_mode == "ansi" and mode in (None, "ansi"):
             return "\n".join(self.get_images())
         return super().render(mode)
@@ -80,6 +86,7 @@ class AttackVecEnv(VecEnv):
         pass
 
     def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[object]:
+        """Return, for each environment, the value that `set_attr` gave it, or else the batch's own attribute."""
         own = (self.attributes[index] for index in self._get_indices(indices))
         return [one[attr_name] if attr_name in one else getattr(self, attr_name) for one in own]
 
@@ -92,6 +99,7 @@ class AttackVecEnv(VecEnv):
     def env_method(
         self, method_name: str, *arguments: object, indices: VecEnvIndices = None, **keywords: object
     ) -> list[object]:
+        """Call `render` on each environment. Any other method is refused, since they are not separate objects."""
         if method_name == "render":
             return [self.runner.render(index) for index in self._get_indices(indices)]
         raise AttributeError(

@@ -1,4 +1,4 @@
-"""Where each environment's episodes get their seeds."""
+"""Gives each episode of each environment in a batch its seed."""
 
 from collections.abc import Sequence
 
@@ -9,23 +9,31 @@ from byzenv.base.errors import InputError
 from byzenv.games.randomness import derive, keys, stream
 
 Seed = int | Sequence[int | None] | None
-# A generator that has made more than 2 to this power draws is taken to have been moved by hand.
+# A generator that is more than 2 ** DRAW_BITS draws past its seed is assumed to have had its state set directly.
 DRAW_BITS = 40
 
 
 class EpisodeSeeds:
-    """Episode k of an environment is child k of its key."""
+    """The source of episode seeds for `count` environments.
+
+    Each environment has a key, and the seed of its episode k is derived from that key and k alone.
+    """
 
     def __init__(self, count: int) -> None:
         self.start(np.random.SeedSequence(), count)
-        # Where the generator that is followed stood after the last episode began.
-        self.expected: object = None
+        # `follow` left its generator in this state. Any other state means that the user has set or used it.
+        self.expected_state: object = None
 
     def start(self, sequence: np.random.SeedSequence, count: int, episode: int = 0) -> None:
+        """Draw a key for each environment from `sequence`, and make `episode` the number of the next episode."""
         self.keys, self.episodes = keys(sequence, count), np.full(count, episode)
 
     def seed(self, seed: Seed) -> None:
-        """One seed spawns a key for each environment. In a list, each acts as for a single one, and None goes on."""
+        """Restart the environments from `seed`, or from fresh entropy if it is None.
+
+        One number gives every environment a different key. A list has an entry for each environment: a number seeds it
+        as it would seed a single environment, and None lets it carry on.
+        """
         count = len(self.keys)
         if not isinstance(seed, Sequence | np.ndarray):
             self.start(np.random.SeedSequence() if seed is None else stream(seed), count)
@@ -37,12 +45,16 @@ class EpisodeSeeds:
                 self.keys[index], self.episodes[index] = keys(stream(one), 1)[0], 0
 
     def follow(self, generator: np.random.Generator) -> None:
-        """Let Gymnasium's `np_random` decide the next episode: its seed gives the keys, and its draws so far give k."""
+        """Let Gymnasium's `np_random` decide the next episode, and take one draw from it.
+
+        The generator's seed gives the keys, and the number of draws that it has made gives the episode's number, so
+        restoring the generator replays episodes. If those cannot be recovered, the draw itself gives new keys.
+        """
         bits = generator.bit_generator
         if not isinstance(bits, np.random.PCG64):
             self.start(np.random.SeedSequence(generator.integers(2**63)), len(self.keys))
             return
-        if bits.state["state"] != self.expected:
+        if bits.state["state"] != self.expected_state:
             if (
                 isinstance(bits.seed_seq, np.random.SeedSequence)
                 and (draws := _draws_made(bits, bits.seed_seq)) is not None
@@ -50,19 +62,23 @@ class EpisodeSeeds:
                 self.start(bits.seed_seq, len(self.keys), draws)
             else:
                 self.start(np.random.SeedSequence(generator.integers(2**63)), len(self.keys))
-                self.expected = None
+                self.expected_state = None
                 return
         bits.random_raw()
-        self.expected = bits.state["state"]
+        self.expected_state = bits.state["state"]
 
     def next(self) -> Ints:
+        """Return the seed of each environment's next episode, and count that episode as started."""
         seeds = derive(self.keys, self.episodes)
         self.episodes += 1
         return seeds
 
 
 def _draws_made(bits: np.random.PCG64, sequence: np.random.SeedSequence) -> int | None:
-    """Since it was seeded. Skipping 2^i draws flips bit i of the state and keeps those below."""
+    """Return how many draws `bits` has made since `sequence` seeded it, or None if that cannot be found.
+
+    Skipping 2^i draws flips bit i of PCG64's state and keeps the bits below, so a fresh twin can catch up bit by bit.
+    """
     twin, wanted, draws = np.random.PCG64(sequence), bits.state["state"], 0
     while (state := twin.state["state"]) != wanted:
         difference = state["state"] ^ wanted["state"]

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import byzenv
-from byzenv.algorithms.jitted.program import Source
+from byzenv.algorithms.jitted.program import ClassSnapshot
 from byzenv.games.rule import Setting
 
 CONFIG = """
@@ -82,12 +82,12 @@ CHANGES = [
 @pytest.mark.parametrize("change", CHANGES)
 def test_each_change_asks_for_new_machine_code_and_nothing_else_does(change):
     rule, config = make_rule()
-    before = Source(rule, Setting(20))
+    before = ClassSnapshot(rule, Setting(20))
     key = before.key()
     config.UNREAD, config.TABLE = 1.0, config.TABLE.copy()
-    assert Source(rule, Setting(20)).key() == key
+    assert ClassSnapshot(rule, Setting(20)).key() == key
     exec(change, vars(config))
-    assert Source(rule, Setting(20)).key() != key
+    assert ClassSnapshot(rule, Setting(20)).key() != key
 
 
 def test_the_compiled_class_scores_as_the_plain_one_after_changes():
@@ -123,5 +123,6 @@ def test_what_cannot_be_frozen_is_refused_by_name(bar, advice):
         def decide(self, item):
             return item.value > bar()
 
-    with pytest.raises(byzenv.InputError, match=advice):
+    # The message quotes the line of the lambda, which holds the advice too, so look only behind the quotation.
+    with pytest.raises(byzenv.InputError, match=rf"`\): .*{advice}"):
         gym.make(ids.VALUE, algorithm=byzenv.jit(Rule), n=20)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import byzenv
-import byzenv.algorithms.jitted.program
+import byzenv.algorithms.jitted.draws
 from byzenv.algorithms.jitted.generator import WORDS, generator_at, seed_generator
 
 CHANCES = np.array([0.7, 0.0, 0.1, 0.15, 0.05])
@@ -66,5 +66,6 @@ def test_a_draw_that_cannot_be_matched_is_refused_with_advice(draw, advice):
         def decide(self, item):
             return False
 
-    with pytest.raises(byzenv.InputError, match=advice):
+    # The message quotes the line of the lambda, which holds the advice too, so look only behind the quotation.
+    with pytest.raises(byzenv.InputError, match=rf"`\): .*{advice}"):
         gym.make(ids.VALUE, algorithm=byzenv.jit(Gambler), n=20)

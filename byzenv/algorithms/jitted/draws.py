@@ -40,6 +40,7 @@ def _is_left_out(argument: object) -> bool:
 
 
 def _is_number(argument: types.Type) -> bool:
+    """Return whether the numba type is that of a single number, or of an optional one."""
     return isinstance(getattr(argument, "type", argument), types.Integer | types.Boolean | types.Float)
 
 
@@ -73,6 +74,7 @@ def _integers(
 
 @numba.njit(inline="always")
 def _largest_allowed(high: Any, endpoint: bool) -> Any:
+    """Return the largest number that `rng.integers` may give for this `high`."""
     # `high` may be 2**63, and only unsigned arithmetic is sure to wrap around.
     return np.int64(np.uint64(np.int64(high)) - np.uint64(not endpoint))
 
@@ -150,6 +152,8 @@ def _take(population: Any, indices: Any) -> Any:
 
 @overload(_take, strict=False)
 def _implement_take(population: Any, indices: Any) -> Implementation:
+    """Choose the implementation of `_take` for these types of arguments."""
+
     def many(population: Any, indices: Any) -> Any:
         array = np.asarray(population)
         return array[indices.ravel()].reshape(indices.shape + array.shape[1:])
@@ -213,6 +217,7 @@ def _shuffle_tail(rng: np.random.Generator, indices: Ints, count: int) -> None:
 
 @jit
 def _weighted_index(rng: np.random.Generator, population: int, chances: Floats) -> int:
+    """Draw one index below `population` with the given `chances`."""
     _check_chances(population, chances)
     return _index_at(_cumulative(chances), rng.random())
 
@@ -254,4 +259,5 @@ def _cumulative(chances: Floats) -> Floats:
 
 @jit
 def _index_at(cumulative: Floats, uniform: float) -> int:
+    """Return the index whose stretch of the `cumulative` chances holds `uniform`."""
     return int(np.searchsorted(cumulative, uniform, "right"))

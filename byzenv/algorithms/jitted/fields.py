@@ -1,4 +1,4 @@
-"""Finding the types of a class's fields, by watching it run in Python."""
+"""Finds the numba types of a class's fields by running the class in Python."""
 
 import contextlib
 import dis
@@ -19,18 +19,22 @@ from byzenv.algorithms.jitted.shown import ITEM, SIZE
 from byzenv.algorithms.user import ShownItem, ShownSetting
 from byzenv.games.rule import Setting
 
-WATCHED_EPISODES, WATCHED_ITEMS = 3, 40
-# Stand-ins, until the setting has a type and a list has an entry.
+# A few short episodes show most fields. The compiler finds the rest, at the cost of compiling again.
+TRIAL_EPISODES, TRIAL_ITEMS = 3, 40
+# The values of each trial episode are this many times those of the last, so that more branches are taken.
+TRIAL_VALUE_STEP = 100.0
+# These placeholders stand for the setting, whose type is made later, and for a list that has had no entry yet.
 SETTING, EMPTY_LIST = types.Opaque("setting"), types.Opaque("empty list")
 ATTRIBUTE_OPERATIONS = ("LOAD_ATTR", "LOAD_METHOD", "STORE_ATTR")
 _NUMBERS = (types.boolean, types.int64, types.float64)
 
 
 class _Size(list[float]):
-    pass
+    """A list that marks an item's size during the trial episodes, since compiled code holds the size as an array."""
 
 
 def methods_of(cls: type) -> list[FunctionType]:
+    """Return the functions behind the methods and properties of `cls` and its bases, except special methods."""
     members = (member for owner in cls.__mro__[:-1] for name, member in vars(owner).items() if not name.endswith("__"))
     functions = (getattr(member, "__func__", getattr(member, "fget", member)) for member in members)
     return [function for function in functions if inspect.isfunction(function)]
@@ -50,7 +54,7 @@ def names_in(functions: list[FunctionType], *operations: str) -> set[str]:
 
 
 def type_of(value: object) -> types.Type | None:
-    """None for what a compiled field cannot hold."""
+    """Return the numba type of a field that holds `value`, or None if no compiled field can hold it."""
     if isinstance(value, bool | np.bool_):
         return types.boolean
     if isinstance(value, int | np.integer):
@@ -76,74 +80,81 @@ def type_of(value: object) -> types.Type | None:
     return None
 
 
-def joined(first: types.Type, second: types.Type) -> types.Type | None:
-    """The type that holds the values of both."""
+def common_type(first: types.Type, second: types.Type) -> types.Type | None:
+    """Return a type that holds the values of both types, or None if there is none.
+
+    For example, an integer and a float give a float, and None and a float give an optional float.
+    """
     if first == second:
         return first
     if any(isinstance(kind, types.NoneType | types.Optional) for kind in (first, second)):
         inner = [getattr(kind, "type", kind) for kind in (first, second) if kind != types.none]
-        both = joined(inner[0], inner[-1])
+        both = common_type(inner[0], inner[-1])
         return both and types.Optional(both)
     if all(isinstance(kind, types.Boolean | types.Integer | types.Float) for kind in (first, second)):
         return types.float64 if any(isinstance(kind, types.Float) for kind in (first, second)) else types.int64
     if EMPTY_LIST in (first, second):
         return next((kind for kind in (first, second) if isinstance(kind, types.List)), None)
     if isinstance(first, types.List) and isinstance(second, types.List):
-        entry = joined(first.dtype, second.dtype)
+        entry = common_type(first.dtype, second.dtype)
         return entry and types.List(entry)
     return cpu_target.typing_context.unify_pairs(first, second)
 
 
-def settled(kind: types.Type, setting: types.Type) -> types.Type:
-    """Without stand-ins. What has been nothing so far is taken to become a float."""
+def concrete_type(kind: types.Type, setting: types.Type) -> types.Type:
+    """Replace the placeholders in `kind`. A field that was only ever None or [] is assumed to get floats."""
     if kind == types.none or isinstance(kind, types.Optional):
-        return types.Optional(settled(getattr(kind, "type", types.float64), setting))
+        return types.Optional(concrete_type(getattr(kind, "type", types.float64), setting))
     return {SETTING: setting, EMPTY_LIST: types.List(types.float64)}.get(kind, kind)
 
 
-def values_of(algorithm: object, names: set[str]) -> dict[str, Any]:
-    """Its own and its class's, among the `names`."""
-    found = {name: inspect.getattr_static(algorithm, name) for name in sorted(names) if _has(algorithm, name)}
+def field_values(algorithm: object, names: set[str]) -> dict[str, Any]:
+    """Return the data attributes of `algorithm` and of its class that are among `names`. No property is run."""
+    found = {name: inspect.getattr_static(algorithm, name) for name in sorted(names) if _has_attribute(algorithm, name)}
     found |= {name: getattr(algorithm, name, found) for name, one in found.items() if inspect.ismemberdescriptor(one)}
     hidden = (FunctionType, property, staticmethod, classmethod)
     return {name: value for name, value in found.items() if not isinstance(value, hidden) and value is not found}
 
 
-def _has(algorithm: object, name: str) -> bool:
-    return inspect.getattr_static(algorithm, name, _has) is not _has
+def _has_attribute(algorithm: object, name: str) -> bool:
+    return inspect.getattr_static(algorithm, name, _has_attribute) is not _has_attribute
 
 
-def watched(create: Any, setting: Setting, names: set[str]) -> tuple[Fields, dict[str, str]]:
-    """The fields' types over some made-up episodes; and for those that have none, what they hold."""
+def observe_field_types(create: Any, setting: Setting, names: set[str]) -> tuple[Fields, dict[str, str]]:
+    """Run the class on made-up episodes, and return the types of its fields.
+
+    The second result describes each field that cannot be compiled, for error messages: {"seen": "a dict"}.
+    """
     fields: Fields = {}
-    unfit: dict[str, str] = {}
-    for algorithm in _states(create, setting):
-        for name, value in values_of(algorithm, names).items():
+    unsupported: dict[str, str] = {}
+    for algorithm in _trial_states(create, setting):
+        for name, value in field_values(algorithm, names).items():
             kind = type_of(value)
             if kind is None:
-                unfit.setdefault(
+                unsupported.setdefault(
                     name,
                     f"a {type(value).__name__}" + " of other things than numbers" * isinstance(value, list | tuple),
                 )
-            elif (both := joined(fields.get(name, kind), kind)) is None:
-                unfit.setdefault(name, f"now {fields[name]} and then {kind}")
+            elif (both := common_type(fields.get(name, kind), kind)) is None:
+                unsupported.setdefault(name, f"now {fields[name]} and then {kind}")
             else:
                 fields[name] = both
-    return {name: kind for name, kind in fields.items() if name not in unfit}, unfit
+    return {name: kind for name, kind in fields.items() if name not in unsupported}, unsupported
 
 
-def _states(create: Any, setting: Setting) -> Iterator[object]:
-    count = min(setting.n, WATCHED_ITEMS)
-    for seed in range(WATCHED_EPISODES):
+def _trial_states(create: Any, setting: Setting) -> Iterator[object]:
+    """Yield the algorithm after its creation, its start and each decision, over several made-up episodes."""
+    count = min(setting.n, TRIAL_ITEMS)
+    for seed in range(TRIAL_EPISODES):
         algorithm, shown, rng = create(), ShownSetting(setting), np.random.default_rng(seed)
         yield algorithm
-        # These items need not suit the class. Its real errors are reported from real episodes.
+        # The class may reject these made-up items. Its real errors are reported from real episodes.
         with contextlib.suppress(Exception), np.errstate(all="ignore"):
             if hasattr(algorithm, "start"):
                 algorithm.start(shown, np.random.default_rng(seed))
                 yield algorithm
             for index in range(count):
                 shown._elements.append(0)
-                value, size = rng.exponential() * 100.0 ** (seed - 1), _Size(rng.random(setting.d).tolist())
+                value, size = rng.exponential() * TRIAL_VALUE_STEP ** (seed - 1), _Size(rng.random(setting.d).tolist())
                 algorithm.decide(ShownItem(index, index / count, value, size, True))
                 yield algorithm

@@ -1,4 +1,4 @@
-"""Compiling a user's functions with their indices checked, and with the helpers that they call."""
+"""Compiles a user's functions and the helpers that they call, with checks on indices and on assignments."""
 
 import ast
 import builtins
@@ -17,12 +17,15 @@ from numba.core.errors import TypingError
 from numba.core.typed_passes import NopythonTypeInference
 
 from byzenv.algorithms.jitted.constants import Constants, is_helper, is_known_to_numba, outer_variables
-from byzenv.algorithms.jitted.fields import joined, type_of
+from byzenv.algorithms.jitted.fields import common_type, type_of
 from byzenv.algorithms.jitted.records import RecordType
 
 
-class Widen(BaseException):
-    """A field must hold more than was thought. It is no `Exception`, so that numba lets it through."""
+class FieldTooNarrow(BaseException):
+    """Signals that the field `name` is assigned a value that its type cannot hold, and needs the type `kind`.
+
+    It is not an `Exception`, because numba would catch that and report it as a typing error.
+    """
 
     def __init__(self, name: str, kind: types.Type, place: ir.Loc) -> None:
         self.name, self.kind, self.place = name, kind, place
@@ -30,7 +33,7 @@ class Widen(BaseException):
 
 @register_pass(mutates_CFG=False, analysis_only=True)
 class _CheckAssignments(AnalysisPass):
-    """Numba would silently cut a float down to fit a field or list of integers."""
+    """A compiler pass that stops numba from silently truncating a float to fit an integer field or list."""
 
     _name = "byzenv_check_assignments"
 
@@ -50,14 +53,17 @@ class _CheckAssignments(AnalysisPass):
 
 
 def _check_field(name: str, field: types.Type, value: types.Type, place: ir.Loc) -> None:
-    both = joined(field, value)
+    """Raise unless a field of the type `field` can hold a `value` of that type without loss."""
+    both = common_type(field, value)
     if both != field:
-        raise Widen(name, both or value, place)
+        raise FieldTooNarrow(name, both or value, place)
     if isinstance(value, types.List) and value != getattr(field, "type", field):
         raise TypingError("a list of whole numbers gets a float", loc=place)
 
 
 class _Pipeline(CompilerBase):
+    """Numba's usual compiler, with `_CheckAssignments` added after type inference."""
+
     def define_pipelines(self) -> list[Any]:
         passes = DefaultPassBuilder.define_nopython_pipeline(self.state)
         passes.add_pass_after(_CheckAssignments, NopythonTypeInference)
@@ -76,7 +82,7 @@ class Compiler:
     def __call__(self, function: FunctionType) -> Any:
         """Return the numba version of `function`. It works on a copy, so the user's function stays as it is."""
         if function not in self.compiled:
-            code = _eased(function)
+            code = _rewritten_code(function)
             scope: dict[str, object] = {"__name__": function.__module__, "__builtins__": vars(builtins)}
             cells = tuple(CellType() for _ in code.co_freevars)
             copy = FunctionType(code, scope, function.__name__, self._frozen(function.__defaults__), cells)
@@ -111,8 +117,12 @@ class Compiler:
         return {name: self._frozen(value) for name, value in values.items()}
 
 
-class _Easing(ast.NodeTransformer):
-    """Rewrites common idioms that numba lacks."""
+class _IdiomRewriter(ast.NodeTransformer):
+    """Rewrites common idioms that numba lacks.
+
+    Generator expressions become lists, `zip` loses its `strict`, and an empty list that is assigned to a field gets a
+    type.
+    """
 
     changed = False
 
@@ -126,13 +136,13 @@ class _Easing(ast.NodeTransformer):
         return self.generic_visit(node)
 
     def visit_Assign(self, node: ast.Assign) -> ast.AST:
-        node.value = self._typed(node.targets[0], node.value)
+        node.value = self._with_typed_empty_lists(node.targets[0], node.value)
         return self.generic_visit(node)
 
-    def _typed(self, target: ast.expr, value: ast.expr) -> ast.expr:
-        """An empty list gets the type of the field's entries, of which it reads none."""
+    def _with_typed_empty_lists(self, target: ast.expr, value: ast.expr) -> ast.expr:
+        """Turn the [] of `self.x = []` into `[self.x[0] for _ in range(0)]`, whose type numba can infer."""
         if isinstance(target, ast.Tuple) and isinstance(value, ast.Tuple) and len(target.elts) == len(value.elts):
-            value.elts = [*map(self._typed, target.elts, value.elts)]
+            value.elts = [*map(self._with_typed_empty_lists, target.elts, value.elts)]
         elif isinstance(target, ast.Attribute) and isinstance(value, ast.List) and not value.elts:
             self.changed, typed = True, ast.parse(f"[{ast.unparse(target)}[0] for _ in range(0)]", mode="eval").body
             for part in ast.walk(typed):
@@ -141,13 +151,14 @@ class _Easing(ast.NodeTransformer):
         return value
 
 
-def _eased(function: FunctionType) -> CodeType:
+def _rewritten_code(function: FunctionType) -> CodeType:
+    """Return the code of `function` after `_IdiomRewriter`, or unchanged if its source cannot be found."""
     try:
         tree = ast.parse(textwrap.dedent(inspect.getsource(function.__code__)))
     except (OSError, SyntaxError):
         return function.__code__
-    easing = _Easing()
-    if not isinstance(easing.visit(tree).body[0], ast.FunctionDef) or not easing.changed:
+    rewriter = _IdiomRewriter()
+    if not isinstance(rewriter.visit(tree).body[0], ast.FunctionDef) or not rewriter.changed:
         return function.__code__
     module = compile(
         ast.increment_lineno(tree, function.__code__.co_firstlineno - 1), function.__code__.co_filename, "exec"

@@ -1,4 +1,4 @@
-"""Turning numba's complaints into a line of the user's code and what to change there."""
+"""Turns numba's errors into messages that quote a line of the user's code and say what to change there."""
 
 import linecache
 import os
@@ -8,7 +8,9 @@ from types import FunctionType
 from byzenv.base.errors import AlgorithmError
 
 ALLOWED = "numbers, NumPy arrays, and lists or tuples of numbers"
-# For patterns in numba's message; the first that matches is used.
+# Numba's own words are cut to this many characters, since they can spell out very long types.
+LONGEST_QUOTE = 200
+# Each pair is a pattern in numba's message and the advice for it. The first pattern that matches is used.
 ADVICE = (
     (r"byzenv advises: (.*)", "{0}"),
     ("a list of whole numbers gets a float", "write the list's first entries as floats, such as 0.0"),
@@ -52,18 +54,22 @@ ADVICE = (
 
 
 def cannot_compile(name: str, place: tuple[str, int], advice: str) -> AlgorithmError:
+    """Return the error that refuses the class `name`, quoting the source at `place`, a file and a line number."""
     source = linecache.getline(*place).strip()
     where = f"{place[0]}, line {place[1]}" + (f": `{source}`" if source else "")
     return AlgorithmError(f"{name} cannot be compiled ({where}): {advice}. Without byzenv.jit it runs as Python")
 
 
-def compile_error(name: str, error: Exception, functions: list[FunctionType], unfit: dict[str, str]) -> AlgorithmError:
+def compile_error(
+    name: str, error: Exception, functions: list[FunctionType], unsupported: dict[str, str]
+) -> AlgorithmError:
+    """Translate numba's `error` about `functions`. `unsupported` describes the fields that cannot be compiled."""
     text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
-    return cannot_compile(name, _place(text, functions), _advice(text, unfit))
+    return cannot_compile(name, _failing_line(text, functions), _advice(text, unsupported))
 
 
-def _place(text: str, functions: list[FunctionType]) -> tuple[str, int]:
-    """The innermost comes first in numba's message."""
+def _failing_line(text: str, functions: list[FunctionType]) -> tuple[str, int]:
+    """Return the first file and line of the user's code in numba's message, which lists the innermost first."""
     files = {os.path.basename(one.__code__.co_filename): one.__code__.co_filename for one in functions}
     for match in re.finditer(r'File "([^"]+)", line (\d+)| at (\S[^\n]*?) \((\d+)\)|Raised from ([^\n]+):(\d+)', text):
         file, line = filter(None, match.groups())
@@ -73,17 +79,19 @@ def _place(text: str, functions: list[FunctionType]) -> tuple[str, int]:
     return functions[0].__code__.co_filename, int(line[1]) if line else functions[0].__code__.co_firstlineno
 
 
-def _advice(text: str, unfit: dict[str, str]) -> str:
+def _advice(text: str, unsupported: dict[str, str]) -> str:
+    """Return what the user should change, given numba's message. An unknown message is quoted."""
     if field := re.search(r"no compiled field '(\w+)'", text):
-        if field[1] in unfit:
-            return f"the field {field[1]} holds {unfit[field[1]]}; fields may be {ALLOWED}, each of one type"
+        if field[1] in unsupported:
+            return f"the field {field[1]} holds {unsupported[field[1]]}; fields may be {ALLOWED}, each of one type"
         return f"there is no field or method {field[1]}; assign it in start or __init__"
     for pattern, advice in ADVICE:
         if match := re.search(pattern, text):
             return advice.format(*match.groups())
-    said = [
+    complaints = [
         line.strip()
         for line in text.splitlines()
         if line.strip() and not line.startswith(("Failed in", "- Resolution", "Invalid use of BoundFunction"))
     ]
-    return f'numba says "{said[0][:200] if said else "no more"}"; rewrite the line with {ALLOWED}, loops and math'
+    quote = complaints[0][:LONGEST_QUOTE] if complaints else "no more"
+    return f'numba says "{quote}"; rewrite the line with {ALLOWED}, loops and math'

@@ -5,7 +5,7 @@ import weakref
 import numpy as np
 from numba import types
 
-from byzenv.algorithms.jitted.program import IDLE, STARTING, Program, Source, program_for
+from byzenv.algorithms.jitted.program import IDLE, STARTING, ClassSnapshot, Program, program_for
 from byzenv.algorithms.user import UserRule
 from byzenv.base.errors import AlgorithmError, InputError
 from byzenv.base.mappings import Arguments
@@ -14,9 +14,16 @@ from byzenv.games.randomness import Coins
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Heap, Rule, Setting
 
+# The nominal nanoseconds of an item: for the call, for each row of its size, and for a matroid query through Python.
+CALL_COST, ROW_COST, QUERY_COST = 20, 10, 300
+# Each array or list field adds to that, but only the first few count, since one item rarely touches them all.
+CONTAINER_COST, MOST_COSTED_CONTAINERS = 30, 4
+# Coins have 52 random bits. `UserRule` draws its seed in the same way, so both versions get the same generator.
+SEED_COUNT = 1 << 52
 
-class Rows:
-    """A `Heap` that frees its objects' arrays when it goes."""
+
+class EpisodeRows:
+    """A `Heap` with a row for each running episode. When it is collected, it frees the arrays that the rows hold."""
 
     def __init__(self, program: Program, count: int) -> None:
         self.words = np.zeros((count, program.row_words), np.int64)
@@ -29,6 +36,8 @@ def _free(program: Program, words: np.ndarray) -> None:
 
 
 class JittedRule(Rule):
+    """The adapter for a class under `byzenv.jit`. `in_python` runs the same class uncompiled, for comparison."""
+
     on_start: int
     on_decide: int
     on_price: int
@@ -38,18 +47,19 @@ class JittedRule(Rule):
     def __init__(self, setting: Setting, given: object, options: Arguments) -> None:
         self.setting, self.given, self.options = setting, given, options
         self.in_python = UserRule(setting, given, options)
-        self.source = Source(self.in_python.objects.create, setting)
-        self.program = program = program_for(self.source)
+        self.snapshot = ClassSnapshot(self.in_python.objects.create, setting)
+        self.program = program = program_for(self.snapshot)
         self.on_start, self.on_decide, self.on_price = program.on_start, program.on_decide, program.on_price
-        self.first_row = Rows(program, 1)
+        self.first_row = EpisodeRows(program, 1)
         self.first = self.first_row.address
-        program.fill(self.first, *program.values(self.source))
+        program.fill(self.first, *program.fill_arguments(self.snapshot))
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """Pickle only the arguments, since addresses of machine code mean nothing in another process."""
         return JittedRule, (self.setting, self.given, self.options)
 
     def start(self, coins: Coins, part: int) -> None:
-        call_compiled(self.on_start, (self.heap, self.first, coins.below(1 << 52)))
+        call_compiled(self.on_start, (self.heap, self.first, coins.below(SEED_COUNT)))
 
     def decide(self, item: Item, referee: Referee) -> float:
         size, fits = np.int64(item.size.ctypes.data), referee.allows(item)
@@ -67,15 +77,17 @@ class JittedRule(Rule):
         return self.in_python.checkpoints()
 
     def item_cost(self, setting: Setting) -> int:
-        """In nominal nanoseconds. Arrays and lists cost far more than numbers, and calls into Python more still."""
+        """Estimate the nominal nanoseconds that the class spends on one item."""
         containers = sum(isinstance(kind, types.Array | types.List) for kind in self.program.records[1].fields.values())
-        return 20 + 30 * min(containers, 4) + 10 * setting.d + 300 * ("is_independent" in self.source.names)
+        query_cost = QUERY_COST if "is_independent" in self.snapshot.names else 0
+        return CALL_COST + CONTAINER_COST * min(containers, MOST_COSTED_CONTAINERS) + ROW_COST * setting.d + query_cost
 
-    def new_heap(self, rows: int) -> Rows:
-        return Rows(self.program, rows)
+    def new_heap(self, rows: int) -> EpisodeRows:
+        return EpisodeRows(self.program, rows)
 
     def explained(self, error: Exception, heap: Heap | None) -> Exception:
-        assert isinstance(heap, Rows)
+        """Turn an error from compiled code into one that names the class and the item at which it arose."""
+        assert isinstance(heap, EpisodeRows)
         under_way = [int(word) for word in heap.words[:, 0] if word != IDLE]
         if not under_way or isinstance(error, InputError):
             return error

@@ -1,4 +1,4 @@
-"""The item and the setting, as a compiled class sees them."""
+"""Defines the item and the setting that a compiled class sees."""
 
 import ctypes
 from typing import Any, NamedTuple
@@ -16,6 +16,8 @@ from byzenv.games.rule import Setting
 
 
 class Item(NamedTuple):
+    """The argument of `decide` and `price`. It has the fields of `ShownItem`, with an array as its size."""
+
     index: int  # type: ignore[assignment]
     time: float
     value: float
@@ -23,13 +25,15 @@ class Item(NamedTuple):
     fits: bool
 
 
-# It is the instance's own memory.
+# A size is read-only, because it points into the instance's own memory.
 SIZE = types.Array(types.float64, 1, "C", readonly=True)
 ITEM = types.NamedTuple((types.int64, types.float64, types.float64, SIZE, types.boolean), Item)
 
 
 @intrinsic
 def size_at(typing_context: object, address: types.Type, rows: types.Type) -> Intrinsic:
+    """Return the `rows` floats at `address` as a read-only array, without copying them."""
+
     def generate(context: Any, builder: ir.IRBuilder, signature: object, given: list[ir.Value]) -> ir.Value:
         array = context.make_array(SIZE)(context, builder)
         data = builder.inttoptr(given[0], array.data.type)
@@ -40,10 +44,13 @@ def size_at(typing_context: object, address: types.Type, rows: types.Type) -> In
 
 
 class CompiledSetting:
-    """Its two methods call back into Python, so they are no faster than there."""
+    """The compiled counterpart of `ShownSetting`.
+
+    `is_independent` and `sample` call back into Python, so they are no faster than in a plain class.
+    """
 
     def __init__(self, setting: Setting, names: set[str]) -> None:
-        """Only what the class `names` is copied for each episode."""
+        """Leave out the arrays that are not among the `names` that the class uses, since each episode copies them."""
         self.n, self.d, self.budget = setting.n, setting.d, float(setting.budget)
         self.rank, self.estimate = setting.rank, setting.estimate
         matroid, prophet = setting.matroid, setting.prophet
@@ -52,26 +59,29 @@ class CompiledSetting:
         if "is_independent" in names:
             self.elements, self.arrived = np.zeros(setting.n if matroid else 0, np.int64), 0
 
-        def ask(indices: list[int], elements: list[int]) -> float:
+        def query_matroid(indices: list[int], elements: list[int]) -> float:
             assert matroid
             return matroid.is_independent(list(dict(zip(indices, elements, strict=True)).values()))
 
-        def to_values(address: int) -> float:
+        def draw_values(address: int) -> float:
             assert prophet
             drawn = np.ctypeslib.as_array((ctypes.c_double * setting.n).from_address(address))
             drawn[:] = prophet.draw(drawn[None].copy(), 0)[0]
             return 0.0
 
-        self.callbacks = [matroid and ask, prophet and to_values]
-        self.ask, self.to_values = (id(callback) if callback else 0 for callback in self.callbacks)
+        # Compiled code knows the callbacks only by their ids, so this list keeps them alive.
+        self.callbacks = [matroid and query_matroid, prophet and draw_values]
+        self.query_matroid, self.draw_values = (id(callback) if callback else 0 for callback in self.callbacks)
 
     def arrive(self, element: int) -> None:
-        if self.ask:
+        """Record the matroid element of the item that has just arrived."""
+        if self.query_matroid:
             self.elements[self.arrived] = element
             self.arrived += 1
 
     def is_independent(self, indices: Any) -> bool:
-        if not self.ask:
+        """Return whether the items at these positions are independent in the matroid."""
+        if not self.query_matroid:
             raise ValueError("is_independent is for the matroid game")
         # Python drops the repeats, since np.unique takes seconds to compile.
         queried, elements = np.empty(len(indices), np.int64), np.empty(len(indices), np.int64)
@@ -79,11 +89,12 @@ class CompiledSetting:
             if not 0 <= index < self.arrived:
                 raise ValueError("an item that has not arrived cannot be queried")
             queried[place], elements[place] = index, self.elements[index]
-        return call_python(self.ask, (queried, elements)) > 0
+        return call_python(self.query_matroid, (queried, elements)) > 0
 
     def sample(self, rng: np.random.Generator) -> Floats:
-        if not self.to_values:
+        """Return one fresh draw of the n base values."""
+        if not self.draw_values:
             raise ValueError("distributions are known only in the prophet games")
         drawn = rng.random(self.n)
-        call_python(self.to_values, (np.int64(drawn.ctypes.data),))
+        call_python(self.draw_values, (np.int64(drawn.ctypes.data),))
         return drawn
