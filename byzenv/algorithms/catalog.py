@@ -1,4 +1,4 @@
-"""The built-in algorithms by name."""
+"""Lists the built-in algorithms by name."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -30,19 +30,26 @@ _PROPHET_PACKING = Capability.RAISES | Capability.BUDGET
 
 @dataclass(frozen=True)
 class Entry:
+    """What the catalogue knows about one algorithm.
+
+    It plays the games that have all the capabilities in `needs`. `build(setting, **options)` creates it, and
+    `guarantee(instance, rule)` says what its theorem promises. `needs_estimate` says whether it must be told an
+    estimate of the optimum.
+    """
+
     needs: Capability
     build: Callable[..., Rule]
     guarantee: Callable[..., guarantees.Guarantee] | None = None
     needs_estimate: bool = False
-    # Roughly the nanoseconds that an item takes. Budgets of effort use it, so they need no clock.
+    # An item takes roughly this many nanoseconds. Effort is counted with it, so that no result depends on a clock.
     cost: int = 12
-    # The same from the size of the game and the options, where those can make it dearer.
+    # `growth(rule, setting)` gives that cost for algorithms that get slower with the game's size or their options.
     growth: Callable[..., float] | None = None
-
-    # For users, beside each result.
+    # This remark is shown to the user beside each result.
     note: str | None = None
 
     def item_cost(self, setting: Setting, rule: Rule) -> int:
+        """Return the nominal nanoseconds that `rule` spends on one item."""
         return max(self.cost, int(self.growth(rule, setting))) if self.growth else self.cost
 
 
@@ -57,18 +64,18 @@ CATALOG = {
     "interval-greedy": Entry(_MATROID, matroid.IntervalGreedy),
     "search-iii": Entry(_MATROID, matroid.SearchIII, cost=25),
     "sample-greedy": Entry(_MATROID, matroid.SampleGreedy),
-    "robust-packing": Entry(_PACKING, RobustPacking, guarantees.robust_packing, cost=140, growth=costs.with_rows),
-    "byzlp": Entry(_PACKING, ByzLP, guarantees.byzlp, True, cost=80, growth=costs.with_rows),
+    "robust-packing": Entry(_PACKING, RobustPacking, guarantees.robust_packing, cost=140, growth=costs.linear_in_rows),
+    "byzlp": Entry(_PACKING, ByzLP, guarantees.byzlp, True, cost=80, growth=costs.linear_in_rows),
     "byzlp-refined": Entry(
-        _PACKING, RefinedByzLP, guarantees.byzlp_refined, True, cost=400, growth=costs.with_every_expert
+        _PACKING, RefinedByzLP, guarantees.byzlp_refined, True, cost=400, growth=costs.linear_in_experts
     ),
     "interval-lp": Entry(_PACKING, IntervalLP, None, True),
     "cascade": Entry(_PACKING, Cascade, cost=40),
     "kleinberg": Entry(_PACKING, Kleinberg),
-    "one-time-prices": Entry(_PACKING, prices.OneTimePrices, cost=40, growth=costs.with_rows),
-    "dynamic-prices": Entry(_PACKING, prices.DynamicPrices, cost=120, growth=costs.with_rows_squared),
-    "primal-resolve": Entry(_PACKING, prices.PrimalResolve, cost=10_000, growth=costs.with_every_item_so_far),
-    "agrawal-devanur": Entry(_PACKING, prices.AgrawalDevanur, cost=40, growth=costs.with_rows),
+    "one-time-prices": Entry(_PACKING, prices.OneTimePrices, cost=40, growth=costs.linear_in_rows),
+    "dynamic-prices": Entry(_PACKING, prices.DynamicPrices, cost=120, growth=costs.quadratic_in_rows),
+    "primal-resolve": Entry(_PACKING, prices.PrimalResolve, cost=10_000, growth=costs.linear_in_items),
+    "agrawal-devanur": Entry(_PACKING, prices.AgrawalDevanur, cost=40, growth=costs.linear_in_rows),
     "dual-descent": Entry(Capability.BUDGET, DualDescent, None, True, cost=20),
     "half-mean": Entry(_PROPHET, thresholds.half_mean, guarantees.half_mean),
     "threshold": Entry(_PROPHET, thresholds.threshold),
@@ -84,4 +91,5 @@ CATALOG = {
 
 
 def algorithms_of(game: Game) -> list[str]:
+    """Return the names of the built-in algorithms that can play `game`."""
     return [name for name, entry in CATALOG.items() if game.has(entry.needs)]

@@ -1,4 +1,4 @@
-"""The controls, which every game has: an algorithm is only robust if it beats them."""
+"""Defines the two trivial algorithms that play every game. An algorithm is only robust if it beats them."""
 
 from byzenv.base.errors import whole_number
 from byzenv.games.randomness import Coins
@@ -7,7 +7,7 @@ from byzenv.games.rule import Rule, Setting
 
 
 class Greedy(Rule):
-    """Take whatever fits."""
+    """Takes every item that fits."""
 
     def __init__(self, setting: Setting) -> None:
         pass
@@ -17,23 +17,30 @@ class Greedy(Rule):
 
 
 class RandomItems(Rule):
-    """Choose `count` positions uniformly at random, and take those that fit. With one, the paper's Sample."""
+    """Chooses positions uniformly at random, and takes the items there if they fit.
+
+    With one position, it is the paper's Sample.
+
+    Options:
+        count: The number of positions. The default is the setting's rank: 1, r or ⌊B⌋, and at most n.
+    """
 
     averages_coins = True
     n: int
     wanted: int
-    spread: bool
+    # Over averaged coins, a single random pick gives every item the chance 1/n.
+    averaging: bool
 
     def __init__(self, setting: Setting, count: int | None = None) -> None:
         self.n = setting.n
         self.wanted = min(setting.rank, setting.n) if count is None else whole_number("count", count, 1, self.n)
 
     def start(self, coins: Coins, part: int) -> None:
-        self.spread = coins.averaged and self.wanted == 1
+        self.averaging = coins.averaged and self.wanted == 1
         self.coins.fork(coins)
 
     def decide(self, item: Item, referee: Referee) -> float:
-        if self.spread:
+        if self.averaging:
             return referee.allows(item) / self.n
         if self.wanted == 0 or self.coins.uniform() * (self.n - item.position) >= self.wanted:
             return 0.0

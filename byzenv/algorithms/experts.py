@@ -1,4 +1,4 @@
-"""The online learners that the packing and prophet algorithms share."""
+"""Defines the online learners that the packing and prophet algorithms share."""
 
 import math
 
@@ -8,14 +8,21 @@ from byzenv.base.arrays import Floats
 from byzenv.compiled.state import State
 from byzenv.compiled.vectors import dot
 
-# Keeps a weight from underflowing to zero, from where it could never return.
+# A weight that underflowed to zero could never grow again, so it stops here.
 LEAST_WEIGHT = 1e-200
+# Once the idle expert's weight passes this, all weights are rescaled, long before it could overflow.
+MOST_IDLE_WEIGHT = 1e50
+# Newton's method stops when the chances sum to within this of 1. The limit on its steps only ensures an end.
+SUM_TOLERANCE, MOST_NEWTON_STEPS = 1e-12, 200
+# A chance with a lower logarithm cannot change a sum near 1, so its exponential is not worth computing.
+NEGLIGIBLE_LOG_CHANCE = -50
 
 
 class RowWeights(State):
-    """Multiplicative weights over the rows, with the update w <- w (1 + rate * reward).
+    """Learns a dual price for each row by multiplicative weights, with the update w <- w (1 + rate * reward).
 
-    With `may_idle`, one more expert always earns 0, which extends the simplex to sums below 1.
+    The duals are the weights divided by their total. With `may_idle`, that total includes one more expert that always
+    earns 0, so the duals may sum to less than 1.
     """
 
     rate: float
@@ -29,17 +36,18 @@ class RowWeights(State):
         self.restart()
 
     def restart(self) -> None:
+        """Make all weights equal again."""
         for row in range(len(self.weights)):
             self.weights[row] = 1.0
         self.rows_total, self.idle = len(self.weights), 1.0 * self.may_idle
 
     def cost(self, size: Floats) -> float:
-        """The inner product of the current duals with `size`."""
+        """Return the inner product of the current duals with `size`."""
         return dot(self.weights, size) / (self.rows_total + self.idle)
 
     def reward(self, size: Floats, amount: float, drift: float) -> None:
-        """Row i earns amount * size[i] - drift."""
-        if amount == 0 and self.idle < 1e50:
+        """Update the weights after a round in which row i earned amount * size[i] - drift."""
+        if amount == 0 and self.idle < MOST_IDLE_WEIGHT:
             # All rows lose alike, which is the same as the idle expert gaining.
             self.idle /= 1 - self.rate * drift
             return
@@ -54,7 +62,11 @@ class RowWeights(State):
 
 
 class MultiScaleExperts(State):
-    """Experts whose gains have different known ranges, after Bubeck, Devanur, Huang and Niazadeh."""
+    """Learns to choose among experts whose gains differ in range, after Bubeck, Devanur, Huang and Niazadeh.
+
+    Expert i gains between 0 and scales[i] in a round. The regret against it grows with its own scale, and not with the
+    largest.
+    """
 
     rate: float
     scales: Floats
@@ -66,6 +78,7 @@ class MultiScaleExperts(State):
         self.rate, self.scales, self.log_chances = rate, scales, np.log(chances)
 
     def draw(self, uniform: float) -> int:
+        """Return an expert drawn with the current chances, given a `uniform` number from [0, 1)."""
         for expert in range(len(self.scales)):
             uniform -= math.exp(self.log_chances[expert])
             if uniform < 0:
@@ -73,21 +86,24 @@ class MultiScaleExperts(State):
         return len(self.scales) - 1
 
     def update(self, shares: Floats) -> None:
-        """Expert i gained shares[i] of its scale c_i. Multiply p_i by exp((rate g_i - λ) / c_i)."""
+        """Update the chances after a round in which expert i gained g_i = shares[i] * c_i, where c_i is its scale.
+
+        Chance i is multiplied by exp((rate * g_i - λ) / c_i), with the shift λ that makes the chances sum to 1 again.
+        """
         logs, scales = self.log_chances, self.scales
         # No chance exceeds 1 at this λ, and their sum is at least 1, so Newton's method climbs to the root.
         shift = 0.0
         for expert in range(len(scales)):
             logs[expert] += self.rate * shares[expert]
             shift = max(shift, logs[expert] * scales[expert])
-        for _ in range(200):
+        for _ in range(MOST_NEWTON_STEPS):
             total, slope = 0.0, 0.0
             for expert in range(len(scales)):
                 logs[expert] -= shift / scales[expert]
-                if logs[expert] > -50:
+                if logs[expert] > NEGLIGIBLE_LOG_CHANCE:
                     chance = math.exp(logs[expert])
                     total += chance
                     slope += chance / scales[expert]
-            if total < 1 + 1e-12:
+            if total < 1 + SUM_TOLERANCE:
                 break
             shift = math.log(total) * total / slope

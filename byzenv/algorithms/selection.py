@@ -1,4 +1,4 @@
-"""Order statistics in place, for compiled algorithms that may not allocate."""
+"""Finds order statistics in place, for compiled algorithms, which may not allocate."""
 
 import math
 
@@ -9,8 +9,8 @@ from byzenv.compiled.jit import lean
 
 
 @lean
-def gather(values: Floats, first: int, end: int, above: float, up_to: float) -> int:
-    """Move the entries of values[first:end] in (above, up_to] to its front, and return where they stop."""
+def move_to_front(values: Floats, first: int, end: int, above: float, up_to: float) -> int:
+    """Move the entries of values[first:end] that lie in (above, up_to] to its front, and return their end index."""
     # Unsigned indices skip the check for negative ones, and always swapping avoids an unpredictable branch.
     stop = np.uint64(first)
     for i in range(first, end):
@@ -21,15 +21,15 @@ def gather(values: Floats, first: int, end: int, above: float, up_to: float) -> 
 
 
 @lean
-def ranked(values: Floats, count: int, rank: int) -> float:
-    """The entry that would have index `rank` if values[:count] were ascending. Reorders them."""
+def kth_smallest(values: Floats, count: int, rank: int) -> float:
+    """Return the entry that would have index `rank` if values[:count] were ascending. This reorders the entries."""
     first, end = 0, count
     while end - first > 1:
         pivot = values[(first + end) // 2]
-        split = gather(values, first, end, -math.inf, pivot)
+        split = move_to_front(values, first, end, -math.inf, pivot)
         if split == end:
             # Nothing is above the pivot: set its copies aside, or ties would never shrink the range.
-            split = gather(values, first, end, -math.inf, math.nextafter(pivot, -math.inf))
+            split = move_to_front(values, first, end, -math.inf, math.nextafter(pivot, -math.inf))
             if rank >= split:
                 return pivot
         if rank < split:

@@ -1,4 +1,4 @@
-"""A dual simplex method for packing LPs with few rows, for use inside compiled algorithms.
+"""Solves packing LPs with few rows by a dual simplex method, for use inside compiled algorithms.
 
 It maximises values·x subject to sizesᵀx ≤ budget in every row and 0 ≤ x ≤ 1. A column outside the basis
 is taken whole if it is worth its price, and left otherwise. Each pivot moves the prices to repair one
@@ -14,10 +14,17 @@ from byzenv.compiled.jit import inline, jit
 ROUNDING = 1e-12
 SMALLEST_PIVOT = 1e-9
 TIE_BREAK = 1e-9
-# Held in x during a solve: 1 - 2x is then the direction in which a column can flip, and 0 for a basic one.
+# During a solve, x holds this for basic columns.
+# Then 1 - 2x is the direction in which a column can flip, and 0 for a basic one.
 BASIC = 0.5
-# Only ensures an end, should rounding ever cause a cycle: a solve takes a few rounds.
-ROUNDS = 200
+# A solve takes a few rounds. This limit only ensures an end, should rounding ever cause a cycle.
+MOST_ROUNDS = 200
+# A round ends after BASE_PIVOTS + PIVOTS_PER_ROW * d pivots, before their rounding errors can pile up.
+BASE_PIVOTS, PIVOTS_PER_ROW = 30, 2
+# Prices learned from t columns move by about 1 / sqrt(t) of their size. A round allows for this many times that.
+RADIUS_FACTOR = 4
+# A load or a price that falls by more than this factor has lost digits, so another round must confirm the result.
+MOST_PRECISE_FALL = 100
 
 
 @jit
@@ -34,24 +41,23 @@ def solve_packing(values: Floats, sizes: Floats, budget: float, basis: Ints, x: 
     near = np.empty(t, np.int64)
     flips, steps, weights = np.empty(t + 1, np.int64), np.empty(t + 1), np.empty(t)
     escaped = False
-    for _ in range(ROUNDS):
+    for _ in range(MOST_ROUNDS):
         # A round starts afresh from the basis, which bounds the rounding error that pivots can gather.
         _invert(sizes, basis, inverse, entries)
-        negative = _price(values, basis, inverse, prices)
+        negative = _compute_prices(values, basis, inverse, prices)
         while negative >= 0:
-            _release(negative, basis, inverse, entries)
-            negative = _price(values, basis, inverse, prices)
+            _release_row(negative, basis, inverse, entries)
+            negative = _compute_prices(values, basis, inverse, prices)
         # A warm solve moves the prices little, so its pivots need only look at columns near the margin.
-        radius = _largest(prices) * 4 / np.sqrt(t + 1)
+        radius = _largest(prices) * RADIUS_FACTOR / np.sqrt(t + 1)
         if escaped or radius == 0:
             radius = np.inf
-        count = _survey(values, sizes, basis, prices, radius, x, load, near)
+        count = _classify_columns(values, sizes, basis, prices, radius, x, load, near)
         for i in range(d):
             start[i], noise[i] = prices[i], ROUNDING * (budget + load[i])
-        # A load or a price that falls by orders of magnitude loses digits: another round must confirm it.
-        precise = _largest(load) <= 100 * budget
+        precise = _largest(load) <= MOST_PRECISE_FALL * budget
         solved = escaped = False
-        for pivots in range(30 + 2 * d):
+        for pivots in range(BASE_PIVOTS + PIVOTS_PER_ROW * d):
             leaving, excess = _most_violated(basis, inverse, budget, load, noise, levels)
             if leaving < 0:
                 solved = precise or pivots == 0
@@ -62,19 +68,19 @@ def solve_packing(values: Floats, sizes: Floats, budget: float, basis: Ints, x: 
             for i in range(d):
                 moved = prices[i] - steps[0] * direction[i]
                 escaped |= abs(moved - start[i]) > radius
-                precise &= 100 * moved >= prices[i]
+                precise &= MOST_PRECISE_FALL * moved >= prices[i]
             if escaped or passed == 0:
                 solved = radius == np.inf and pivots == 0
                 escaped = True
                 break
             for j in flips[1:passed]:
-                _place(sizes, j, 1 - x[j], x, load)
-            _place(sizes, basis[leaving], 1.0 if excess > 0 else 0.0, x, load)
-            _place(sizes, flips[0], BASIC, x, load)
+                _set_level(sizes, j, 1 - x[j], x, load)
+            _set_level(sizes, basis[leaving], 1.0 if excess > 0 else 0.0, x, load)
+            _set_level(sizes, flips[0], BASIC, x, load)
             basis[leaving] = flips[0]
-            _express(sizes, flips[0], inverse, entries)
+            _in_terms_of_basis(sizes, flips[0], inverse, entries)
             _pivot(inverse, entries, leaving)
-            _price(values, basis, inverse, prices)
+            _compute_prices(values, basis, inverse, prices)
         if solved:
             break
     _most_violated(basis, inverse, budget, load, noise, levels)
@@ -96,16 +102,16 @@ def _largest(numbers: Floats) -> float:
 
 
 @inline
-def _worth(values: Floats, j: int) -> float:
-    """The value, nudged by a hash of the position: without ties, every pivot makes progress."""
+def _perturbed_value(values: Floats, j: int) -> float:
+    """Return the value of column j, nudged by a hash of j. That breaks ties, so every pivot makes progress."""
     mixed = (j + 1) * 0x2545F491 & 0x7FFFFFFF
     mixed = (mixed ^ mixed >> 15) * 0x6C8E9CF5 & 0x7FFFFFFF
     return values[j] * (1 + mixed * (TIE_BREAK / 2**31))
 
 
 @inline
-def _place(sizes: Floats, j: int, level: float, x: Floats, load: Floats) -> None:
-    """Set x[j], keeping `load` the total size of the columns at 1."""
+def _set_level(sizes: Floats, j: int, level: float, x: Floats, load: Floats) -> None:
+    """Set x[j] to `level`, and keep `load` equal to the total size of the columns at 1. A slack is ignored."""
     if j >= 0:
         change = int(level == 1) - int(x[j] == 1)
         x[j] = level
@@ -114,8 +120,8 @@ def _place(sizes: Floats, j: int, level: float, x: Floats, load: Floats) -> None
 
 
 @inline
-def _express(sizes: Floats, j: int, inverse: Floats, entries: Floats) -> None:
-    """Write column or slack j as a combination of the basis."""
+def _in_terms_of_basis(sizes: Floats, j: int, inverse: Floats, entries: Floats) -> None:
+    """Write into `entries` the coefficients that express column or slack j as a combination of the basis."""
     for k in range(len(entries)):
         if j < 0:
             entries[k] = inverse[k, -1 - j]
@@ -129,6 +135,7 @@ def _express(sizes: Floats, j: int, inverse: Floats, entries: Floats) -> None:
 
 @inline
 def _pivot(inverse: Floats, entries: Floats, position: int) -> None:
+    """Update `inverse` for a basis in which the column with these `entries` replaces the one at `position`."""
     for i in range(len(entries)):
         inverse[position, i] /= entries[position]
     for k in range(len(entries)):
@@ -141,7 +148,7 @@ def _pivot(inverse: Floats, entries: Floats, position: int) -> None:
 
 @inline
 def _invert(sizes: Floats, basis: Ints, inverse: Floats, entries: Floats) -> None:
-    """Pivot the basic columns into the identity, which reorders the basis."""
+    """Compute the inverse of the basis anew, by pivoting its columns into the identity. This reorders the basis."""
     d = len(basis)
     wanted, vacant = np.empty(d, np.int64), np.empty(d, np.int64)
     for k in range(d):
@@ -154,7 +161,7 @@ def _invert(sizes: Floats, basis: Ints, inverse: Floats, entries: Floats) -> Non
     for j in wanted:
         if j < 0:
             continue
-        _express(sizes, int(j), inverse, entries)
+        _in_terms_of_basis(sizes, int(j), inverse, entries)
         position, largest = -1, 0.0
         for k in range(d):
             if vacant[k] and abs(entries[k]) > largest:
@@ -165,14 +172,14 @@ def _invert(sizes: Floats, basis: Ints, inverse: Floats, entries: Floats) -> Non
 
 
 @inline
-def _price(values: Floats, basis: Ints, inverse: Floats, prices: Floats) -> int:
-    """Write the prices at which basic columns break even. Return a row that had to be raised to 0, or -1."""
+def _compute_prices(values: Floats, basis: Ints, inverse: Floats, prices: Floats) -> int:
+    """Write the prices at which basic columns break even. Return a row whose price came out negative, or -1."""
     negative = -1
     for i in range(len(basis)):
         price = terms = 0.0
         for k in range(len(basis)):
             if basis[k] >= 0:
-                term = _worth(values, basis[k]) * inverse[k, i]
+                term = _perturbed_value(values, basis[k]) * inverse[k, i]
                 price += term
                 terms += abs(term)
         prices[i] = price if price > 0 else 0.0
@@ -182,8 +189,8 @@ def _price(values: Floats, basis: Ints, inverse: Floats, prices: Floats) -> int:
 
 
 @inline
-def _release(row: int, basis: Ints, inverse: Floats, entries: Floats) -> None:
-    """Swap a column for the slack of a row whose price a step from far above has carried just past 0."""
+def _release_row(row: int, basis: Ints, inverse: Floats, entries: Floats) -> None:
+    """Bring the slack of `row` into the basis, after rounding in a long step has carried its price below 0."""
     position, largest = 0, 0.0
     for k in range(len(basis)):
         entries[k] = inverse[k, row]
@@ -194,10 +201,14 @@ def _release(row: int, basis: Ints, inverse: Floats, entries: Floats) -> None:
 
 
 @inline
-def _survey(
+def _classify_columns(
     values: Floats, sizes: Floats, basis: Ints, prices: Floats, radius: float, x: Floats, load: Floats, near: Ints
 ) -> int:
-    """Set x and the load by the prices. List and count the columns that a move within `radius` can flip."""
+    """Set x and `load` by taking the columns that are worth their price.
+
+    The columns that could flip if no price moves by more than `radius` are listed in `near`, and their number is
+    returned.
+    """
     t, d = sizes.shape
     for k in range(d):
         load[k] = 0.0
@@ -212,7 +223,7 @@ def _survey(
             near[count] = j
             count += 1
             # Where rounding hides the sign, the column stays as the last pivot left it.
-            gain = _worth(values, j) - cost + (ROUNDING if x[j] == 1 else -ROUNDING) * cost
+            gain = _perturbed_value(values, j) - cost + (ROUNDING if x[j] == 1 else -ROUNDING) * cost
         x[j] = gain > 0
         if gain > 0:
             basic = False
@@ -231,7 +242,10 @@ def _survey(
 def _most_violated(
     basis: Ints, inverse: Floats, budget: float, load: Floats, noise: Floats, levels: Floats
 ) -> tuple[int, float]:
-    """Write the basic levels. Return the steepest position out of bounds, or -1, and its signed excess."""
+    """Write the `levels` of the basic variables, and choose the one to leave the basis by the steepest edge.
+
+    Return its position and its signed distance beyond its bound. The position is -1 if all are within their bounds.
+    """
     leaving, leaving_excess, steepest = -1, 0.0, 0.0
     for k in range(len(basis)):
         level = tolerance = length = 0.0
@@ -260,9 +274,10 @@ def _long_step(
     steps: Floats,
     weights: Floats,
 ) -> int:
-    """Move the prices against `direction` until the flips on the way would repair `excess`.
+    """Find how far the prices must move against `direction` for the columns that flip to repair `excess`.
 
-    Returns the size of a heap of those columns. On top is the last, which enters the basis instead.
+    The columns that flip go into a heap in `flips`, keyed by their `steps`, and its size is returned. The column on
+    top is the last to be passed, and enters the basis instead of flipping.
     """
     d = len(prices)
     count, repaired, limit, slack = 0, 0.0, np.inf, 0
@@ -276,28 +291,29 @@ def _long_step(
             slope += sizes[j, i] * direction[i]
             terms += abs(sizes[j, i] * direction[i])
         side = 1 - 2 * x[j]
-        weight, distance = side * slope, max(side * (cost - _worth(values, j)), 0.0)
+        weight, distance = side * slope, max(side * (cost - _perturbed_value(values, j)), 0.0)
         if (weight > SMALLEST_PIVOT * terms) & (distance < limit * weight):
             # The cap keeps one huge weight from rounding away the others in the running sum.
             weights[j] = min(weight, 2 * excess)
             repaired += weights[j]
-            _push(flips, steps, count, j, distance / weight)
+            _heap_push(flips, steps, count, j, distance / weight)
             count += 1
             while count > 1 and repaired - weights[flips[0]] >= excess:
                 repaired -= weights[flips[0]]
                 count -= 1
-                _pop(flips, steps, count)
+                _heap_pop(flips, steps, count)
             if repaired >= excess:
                 limit, slack = steps[0], 0
     if slack < 0:
-        _push(flips, steps, count, slack, np.inf)
+        _heap_push(flips, steps, count, slack, np.inf)
         steps[0] = limit
         count += 1
     return count
 
 
 @inline
-def _push(columns: Ints, keys: Floats, hole: int, column: int, key: float) -> None:
+def _heap_push(columns: Ints, keys: Floats, hole: int, column: int, key: float) -> None:
+    """Add `column` to a max-heap that has `hole` entries so far."""
     while hole > 0 and keys[(hole - 1) >> 1] < key:
         parent = (hole - 1) >> 1
         columns[hole], keys[hole] = columns[parent], keys[parent]
@@ -306,7 +322,8 @@ def _push(columns: Ints, keys: Floats, hole: int, column: int, key: float) -> No
 
 
 @inline
-def _pop(columns: Ints, keys: Floats, last: int) -> None:
+def _heap_pop(columns: Ints, keys: Floats, last: int) -> None:
+    """Remove the top of a max-heap whose final entry has the index `last`."""
     hole, child = 0, 1
     while child < last:
         child += keys[child + 1] > keys[child]

@@ -1,1 +1,1 @@
-"""Algorithms for packing in the Byzantine model."""
+"""Holds the algorithms for packing in the Byzantine model."""

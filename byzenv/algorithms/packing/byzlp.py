@@ -1,11 +1,11 @@
-"""ByzLP: the interval rule on each of K intervals, with γ drawn from multi-scale experts."""
+"""Defines ByzLP, the paper's algorithm for packing with a rough estimate of the optimum."""
 
 import math
 
 import numpy as np
 
 from byzenv.algorithms.experts import MultiScaleExperts
-from byzenv.algorithms.packing.interval import IntervalRun
+from byzenv.algorithms.packing.interval import BASIC_RATE, IntervalRun
 from byzenv.algorithms.secretary.intervals import MOST_INTERVALS
 from byzenv.base.arrays import Floats
 from byzenv.base.errors import real_number, whole_number
@@ -14,22 +14,45 @@ from byzenv.games.randomness import Coins
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Rule, Setting
 
+# The proof needs a γ as low as OPT / (GRID_DEPTH * B).
+GRID_DEPTH = 64
+# This margin keeps rounding from adding a point to the grid, or from skipping a run that would have picked.
+ROUNDING = 1e-9
+# By default an interval gets at least this much of the budget, since one unit of it is held back.
+LEAST_INTERVAL_BUDGET = 4
+
 
 def default_intervals(budget: float) -> int:
-    """More intervals give the experts more rounds, but each costs a unit of budget and restarts the duals."""
-    return int(max(1, min(budget / 4, 2 * math.sqrt(budget), MOST_INTERVALS)))
+    """Return the default number of intervals for this budget.
+
+    More intervals give the experts more rounds to learn in, but each costs a unit of budget and restarts the duals.
+    """
+    return int(max(1, min(budget / LEAST_INTERVAL_BUDGET, 2 * math.sqrt(budget), MOST_INTERVALS)))
 
 
 class ByzLP(Rule):
+    """Splits time into K equal intervals, and runs the interval rule (`IntervalRun`) afresh on each.
+
+    The right multiplier γ is unknown. Each γ on a grid of ratio 2 is an expert, whose gain is simulated on every
+    interval, and multi-scale experts draw the one to play next.
+
+    Options:
+        intervals: The number K of intervals. The default is ⌊min(B/4, 2√B, 1000)⌋, and at least 1.
+        rate: The learning rate of the experts.
+    """
+
     intervals: int
+    # The intervals divide the time from `opens` to 1.
     opens: float
     lowest_gamma_per_estimate: float
     lowest_gamma: float
     experts: MultiScaleExperts
     runs: list[IntervalRun]
+    # shares[i] is the last interval's gain of run i, as a share of its cap.
     shares: Floats
     current: int
     end: float
+    # The picks of run `played` are the real ones, and all runs before `first_running` have stopped.
     played: int
     first_running: int
 
@@ -37,6 +60,7 @@ class ByzLP(Rule):
         self.build(setting, intervals, rate, ratio=2.0, epsilon=None)
 
     def build(self, setting: Setting, intervals: int | None, rate: float, ratio: float, epsilon: float | None) -> None:
+        """Set up a grid of γ whose neighbours differ by `ratio`. An `epsilon` selects the refined interval rule."""
         n, most = setting.n, max(1, min(MOST_INTERVALS, int(setting.budget)))
         self.intervals = whole_number(
             "intervals", default_intervals(setting.budget) if intervals is None else intervals, 1, most
@@ -44,12 +68,12 @@ class ByzLP(Rule):
         # Each interval may overshoot by one item, so running on B - K always fits.
         budget = setting.budget - self.intervals
         # For any estimate within a factor n of OPT, the grid covers OPT / (64 B) to OPT / B.
-        scales = ratio ** np.arange(1 + math.ceil(math.log(64 * n * n, ratio) - 1e-9), dtype=np.float64)
-        self.lowest_gamma_per_estimate = 1 / (64 * n * max(budget, 1))
+        scales = ratio ** np.arange(1 + math.ceil(math.log(GRID_DEPTH * n * n, ratio) - ROUNDING), dtype=np.float64)
+        self.lowest_gamma_per_estimate = 1 / (GRID_DEPTH * n * max(budget, 1))
         self.lowest_gamma = (setting.estimate or 0.0) * self.lowest_gamma_per_estimate
         self.experts = MultiScaleExperts(scales, real_number("rate", rate, 1e-6, 1))
         drift = None if epsilon is None else budget / n
-        self.runs = [IntervalRun(setting.d, budget / self.intervals, epsilon or 0.5, drift)] * len(scales)
+        self.runs = [IntervalRun(setting.d, budget / self.intervals, epsilon or BASIC_RATE, drift)] * len(scales)
         self.shares = np.zeros(len(scales))
         self.opens, self.current, self.end = 0.0, 0, -math.inf
 
@@ -59,7 +83,7 @@ class ByzLP(Rule):
     def decide(self, item: Item, referee: Referee) -> float:
         while item.time > self.end:
             self.next_interval()
-        decision, least_cost = False, (1 - 1e-9) * smallest(item.size)
+        decision, least_cost = False, (1 - ROUNDING) * smallest(item.size)
         while self.first_running < len(self.runs) and self.runs[self.first_running].stopped:
             self.first_running += 1
         # Every γ is simulated, since the experts need all their gains. Only the drawn one is played.
@@ -74,6 +98,7 @@ class ByzLP(Rule):
         return decision
 
     def next_interval(self) -> None:
+        """Reward the experts for the interval that has ended, draw the next γ to play, and restart every run."""
         if self.current > 0:
             for expert in range(len(self.runs)):
                 run = self.runs[expert]
@@ -94,7 +119,13 @@ class ByzLP(Rule):
 
 
 class RefinedByzLP(ByzLP):
-    """With the refined interval rule at accuracy ε, on a grid whose neighbours differ by a factor 1 - ε."""
+    """Runs ByzLP with the refined interval rule and a finer grid, so as to come close to the optimum.
+
+    Options:
+        intervals: The number K of intervals, as in `ByzLP`.
+        rate: The learning rate of the experts.
+        epsilon: The accuracy ε. It is the learning rate of the duals, and neighbouring γ differ by a factor 1 - ε.
+    """
 
     def __init__(
         self, setting: Setting, intervals: int | None = None, rate: float = 0.5, epsilon: float = 0.25

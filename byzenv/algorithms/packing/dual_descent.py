@@ -1,4 +1,4 @@
-"""Prices by online gradient descent, after Balseiro, Lu and Mirrokni. It plays both packing games."""
+"""Defines pricing by online gradient descent, after Balseiro, Lu and Mirrokni. It plays both packing games."""
 
 import math
 
@@ -12,6 +12,15 @@ from byzenv.games.rule import Rule, Setting
 
 
 class DualDescent(Rule):
+    """Keeps a price for each row, and takes an item that fits and is worth more than its size at those prices.
+
+    After each item, a row's price moves by `step` times the difference between the size that the rule wanted to take
+    and the even pace B/n. Prices never fall below 0.
+
+    Options:
+        step: The step size of the descent. The default is estimate / (d B^1.5).
+    """
+
     step: float
     pace: float
     prices: Floats

@@ -1,4 +1,4 @@
-"""The paper's rule for one interval and one multiplier γ, in its basic and its refined form."""
+"""Defines the paper's interval rule, which packs one interval of time with one multiplier γ."""
 
 import numpy as np
 
@@ -9,11 +9,15 @@ from byzenv.compiled.state import State
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Rule, Setting
 
+# The paper's basic rule learns its duals at this rate.
+BASIC_RATE = 0.5
+
 
 class IntervalRun(State):
-    """Takes items worth more than γ times their size under learned duals, until a row exceeds the budget.
+    """Takes each item worth more than γ times its size under learned duals, until a row exceeds the budget.
 
-    The refined form has a `drift` of B/n, which it subtracts from each row's reward.
+    The duals shift towards the rows that the picks fill. Giving a `drift`, the budget per item, selects the refined
+    rule: the drift is subtracted from each row's reward, and the duals may sum to less than 1.
     """
 
     gamma: float
@@ -24,18 +28,20 @@ class IntervalRun(State):
     gain: float
     stopped: bool
 
-    def __init__(self, d: int, budget: float, rate: float = 0.5, drift: float | None = None) -> None:
+    def __init__(self, d: int, budget: float, rate: float = BASIC_RATE, drift: float | None = None) -> None:
         # Rewards must stay within [-1, 1]; a budget above n never binds anyway.
         self.budget, self.drift = budget, min(max(drift or 0.0, 0.0), 1.0)
         self.duals, self.load = RowWeights(d, rate, may_idle=drift is not None), np.zeros(d)
 
     def restart(self, gamma: float) -> None:
+        """Begin a new interval with the multiplier `gamma`, an empty load and uniform duals."""
         self.gamma, self.gain, self.stopped = gamma, 0.0, self.budget < 0
         self.duals.restart()
         for row in range(len(self.load)):
             self.load[row] = 0.0
 
     def offer(self, item: Item) -> bool:
+        """Return whether the run takes `item`, and update its duals, load and gain."""
         if self.stopped:
             return False
         if item.value <= self.gamma * self.duals.cost(item.size):
@@ -51,7 +57,11 @@ class IntervalRun(State):
 
 
 class IntervalLP(Rule):
-    """The basic interval rule over the whole horizon, with a fixed γ and the budget B - 1."""
+    """Runs the basic interval rule once over all items, on the budget B - 1 so that its last pick still fits.
+
+    Options:
+        gamma: The multiplier γ, which turns a size under the duals into a price. The default is estimate / B.
+    """
 
     run: IntervalRun
 

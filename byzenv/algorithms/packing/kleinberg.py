@@ -1,18 +1,23 @@
-"""Picking k items in random order, after Kleinberg."""
+"""Defines a rule that picks k items that arrive in random order, after Kleinberg."""
 
 import math
 
 import numpy as np
 
 from byzenv.algorithms.secretary.probability import Dynkin
-from byzenv.algorithms.selection import ranked
+from byzenv.algorithms.selection import kth_smallest
 from byzenv.base.arrays import Floats
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Rule, Setting
 
 
 class Kleinberg(Rule):
-    """The recursion, unrolled: up to time 2^-depth the quota is k // 2^depth, and a quota of 1 is Dynkin's."""
+    """Picks up to k = ⌊B⌋ items by recursion on the first half of the time. It ignores sizes.
+
+    The first half is played with the quota ⌊k/2⌋. After it, the rule takes values above that half's ⌊k/2⌋-th best until
+    it holds k items. A quota of 1 is played by Dynkin's rule. Here the recursion is unrolled: up to time 2^-depth, the
+    quota is k // 2^depth.
+    """
 
     k: int
     depth: int
@@ -32,7 +37,7 @@ class Kleinberg(Rule):
     def decide(self, item: Item, referee: Referee) -> float:
         while item.time > self.end:
             rank = item.position - (self.k >> self.depth)
-            self.threshold = ranked(self.seen, item.position, rank) if rank >= 0 else -math.inf
+            self.threshold = kth_smallest(self.seen, item.position, rank) if rank >= 0 else -math.inf
             self.depth, self.end = self.depth - 1, 2 * self.end
         self.seen[item.position] = item.value
         quota = self.k >> self.depth

@@ -1,4 +1,4 @@
-"""The classical random-order algorithms that solve an LP on the items seen so far."""
+"""Defines the classical algorithms for random order that solve an LP on the items seen so far."""
 
 import math
 
@@ -16,7 +16,7 @@ from byzenv.games.rule import Rule, Setting
 
 
 class SeenItems(State):
-    """The LP of the items so far. Each solve starts from the basis of the last."""
+    """Stores up to `room` items and solves their packing LP. Each solve starts from the basis of the last."""
 
     count: int
     values: Floats
@@ -36,16 +36,25 @@ class SeenItems(State):
         self.count += 1
 
     def solve(self, budget: float) -> float:
+        """Return the LP's optimum on this `budget`, and leave its solution in `x` and its duals in `prices`."""
         t = self.count
         return solve_packing(self.values[:t], self.sizes[:t], budget, self.basis, self.x[:t], self.prices)
 
 
 def _sample_size(setting: Setting, epsilon: float) -> int:
+    """Return ⌈εn⌉, after checking the option `epsilon`."""
     return math.ceil(real_number("epsilon", epsilon, 1e-6, 0.5) * setting.n)
 
 
 class OneTimePrices(Rule):
-    """Prices from the first εn items on the budget (1 - ε) ε B, after Agrawal, Wang and Ye."""
+    """Learns a price for each row from an opening sample, after Agrawal, Wang and Ye.
+
+    It passes on the first t = ⌈εn⌉ items, and solves their LP on the budget (1 - ε)(t/n)B. From then on it takes each
+    item that fits and is worth more than its size at the LP's duals.
+
+    Options:
+        epsilon: The share ε of the items in the sample, which is also the share of the budget that is held back.
+    """
 
     n: int
     budget: float
@@ -62,9 +71,11 @@ class OneTimePrices(Rule):
         self.seen = SeenItems(self.last_solve, setting.d)
 
     def solve_points(self) -> list[int]:
+        """Return the numbers of items after which the LP is solved. Call it only before the first item."""
         return [self.solve_at]
 
     def margin(self) -> float:
+        """Return the share of the budget that the next solve holds back."""
         return self.epsilon
 
     def decide(self, item: Item, referee: Referee) -> float:
@@ -81,7 +92,13 @@ class OneTimePrices(Rule):
 
 
 class DynamicPrices(OneTimePrices):
-    """The same, solved again each time the count t doubles, with the shrinking margin ε sqrt(n / t)."""
+    """Works like `OneTimePrices`, but solves the LP again each time the number t of items seen doubles.
+
+    Each solve holds back the share ε √(n/t) of its budget, which shrinks as the sample grows.
+
+    Options:
+        epsilon: The share ε of the items in the first sample.
+    """
 
     def __init__(self, setting: Setting, epsilon: float = 1 / 32) -> None:
         super().__init__(setting, epsilon)
@@ -97,7 +114,11 @@ class DynamicPrices(OneTimePrices):
 
 
 class PrimalResolve(Rule):
-    """Round the newest item's share in the LP on budget (t / n) B, after Kesselheim et al."""
+    """Solves an LP at every item and rounds its solution, after Kesselheim, Radke, Tönnis and Vöcking.
+
+    The LP has the t items so far and the budget (t/n)B. The newest item is taken, if it fits, with the chance that the
+    solution gives it.
+    """
 
     time_power = 2
     budget_per_item: float
@@ -119,7 +140,13 @@ class PrimalResolve(Rule):
 
 
 class AgrawalDevanur(Rule):
-    """γ = OPT / B as the first εn items suggest, then the refined interval rule on the rest."""
+    """Estimates γ = OPT/B from the LP of an opening sample, and runs the refined interval rule on the rest.
+
+    It is a reconstruction after Agrawal and Devanur.
+
+    Options:
+        epsilon: The share ε of the items in the sample, which is also the learning rate of the duals.
+    """
 
     n: int
     sample_budget: float

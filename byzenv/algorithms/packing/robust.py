@@ -1,4 +1,4 @@
-"""Packing with no estimate of the optimum: the paper's reduction to smooth instances."""
+"""Defines the paper's algorithm for packing without an estimate of the optimum."""
 
 from dataclasses import replace
 
@@ -11,7 +11,15 @@ from byzenv.games.rule import Rule, Setting
 
 
 class RobustPacking(Rule):
-    """A random item, the cascade, or ByzLP on the second half with the first half's maximum as estimate."""
+    """Plays one of three algorithms, each with chance 1/3: one random item, `Cascade`, or `ByzLP`.
+
+    ByzLP runs on the second half of the time, with the largest value of the first half as its estimate. The other two
+    cover the instances in which a few items hold most of the value. An estimate in the setting is ignored.
+
+    Options:
+        intervals: The number of ByzLP's intervals.
+        rate: The learning rate of ByzLP's experts.
+    """
 
     part: int
     sample: RandomItems

@@ -1,1 +1,1 @@
-"""Algorithms for the prophet games."""
+"""Holds the algorithms for the prophet games, in which the distribution of each base value is known."""

@@ -1,4 +1,4 @@
-"""Picking k items under augmentations, after Immorlica, Singla and Waggoner."""
+"""Defines a rule that picks k items under augmentations, after Immorlica, Singla and Waggoner."""
 
 import math
 
@@ -11,11 +11,23 @@ from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Rule, Setting
 from byzenv.instances.prophets.benchmark import base_optimum
 
+# Below the last bucket, k items together are worth less than OPT / NEGLIGIBLE_DIVISOR.
+NEGLIGIBLE_DIVISOR = 10
+# This margin keeps rounding from giving a bucket one more place.
+ROUNDING = 1e-9
+
 
 class Buckets(Rule):
-    """Geometric value buckets, each with room for its expected share of the top k, plus slack."""
+    """Divides values into geometric buckets, each with room for about its expected part of the best k = ⌊B⌋ items.
 
-    # From the dearest bucket to the cheapest.
+    An item that fits is taken into the dearest bucket that it reaches and that still has room.
+
+    Options:
+        ratio: The factor between the least values of neighbouring buckets.
+        slack: The spare room. A bucket that expects e items has room for ⌈e + slack √e⌉.
+    """
+
+    # These hold each bucket's least value and its free places, from the dearest bucket to the cheapest.
     floors: Floats
     room: Ints
 
@@ -23,11 +35,11 @@ class Buckets(Rule):
         ratio, slack = real_number("ratio", ratio, 1.01, 1000), real_number("slack", slack, 0, 100)
         instance, k = known_instance(setting), max(1, int(setting.budget))
         optimum = base_optimum(instance).value
-        # Below the last floor, k items together are worth less than a tenth of the optimum.
-        self.floors = optimum / ratio ** np.arange(1 + math.ceil(math.log(10 * k, ratio)), dtype=np.float64)
+        count = 1 + math.ceil(math.log(NEGLIGIBLE_DIVISOR * k, ratio))
+        self.floors = optimum / ratio ** np.arange(count, dtype=np.float64)
         reaching = np.minimum([instance.at_least(floor).sum() for floor in self.floors], k)
         expected = np.diff(reaching, prepend=0.0).clip(0)
-        self.room = np.ceil(expected + slack * np.sqrt(expected) - 1e-9).astype(np.int64)
+        self.room = np.ceil(expected + slack * np.sqrt(expected) - ROUNDING).astype(np.int64)
 
     def price(self, item: Item) -> float:
         for bucket in range(len(self.room) - 1, -1, -1):

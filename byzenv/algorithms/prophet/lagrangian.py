@@ -1,4 +1,4 @@
-"""The paper's algorithm for packing in the prophet model with augmentations."""
+"""Defines the paper's algorithm for packing in the prophet model with augmentations."""
 
 import math
 
@@ -15,9 +15,16 @@ from byzenv.instances.prophets.benchmark import base_optimum
 from byzenv.instances.prophets.ex_ante import ex_ante
 from byzenv.instances.prophets.instance import ProphetInstance
 
+# The paper's proof learns the duals at this rate, and calls a value large if it is above OPT / LARGE_VALUE_DIVISOR.
+DUAL_RATE, LARGE_VALUE_DIVISOR = 0.5, 40
+
 
 class Lagrangian(Rule):
-    """Prices rows by how far their use runs ahead of the ex-ante solution, which spends `share` of the budget."""
+    """Takes each item worth more than OPT/B times its size under learned duals, until a row passes B - 1.
+
+    A row's dual grows when its use runs ahead of a plan made in advance. That plan is the ex-ante relaxation: the best
+    chances of taking each item whose expected use stays within `share` of the budget.
+    """
 
     gamma: float
     budget: float
@@ -34,7 +41,7 @@ class Lagrangian(Rule):
         self.share = real_number("share", share, 0.001, 1)
         spend = self.share * self.budget
         self.chances = ex_ante(instance, spend).chances if spend > 0 else np.zeros(instance.n)
-        self.duals, self.load = RowWeights(instance.d, 0.5, may_idle=True), np.zeros(instance.d)
+        self.duals, self.load = RowWeights(instance.d, DUAL_RATE, may_idle=True), np.zeros(instance.d)
 
     def price(self, item: Item) -> float:
         return math.inf if self.stopped else math.nextafter(self.gamma * self.duals.cost(item.size), math.inf)
@@ -52,11 +59,23 @@ class Lagrangian(Rule):
 
 
 def prophet_lagrangian(setting: Setting, share: float = 0.25) -> Lagrangian:
+    """Build the `Lagrangian` rule alone, which is robust only if every base value is small.
+
+    Options:
+        share: The share of the budget that the ex-ante plan may use.
+    """
     return Lagrangian(known_instance(setting), share)
 
 
 class RobustProphet(Rule):
-    """By a fair coin: the Lagrangian rule on values cut at OPT / 40, or the first value above that cut."""
+    """Plays one of two branches by a fair coin, one for small values and one for large ones.
+
+    The first is the `Lagrangian` rule with all values capped at OPT/40. The second takes only the first value above
+    that cap that fits.
+
+    Options:
+        share: The share of the budget that the Lagrangian rule's ex-ante plan may use.
+    """
 
     cut: float
     low: Lagrangian
@@ -65,7 +84,7 @@ class RobustProphet(Rule):
 
     def __init__(self, setting: Setting, share: float = 0.25) -> None:
         instance = known_instance(setting)
-        self.cut = base_optimum(instance).value / 40
+        self.cut = base_optimum(instance).value / LARGE_VALUE_DIVISOR
         binds = instance.tops.max() > self.cut
         self.low = Lagrangian(instance.truncated(self.cut) if binds else instance, share)
 
@@ -76,7 +95,7 @@ class RobustProphet(Rule):
         self.wants_large = part == 1
 
     def price(self, item: Item) -> float:
-        """The price of the low branch, up to where the other takes over."""
+        """Return the lower of the two branches' prices, so that the price does not reveal the coin."""
         return min(self.low.price(item), math.nextafter(self.cut, math.inf))
 
     def decide(self, item: Item, referee: Referee) -> float:

@@ -1,1 +1,1 @@
-"""Algorithms that pick one item, or an independent set, in the Byzantine model."""
+"""Holds the algorithms that pick one item, or an independent set, in the Byzantine model."""

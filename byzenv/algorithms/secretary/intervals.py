@@ -1,4 +1,4 @@
-"""The paper's division of time: I_0 = [0, 1/4], then K equal intervals up to 3/4, then the rest."""
+"""Divides time as the paper does: I_0 = [0, 1/4], then equal intervals I_1 to I_K up to 3/4, then the rest."""
 
 import math
 
@@ -9,10 +9,17 @@ from byzenv.base.errors import whole_number
 from byzenv.compiled.state import State
 
 MOST_INTERVALS = 1000
+# This many logarithms bring any n that fits in memory down to 1.
+ENOUGH_LOGS = 8
+# The opening interval I_0 ends at this time.
+OPENING_END = 0.25
 
 
 def iterated_logs(n: int, count: int) -> list[int]:
-    """n, log n, log log n, ... up to `count` logs: base 2, rounded up, and at least 1."""
+    """Return n and its first `count` iterated logarithms, each to base 2, rounded up, and at least 1.
+
+    For example, iterated_logs(1000, 3) is [1000, 10, 4, 2].
+    """
     logs = [n]
     for _ in range(count):
         logs.append(max(1, math.ceil(math.log2(logs[-1]))))
@@ -20,15 +27,21 @@ def iterated_logs(n: int, count: int) -> list[int]:
 
 
 def log_star(n: int) -> int:
-    return max(1, iterated_logs(n, 8).index(1))
+    """Return how many iterated logarithms bring n down to 1, and at least 1."""
+    return max(1, iterated_logs(n, ENOUGH_LOGS).index(1))
 
 
 def interval_count(given: int | None, default: int) -> int:
+    """Return the checked option `intervals`, or `default` if it was not given."""
     return default if given is None else whole_number("intervals", given, 1, MOST_INTERVALS)
 
 
 class Intervals(State):
-    """Follows the current interval, and the maximum of each that has ended (-inf if it was empty)."""
+    """Tracks the interval that time has reached, and the largest value in each interval.
+
+    `current` is the index of that interval, `end` its end, and `highest` its largest value so far. maxima[i] is the
+    largest value of I_i once it has ended, or -inf if it was empty.
+    """
 
     count: int
     current: int
@@ -39,12 +52,12 @@ class Intervals(State):
 
     def __init__(self, count: int) -> None:
         self.count = count
-        self.ends = np.append(0.25 + np.arange(count + 1) / (2 * count), np.inf)
+        self.ends = np.append(OPENING_END + np.arange(count + 1) / (2 * count), np.inf)
         self.maxima = np.full(count + 1, -np.inf)
-        self.current, self.end, self.highest = 0, 0.25, -np.inf
+        self.current, self.end, self.highest = 0, OPENING_END, -np.inf
 
     def advance(self, time: float) -> bool:
-        """Enter the next interval if `time` lies beyond the current one."""
+        """Enter the next interval if `time` lies beyond the current one, and return whether it did."""
         if time <= self.end:
             return False
         self.maxima[self.current], self.highest = self.highest, -math.inf
@@ -53,6 +66,7 @@ class Intervals(State):
         return True
 
     def record(self, value: float) -> None:
+        """Count `value` towards the maximum of the current interval."""
         self.highest = value if value > self.highest else self.highest
 
     def checkpoints(self) -> list[float]:

@@ -1,4 +1,8 @@
-"""Picking an independent set. They ask only whether an item is a loop, which they ignore, or fits their picks."""
+"""Defines the algorithms that pick an independent set of a matroid.
+
+They ask the matroid only whether an item is independent of their picks, and whether it is a loop: an item that is
+dependent even alone. Loops count towards no maximum.
+"""
 
 import math
 
@@ -14,7 +18,13 @@ from byzenv.games.rule import Rule, Setting
 
 
 class IntervalGreedy(Rule):
-    """I-BGSZ: after a random interval, greedy on items of at least its maximum over a random power of 2."""
+    """Watches one random interval, and then greedily takes the items that reach a threshold.
+
+    This is the paper's I-BGSZ. The threshold is that interval's maximum over 2^k, for k uniform in 1 to ⌈log2(2 r²)⌉.
+
+    Options:
+        intervals: The number K of intervals to choose from. The default is log* n.
+    """
 
     intervals: Intervals
     levels: int
@@ -45,7 +55,13 @@ class IntervalGreedy(Rule):
 
 
 class SearchIII(Rule):
-    """From a random interval i on, one item above a random threshold around the maximum of I_(i-1)."""
+    """Takes one item: from a random interval I_i on, the first that reaches a random threshold.
+
+    The threshold is 2^k times the maximum of I_(i-1), for k uniform within ± the i-th iterated logarithm of n.
+
+    Options:
+        intervals: The number K of intervals to choose from. The default is log* n.
+    """
 
     averages_coins = True
     intervals: Intervals
@@ -80,7 +96,12 @@ class SearchIII(Rule):
 
 
 class MatroidSearch(Rule):
-    """The single-item algorithm, I-BGSZ or SearchIII, uniformly at random."""
+    """Plays `ValueSearch`, `IntervalGreedy` or `SearchIII`, each with chance 1/3. This is the paper's algorithm.
+
+    Options:
+        intervals: The number K of intervals of the last two. The default is log* n. `ValueSearch` keeps its own
+            default.
+    """
 
     part: int
     single: ValueSearch
@@ -113,7 +134,11 @@ class MatroidSearch(Rule):
 
 
 class SampleGreedy(Rule):
-    """A random item, or greedy on items of at least the first half's maximum over a random power of 2."""
+    """Takes one random item or plays greedily above a threshold, by a fair coin, after Bradac, Gupta, Singla and Zuzic.
+
+    The greedy branch only watches the first half of the time. Its threshold is that half's maximum over 2^k, for k
+    uniform in 1 to ⌈log2(2 n r²)⌉.
+    """
 
     part: int
     sample: RandomItems

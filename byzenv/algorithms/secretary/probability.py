@@ -1,11 +1,11 @@
-"""Picking an item as good as the second-best green: Struct, Search, their mixture, and Dynkin's rule."""
+"""Defines the algorithms that try to pick one item at least as good as the second-best green."""
 
 import math
 
 import numpy as np
 
 from byzenv.algorithms.secretary.intervals import Intervals, interval_count
-from byzenv.algorithms.selection import gather, ranked
+from byzenv.algorithms.selection import kth_smallest, move_to_front
 from byzenv.base.arrays import Floats, Ints
 from byzenv.base.errors import real_number
 from byzenv.games.randomness import Coins
@@ -14,17 +14,24 @@ from byzenv.games.rule import Rule, Setting
 
 
 def default_intervals(n: int) -> int:
+    """Return the number of intervals that the proof for `StructSearch` needs."""
     return math.ceil(2 * math.log2(n) + 4)
 
 
 class Struct(Rule):
-    """Run i takes the first item after I_i that reaches the maximum of I_i. One random run is kept."""
+    """Chooses a random interval I_i, and takes the first item after it that reaches the maximum of I_i.
+
+    The choice of i is called run i. All K runs are simulated together, so that their results can be averaged.
+
+    Options:
+        intervals: The number K of intervals. The default is ⌈2 log2 n + 4⌉.
+    """
 
     averages_coins = True
     intervals: Intervals
-    # keep[i - 1] is the weight of run i.
+    # keep[i - 1] is the chance that run i is the one whose pick counts.
     keep: Floats
-    # The runs that have not picked yet, as a stack with an unreachable threshold at the bottom.
+    # The `waiting` runs that have not picked yet form a stack, with an unreachable threshold at the bottom.
     waiting: int
     runs: Ints
     thresholds: Floats
@@ -54,7 +61,10 @@ class Struct(Rule):
         return self.intervals.end, min(self.intervals.highest, self.thresholds[self.waiting])
 
     def open_run(self, i: int) -> None:
-        """Every waiting run refused the maximum of I_i, so the new threshold is as low as any."""
+        """Put run i on top of the stack, now that I_i has ended.
+
+        Every waiting run refused the maximum of I_i, so the new threshold is the lowest and the stack stays sorted.
+        """
         self.waiting += 1
         self.runs[self.waiting], self.thresholds[self.waiting] = i, self.intervals.maxima[i]
 
@@ -63,7 +73,14 @@ class Struct(Rule):
 
 
 class Search(Rule):
-    """Binary search among the values of I_0, with a pick in each interval. One random interval's is kept."""
+    """Does a binary search for a good threshold among the values of I_0, with one step in each later interval.
+
+    In each interval it simulates picking the first item that reaches the median of the remaining candidates. Only the
+    pick of one random interval is real.
+
+    Options:
+        intervals: The number K of intervals. The default is ⌈2 log2 n + 4⌉.
+    """
 
     averages_coins = True
     intervals: Intervals
@@ -100,19 +117,26 @@ class Search(Rule):
         return intervals.end, min(intervals.highest, self.threshold) if intervals.current else -math.inf
 
     def median_candidate(self) -> float:
-        """Candidates lie above the best pick so far, and at most at the last interval's maximum."""
+        """Return the median of the candidates, or -inf if there are none.
+
+        Candidates are the values of I_0 that lie above the best pick so far, and not above the last interval's maximum.
+        """
         # The lower end only rises, so what falls below it is dropped for good.
-        self.sampled = gather(self.sample, 0, self.sampled, self.best_picked, math.inf)
+        self.sampled = move_to_front(self.sample, 0, self.sampled, self.best_picked, math.inf)
         upper = self.intervals.maxima[self.intervals.current - 1]
-        candidates = gather(self.sample, 0, self.sampled, -math.inf, upper)
-        return ranked(self.sample, candidates, candidates // 2) if candidates else -math.inf
+        candidates = move_to_front(self.sample, 0, self.sampled, -math.inf, upper)
+        return kth_smallest(self.sample, candidates, candidates // 2) if candidates else -math.inf
 
     def checkpoints(self) -> list[float]:
         return self.intervals.checkpoints()
 
 
 class StructSearch(Rule):
-    """Struct or Search, by a fair coin."""
+    """Plays `Struct` or `Search` by a fair coin. This is the paper's algorithm for the secretary game.
+
+    Options:
+        intervals: The number K of intervals of both. The default is ⌈2 log2 n + 4⌉.
+    """
 
     averages_coins = True
     shares: Floats
@@ -141,7 +165,11 @@ class StructSearch(Rule):
 
 
 class Dynkin(Rule):
-    """Watch until time `watch`, then take the first value above all before it."""
+    """Watches for a while, and then takes the first value above all before it. This is the classical secretary rule.
+
+    Options:
+        watch: The time up to which it only watches.
+    """
 
     watch: float
     best: float

@@ -1,4 +1,4 @@
-"""Picking one item of high expected value: SearchII, and its mixture with Struct and Sample."""
+"""Defines the algorithms that pick one item of high expected value."""
 
 import numpy as np
 
@@ -13,23 +13,30 @@ from byzenv.games.rule import Rule, Setting
 
 
 def default_intervals(n: int) -> int:
+    """Return the number of intervals that the proof for `ValueSearch` needs."""
     return 2 * log_star(n) + 2
 
 
 class RandomThreshold(State):
-    """Takes the first value of at least 2^k times a reference, for k uniform in [-reach, reach]."""
+    """Takes the first value of at least 2^k times a reference, for a whole k uniform in [-reach, reach].
+
+    Over averaged coins it follows every k at once: `waiting` thresholds have not been reached yet, of which `lowest` is
+    the least, and each has the chance `share`.
+    """
 
     lowest: float
     waiting: int
     share: float
 
     def draw(self, coins: Coins, reference: float, reach: int) -> None:
+        """Draw a new threshold around `reference`, replacing the last."""
         k = coins.below(2 * reach + 1) - reach
         self.waiting = 2 * reach + 1 if coins.averaged else 1
         self.lowest = reference * 2.0 ** (-reach if coins.averaged else k)
         self.share = 1 / self.waiting
 
     def offer(self, value: float) -> float:
+        """Return the chance that `value` is the first to reach the threshold."""
         reached = 0
         while reached < self.waiting and value >= self.lowest:
             reached += 1
@@ -39,7 +46,15 @@ class RandomThreshold(State):
 
 
 class SearchII(Rule):
-    """In each interval, a random threshold around the maximum of the last interval that looked nice."""
+    """Chooses a random interval, and takes the first item in it that reaches a random threshold.
+
+    The threshold is a random power of 2 times the maximum of the last interval that looked nice. Seen from I_i, an
+    earlier I_j looks nice if its maximum and that of I_(j-1) both reach the maximum of I_(i-1). The exponent lies
+    within ± log n, and that range shrinks by one more logarithm for each nice interval.
+
+    Options:
+        intervals: The number K of intervals. The default is 2 log* n + 2.
+    """
 
     averages_coins = True
     intervals: Intervals
@@ -67,6 +82,7 @@ class SearchII(Rule):
         return self.keep[intervals.current - 1] * self.threshold.offer(item.value)
 
     def draw_threshold(self, i: int, maxima: Floats) -> None:
+        """Draw the threshold for I_i. If no interval looks nice, the maximum of I_(i-1) is the reference."""
         nice, reference = 0, i - 1
         for j in range(1, i):
             if maxima[j] >= maxima[i - 1] and maxima[j - 1] >= maxima[i - 1]:
@@ -78,7 +94,11 @@ class SearchII(Rule):
 
 
 class ValueSearch(Rule):
-    """Struct, Sample or SearchII, uniformly at random."""
+    """Plays `Struct`, one random item or `SearchII`, each with chance 1/3. This is the paper's algorithm for value.
+
+    Options:
+        intervals: The number K of intervals of `Struct` and `SearchII`. The default is 2 log* n + 2.
+    """
 
     averages_coins = True
     shares: Floats
