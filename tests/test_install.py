@@ -1,6 +1,7 @@
 """The package works when installed, far from this checkout."""
 
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -61,6 +62,26 @@ def check_train_and_audit(run, folder):
     assert (folder / "audit" / "report.html").exists()
     # Nothing is written into the installation, so it may be read-only.
     assert sorted((folder / "site").rglob("*")) == installed
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="run.sh needs a POSIX shell")
+def test_training_installs_only_what_the_package_needs(tmp_path):
+    for name in ("run.sh", "requirements-dev.txt", "pyproject.toml", "byzenv/base/version.py"):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, tmp_path / name)
+    (stand_in := tmp_path / ".venv" / "bin" / "python").parent.mkdir(parents=True)
+    stand_in.write_text('#!/bin/sh\necho "$@" >&2\n')
+    stand_in.chmod(0o755)
+    runs = [
+        subprocess.run([tmp_path / "run.sh", job], capture_output=True, text=True, check=True).stderr
+        for job in ("train", "train", "test", "train")
+    ]
+    assert [("pip install" in run, "--requirement" in run) for run in runs] == [
+        (True, False),
+        (False, False),
+        (True, True),
+        (False, False),
+    ]
 
 
 def test_the_wheel(tmp_path):

@@ -44,13 +44,13 @@ class Entry:
     # An item takes roughly this many nanoseconds. Effort is counted with it, so that no result depends on a clock.
     cost: int = 12
     # `growth(rule, setting)` gives that cost for algorithms that get slower with the game's size or their options.
-    growth: Callable[..., float] | None = None
+    cost_formula: Callable[..., float] | None = None
     # This remark is shown to the user beside each result.
     note: str | None = None
 
     def item_cost(self, setting: Setting, rule: Rule) -> int:
         """Return the nominal nanoseconds that `rule` spends on one item."""
-        return max(self.cost, int(self.growth(rule, setting))) if self.growth else self.cost
+        return max(self.cost, int(self.cost_formula(rule, setting))) if self.cost_formula else self.cost
 
 
 CATALOG = {
@@ -64,18 +64,20 @@ CATALOG = {
     "interval-greedy": Entry(_MATROID, matroid.IntervalGreedy),
     "search-iii": Entry(_MATROID, matroid.SearchIII, cost=25),
     "sample-greedy": Entry(_MATROID, matroid.SampleGreedy),
-    "robust-packing": Entry(_PACKING, RobustPacking, guarantees.robust_packing, cost=140, growth=costs.linear_in_rows),
-    "byzlp": Entry(_PACKING, ByzLP, guarantees.byzlp, True, cost=80, growth=costs.linear_in_rows),
+    "robust-packing": Entry(
+        _PACKING, RobustPacking, guarantees.robust_packing, cost=140, cost_formula=costs.linear_in_rows
+    ),
+    "byzlp": Entry(_PACKING, ByzLP, guarantees.byzlp, True, cost=80, cost_formula=costs.linear_in_rows),
     "byzlp-refined": Entry(
-        _PACKING, RefinedByzLP, guarantees.byzlp_refined, True, cost=400, growth=costs.linear_in_experts
+        _PACKING, RefinedByzLP, guarantees.byzlp_refined, True, cost=400, cost_formula=costs.linear_in_experts
     ),
     "interval-lp": Entry(_PACKING, IntervalLP, None, True),
     "cascade": Entry(_PACKING, Cascade, cost=40),
     "kleinberg": Entry(_PACKING, Kleinberg),
-    "one-time-prices": Entry(_PACKING, prices.OneTimePrices, cost=40, growth=costs.linear_in_rows),
-    "dynamic-prices": Entry(_PACKING, prices.DynamicPrices, cost=120, growth=costs.quadratic_in_rows),
-    "primal-resolve": Entry(_PACKING, prices.PrimalResolve, cost=10_000, growth=costs.linear_in_items),
-    "agrawal-devanur": Entry(_PACKING, prices.AgrawalDevanur, cost=40, growth=costs.linear_in_rows),
+    "one-time-prices": Entry(_PACKING, prices.OneTimePrices, cost=40, cost_formula=costs.linear_in_rows),
+    "dynamic-prices": Entry(_PACKING, prices.DynamicPrices, cost=120, cost_formula=costs.quadratic_in_rows),
+    "primal-resolve": Entry(_PACKING, prices.PrimalResolve, cost=10_000, cost_formula=costs.linear_in_items),
+    "agrawal-devanur": Entry(_PACKING, prices.AgrawalDevanur, cost=40, cost_formula=costs.linear_in_rows),
     "dual-descent": Entry(Capability.BUDGET, DualDescent, None, True, cost=20),
     "half-mean": Entry(_PROPHET, thresholds.half_mean, guarantees.half_mean),
     "threshold": Entry(_PROPHET, thresholds.threshold),

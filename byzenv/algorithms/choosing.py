@@ -57,7 +57,7 @@ def find_algorithm(env_id: str, algorithm: object, options: object) -> Opponent:
         # Loading the compiler's parts takes a while, and few runs need them.
         from byzenv.algorithms.jitted.rule import JittedRule
 
-        entry = replace(entry, build=JittedRule, cost=1, growth=JittedRule.item_cost)
+        entry = replace(entry, build=JittedRule, cost=1, cost_formula=JittedRule.item_cost)
     name = Candidate(given, {}).name
     return Opponent(name, entry, partial(entry.build, given=given, options=dict(options)), (algorithm,))
 
@@ -73,7 +73,7 @@ def _mixed(env_id: str, blend: Blend) -> Opponent:
         # It has no coin to hide, so it keeps its price and its theorem.
         entry = replace(parts[0].entry, needs_estimate=needs_estimate, note=blend.note)
         return Opponent(blend.name, entry, parts[0].build, references)
-    entry = Entry(NOTHING, Mixture, None, needs_estimate, growth=_cost_of_mixture, note=blend.note)
+    entry = Entry(NOTHING, Mixture, None, needs_estimate, cost_formula=_cost_of_mixture, note=blend.note)
     return Opponent(blend.name, entry, partial(_mixture, parts, blend.weights), references)
 
 

@@ -9,7 +9,14 @@ from byzenv.base.errors import one_of
 from byzenv.base.mappings import Arguments, Document
 from byzenv.games.catalog import env_ids
 from byzenv.games.game import READING_ARGUMENTS
-from byzenv.instances.capacities import capacities_of, fit_warnings, named_capacities, pairing, size_names_of, sizes_of
+from byzenv.instances.capacities import (
+    capacities_of,
+    capacity_note,
+    fit_warnings,
+    named_capacities,
+    size_names_of,
+    sizes_of,
+)
 from byzenv.instances.optima import integer_optimum, lp_optimum
 from byzenv.instances.readers.items import read_items
 from byzenv.scenarios.scenario import valid_arguments
@@ -47,6 +54,6 @@ def optima(file: Path, problem: str | None, settings: Arguments) -> Document:
         "size_names": list(size_names_of(items)),
         "capacities": capacities.tolist(),
         "prices": relaxed.prices.tolist(),
-        "notes": [*items.notes, pairing(items, capacities)],
+        "notes": [*items.notes, capacity_note(items, capacities)],
         "warnings": fit_warnings(items, capacities),
     }

@@ -74,7 +74,7 @@ def write_csv(path: FilePath, header: Iterable[object], rows: Iterable[Iterable[
     write_text(path, text if text.isascii() else "\ufeff" + text)
 
 
-def claim_folder(path: FilePath) -> Path:
+def create_output_folder(path: FilePath) -> Path:
     """Create an output folder, refusing one whose contents would be overwritten."""
     folder = as_path(path)
     try:

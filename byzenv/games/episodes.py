@@ -107,7 +107,7 @@ class Episodes:
                 # Numba finds the type of a tuple of kinds only by its slow path, so they go one by one.
                 jit_for(loop, *member.classes)(*member.kinds, space, jobs, *arguments)
             except Exception as error:
-                raise member.rule.explained(error, heap) from error.__cause__
+                raise member.rule.explain_error(error, heap) from error.__cause__
 
     def _beat(self, every: int, position: int) -> float:
         """Python code gets to run, so Ctrl-C is noticed even within an episode that takes hours."""

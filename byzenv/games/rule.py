@@ -53,7 +53,7 @@ class Rule(State):
         """True to pick and False to pass. Over averaged coins, the chance that this is the only pick."""
         return 0.0
 
-    def indifference(self) -> tuple[float, float]:
+    def skippable_items(self) -> tuple[float, float]:
         """A time and a value: until then, items below it would change nothing, and need not be shown."""
         return -math.inf, -math.inf
 
@@ -75,7 +75,7 @@ class Rule(State):
     def new_heap(self, rows: int) -> Heap | None:
         return None
 
-    def explained(self, error: Exception, heap: Heap | None) -> Exception:
+    def explain_error(self, error: Exception, heap: Heap | None) -> Exception:
         """What to tell the user of an error that compiled code has raised."""
         return error
 

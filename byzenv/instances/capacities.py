@@ -94,7 +94,7 @@ def _capacities_by_name(names: tuple[str, ...], named: dict[str, float], stated:
     return np.array([found[row] for row in range(len(names))])
 
 
-def pairing(items: Items, capacities: Floats) -> str:
+def capacity_note(items: Items, capacities: Floats) -> str:
     """Return a note that tells the user which capacity went to which size column."""
     pairs = zip(size_names_of(items), capacities, strict=True)
     return "capacities: " + listed(f"{capacity:.10g} for {shown(name)}" for name, capacity in pairs)

@@ -10,7 +10,14 @@ import numpy as np
 
 from byzenv.base.arrays import Floats, Ints
 from byzenv.base.errors import InputError, one_of, whole_number
-from byzenv.instances.capacities import capacities_of, fit_warnings, pairing, positive_numbers, size_names_of, sizes_of
+from byzenv.instances.capacities import (
+    capacities_of,
+    capacity_note,
+    fit_warnings,
+    positive_numbers,
+    size_names_of,
+    sizes_of,
+)
 from byzenv.instances.matroids import Graphic, Laminar, Matroid
 from byzenv.instances.optima import LpOptimum, lp_optimum
 from byzenv.instances.readers.column_names import numbered_sizes
@@ -90,7 +97,7 @@ def packing_greens(items: Items, budget: object) -> Greens:
     sizes, common = to_common_budget(sizes_of(items), capacities)
     names = size_names_of(items)
     # Sizes that are only numbered pair off with the capacities in the one obvious way.
-    paired = [] if names in (numbered_sizes(len(names)), size_names(len(names))) else [pairing(items, capacities)]
+    paired = [] if names in (numbered_sizes(len(names)), size_names(len(names))) else [capacity_note(items, capacities)]
     notes, warnings = (*items.notes, *paired), tuple(fit_warnings(items, capacities))
     return Greens(items.values, sizes, common, capacities / common, names, notes, warnings=warnings)
 

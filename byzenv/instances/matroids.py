@@ -169,7 +169,7 @@ class Forest(IndependentSet):
             self.leader[self.component(self.tail[element])] = self.component(self.head[element])
 
 
-def edges_among(vertices: int) -> tuple[Ints, Ints]:
+def hub_edges(vertices: int) -> tuple[Ints, Ints]:
     """Return the two ends of each edge of the complete graph that starts at one of the first `MOST_HUBS` vertices.
 
     The order is (0, 1), (0, 2), ..., (1, 2), ..., so that the first edges form a star.
@@ -188,7 +188,7 @@ class Graphic(Matroid):
     def extended(self, rank: int) -> "Graphic":
         if rank < self.vertices - 1:
             raise InputError(f"rank is {rank}, but a graph on {self.vertices} vertices needs {self.vertices - 1}")
-        tail, head = edges_among(rank + 1)
+        tail, head = hub_edges(rank + 1)
         return Graphic(np.append(self.tail, tail), np.append(self.head, head))
 
     def empty_set(self) -> IndependentSet:

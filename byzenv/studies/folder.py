@@ -10,7 +10,7 @@ from byzenv.base import progress
 from byzenv.base.errors import InputError
 from byzenv.base.limits import within_memory
 from byzenv.base.mappings import Document
-from byzenv.files.writing import claim_folder, write_json
+from byzenv.files.writing import create_output_folder, write_json
 
 Answer = TypeVar("Answer")
 
@@ -35,7 +35,7 @@ class RunFolder:
                 f"{self.path} already holds a run; name a new folder, or add --resume if it was interrupted"
             )
         if self.path:
-            write_json(claim_folder(self.path) / self.request_file, request)
+            write_json(create_output_folder(self.path) / self.request_file, request)
 
     def resume(self) -> Path:
         """Return the folder, if it holds a request."""

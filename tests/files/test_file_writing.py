@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from byzenv.base.errors import InputError
-from byzenv.files.writing import claim_folder, write_csv, write_json, write_text
+from byzenv.files.writing import create_output_folder, write_csv, write_json, write_text
 from byzenv.instances.readers.items import read_items
 
 
@@ -78,9 +78,9 @@ def test_csv_floats_read_back_exactly(tmp_path):
 
 
 def test_only_a_new_or_empty_folder_is_claimed(tmp_path):
-    folder = claim_folder(tmp_path / "a" / "b")
-    assert claim_folder(folder) == folder
+    folder = create_output_folder(tmp_path / "a" / "b")
+    assert create_output_folder(folder) == folder
     (folder / "file").touch()
     for path, cause in [(folder, "not empty"), (folder / "file", "is a file"), (folder / "file/x", "written")]:
         with pytest.raises(InputError, match=cause):
-            claim_folder(path)
+            create_output_folder(path)

@@ -98,3 +98,15 @@ def test_a_draw_by_another_thread_is_not_blamed_on_the_algorithm(monkeypatch):
 
     monkeypatch.setattr(Match, "replay", disturbed)
     assert not scored(Sound).warnings
+
+
+def test_state_that_has_stopped_changing_is_still_doubted_the_next_time():
+    class Remembering:
+        best = 0
+
+        def decide(self, item):
+            known, Remembering.best = Remembering.best, max(Remembering.best, item.value)
+            return item.fits and item.value >= known
+
+    results = [byzenv.evaluate(ids.VALUE, algorithm=Remembering, n=20, episodes=20) for _ in range(2)]
+    assert [result.high_certified for result in results] == [False, False]

@@ -52,6 +52,19 @@ def test_the_matrix_game_has_its_known_solution_and_respects_the_least_unattacke
     assert demanding.solve().value == pytest.approx(0.3e-4)
 
 
+def test_payoffs_of_any_scale_give_a_mixture_that_is_nearly_the_best():
+    """Weak duality certifies it: no mixture does better against the attacks' weights than their best candidate."""
+    rng = np.random.default_rng(0)
+    for _ in range(150):
+        payoffs = 10 ** rng.uniform(-9, 0, rng.integers(2, 7, size=2))
+        game = MatrixGame(payoffs, rng.random(len(payoffs)), 0)
+        best, weights = game.solve(), game.sparse_weights()
+        assert (weights.sum(), weights.min() >= 0) == (pytest.approx(1), True)
+        assert (weights @ payoffs).min() >= 0.979 * best.value
+        capped = np.minimum(payoffs, 1e4 * payoffs.max(axis=0).min())
+        assert best.value >= 0.999 * (capped @ best.attack_weights).max()
+
+
 def test_a_table_that_has_misled_is_trusted_less():
     """The first two rules are each ruined by one attack, and may both be by a third that is not known yet."""
     game = MatrixGame(np.array([[1.0, 0], [0, 1], [0.2, 0.2]]), np.ones(3), 0)

@@ -211,3 +211,23 @@ def test_a_recorded_result_of_the_standard_suite_comes_out_again(env):
     again = run_cell(cell, {})
     for column in ("score", "low", "high", "tuning_score"):
         assert again[column] == pytest.approx(rows.loc[cell.key, column], rel=1e-6)
+
+
+REMEMBERING = """
+class Remembering:
+    best = 0
+    def __init__(self, tag): ...
+    def decide(self, item):
+        known, Remembering.best = Remembering.best, max(Remembering.best, item.value)
+        return item.fits and item.value >= known
+"""
+
+
+def test_every_cell_doubts_a_class_that_keeps_state_even_from_an_absolute_path(lab):
+    """Its state stops changing in the first episode, so later cells of the same process could miss it."""
+    (rule := lab.folder / "remembering.py").write_text(REMEMBERING)
+    grid = 'games = "ByzantineValue"\nsizes = 20\nepisodes = 20\nattacks = ["none", "padding"]\neffort = 0.01\n'
+    lab.write("suite.toml", f"{grid}algorithms = '{rule}:Remembering'\noptions = {{ tag = [1, 2] }}")
+    rows = [run_cell(cell, {name: Path(name) for name in cell.files}) for cell in read_suite(lab.suite).cells]
+    assert [(row["status"], row["high_certified"]) for row in rows] == [("ok", False)] * 4
+    assert all("independent" in row["warnings"] for row in rows)

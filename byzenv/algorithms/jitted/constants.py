@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from byzenv.algorithms.jitted.fields import ATTRIBUTE_OPERATIONS, names_in
-from byzenv.base.shipping import is_own_file
+from byzenv.base.user_code import is_own_file
 
 
 def _any(values: Any) -> bool:

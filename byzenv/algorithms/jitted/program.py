@@ -1,5 +1,6 @@
 """Compiles a user's class into the functions that the engine calls, and keeps recent results for reuse."""
 
+import inspect
 import warnings
 from collections import OrderedDict
 from typing import Any
@@ -27,6 +28,7 @@ from byzenv.algorithms.jitted.generator import generator_at, seed_generator, wor
 from byzenv.algorithms.jitted.messages import cannot_compile, compile_error
 from byzenv.algorithms.jitted.records import Fields, RecordOperations, RecordType
 from byzenv.algorithms.jitted.shown import CompiledSetting, Item, size_at
+from byzenv.base.errors import AlgorithmError
 from byzenv.compiled.callbacks import address_of
 from byzenv.games.rule import Setting
 
@@ -50,6 +52,11 @@ class ClassSnapshot:
     def __init__(self, create: Any, setting: Setting) -> None:
         algorithm = create()
         self.create, self.setting, self.cls = create, setting, type(algorithm)
+        if not inspect.isfunction(self.cls.decide):
+            raise AlgorithmError(
+                f"{self.cls.__name__} cannot be compiled: decide must be a method written with def, not a "
+                f"{type(self.cls.decide).__name__}. Without byzenv.jit it runs as Python"
+            )
         self.constants = Constants([self.cls.decide, *methods_of(self.cls)])
         self.functions = self.constants.functions
         self.names = names_in(self.functions, *ATTRIBUTE_OPERATIONS)

@@ -85,7 +85,7 @@ class JittedRule(Rule):
     def new_heap(self, rows: int) -> EpisodeRows:
         return EpisodeRows(self.program, rows)
 
-    def explained(self, error: Exception, heap: Heap | None) -> Exception:
+    def explain_error(self, error: Exception, heap: Heap | None) -> Exception:
         """Turn an error from compiled code into one that names the class and the item at which it arose."""
         assert isinstance(heap, EpisodeRows)
         under_way = [int(word) for word in heap.words[:, 0] if word != IDLE]

@@ -57,7 +57,7 @@ class Struct(Rule):
             self.waiting -= 1
         return chance
 
-    def indifference(self) -> tuple[float, float]:
+    def skippable_items(self) -> tuple[float, float]:
         return self.intervals.end, min(self.intervals.highest, self.thresholds[self.waiting])
 
     def open_run(self, i: int) -> None:
@@ -112,7 +112,7 @@ class Search(Rule):
         self.best_picked, self.threshold = max(self.best_picked, item.value), math.inf
         return self.keep[intervals.current - 1]
 
-    def indifference(self) -> tuple[float, float]:
+    def skippable_items(self) -> tuple[float, float]:
         intervals = self.intervals
         return intervals.end, min(intervals.highest, self.threshold) if intervals.current else -math.inf
 
@@ -156,9 +156,9 @@ class StructSearch(Rule):
         struct, search = self.struct.decide(item, referee), self.search.decide(item, referee)
         return self.shares[0] * struct + self.shares[1] * search if struct + search > 0 else 0.0
 
-    def indifference(self) -> tuple[float, float]:
-        until, below = self.search.indifference()
-        return until, min(below, self.struct.indifference()[1])
+    def skippable_items(self) -> tuple[float, float]:
+        until, below = self.search.skippable_items()
+        return until, min(below, self.struct.skippable_items()[1])
 
     def checkpoints(self) -> list[float]:
         return self.struct.checkpoints()

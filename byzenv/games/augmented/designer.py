@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 from byzenv.base.mappings import Document
 from byzenv.games.designs import Designer
-from byzenv.games.footprints import Footprint, Rows
 from byzenv.games.game import Shape
 from byzenv.games.instance import Instance
+from byzenv.games.size_patterns import Rows, SizePattern
 from byzenv.games.tiers import MOST_TIERS, Design, Tier, bounded
 from byzenv.instances.prophets.instance import ProphetInstance
 from byzenv.instances.prophets.loading import from_items
@@ -15,12 +15,12 @@ from byzenv.instances.readers.prophets import read_prophet
 
 # A run shows its value at least once in so many episodes, and a score rests on so many showings.
 RAREST, SHOWINGS = 128, 25
-FOOTPRINTS = (
-    *(Footprint(rows) for rows in (Rows.ALL, Rows.FIRST, Rows.LAST)),
-    *(Footprint(Rows.ALL, bundle) for bundle in (2, 4, 16)),
-    Footprint(Rows.FIRST, 4),
+SIZE_PATTERNS = (
+    *(SizePattern(rows) for rows in (Rows.ALL, Rows.FIRST, Rows.LAST)),
+    *(SizePattern(Rows.ALL, bundle) for bundle in (2, 4, 16)),
+    SizePattern(Rows.FIRST, 4),
 )
-_SMALL = FOOTPRINTS.index(Footprint(Rows.ALL, 4))
+_SMALL = SIZE_PATTERNS.index(SizePattern(Rows.ALL, 4))
 
 
 class RunsDesigner(Designer):
@@ -31,7 +31,7 @@ class RunsDesigner(Designer):
     def __init__(self, pose: Callable[[ProphetInstance], Instance], shape: Shape, sized: bool) -> None:
         self._pose, self.n, self.d, self.budget = pose, shape.n, shape.d, shape.budget
         self.sized, self.picks = sized, min(math.ceil(shape.budget), shape.n)
-        self.patterns = self.variants = len(FOOTPRINTS) if self.sized else 1
+        self.patterns = self.variants = len(SIZE_PATTERNS) if self.sized else 1
         self.spreads = (1, 2, 8, 32, RAREST, self.n / self.picks, self.n, self.n * RAREST)
         self.cost = 1e-3 + (4e-3 + 1e-6 * shape.n * shape.d) * self.sized
 
@@ -78,8 +78,8 @@ class RunsDesigner(Designer):
             chances = {0.0: 1 - 1 / run.spread, run.value: 1 / run.spread} if run.spread > 1 else {run.value: 1.0}
             item: Document = {"values": list(chances), "probabilities": list(chances.values()), "count": run.items}
             if self.sized:
-                footprint = FOOTPRINTS[run.pattern]
-                item["size"] = footprint.sizes(footprint.bundle, self.d, self.budget)[0].tolist()
+                pattern = SIZE_PATTERNS[run.pattern]
+                item["size"] = pattern.sizes(pattern.bundle, self.d, self.budget)[0].tolist()
             items.append(item)
         return {"format": 1, "budget": self.budget, "items": items}
 
@@ -92,7 +92,7 @@ class RunsDesigner(Designer):
 
     def tier_words(self, design: Design, tier: Tier) -> str:
         chance = f" with chance {1 / tier.spread:.3g}" if tier.spread > 1 else ""
-        size = f", {FOOTPRINTS[tier.pattern].words(self.d, self.budget)}" if self.sized else ""
+        size = f", {SIZE_PATTERNS[tier.pattern].words(self.d, self.budget)}" if self.sized else ""
         return f"{tier.items:,} item{'s' * (tier.items > 1)} worth {tier.value:.4g}{chance}{size}"
 
     def describe(self, design: Design) -> str:

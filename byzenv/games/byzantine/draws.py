@@ -92,7 +92,7 @@ def play_byzantine(
             red_time = plans.time[plan, burst] if reds else stretch.until[job]
             placed = 0
             while True:
-                until, below = rule.indifference()
+                until, below = rule.skippable_items()
                 if skipping and below > -math.inf:
                     skipped = _ignored(times, values, arrived, until, red_time, below)
                     position, arrived = position + skipped - arrived, skipped

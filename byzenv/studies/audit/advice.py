@@ -12,10 +12,10 @@ def decorator_advice(scenario: Scenario) -> str | None:
     if not isinstance(rule, UserRule) or not isinstance(rule.given, type) or scenario.doubt:
         return None
     # Loading the compiler's parts takes a while, and few runs need them.
-    from byzenv.algorithms.jitted.fields import methods_of, names_in, watched
+    from byzenv.algorithms.jitted.fields import ATTRIBUTE_OPERATIONS, methods_of, names_in, observe_field_types
 
-    names = names_in(methods_of(rule.given), "LOAD_ATTR", "LOAD_METHOD", "STORE_ATTR")
-    _, unfit_fields = watched(rule.objects.create, scenario.instance.setting, names)
+    names = names_in(methods_of(rule.given), *ATTRIBUTE_OPERATIONS)
+    _, unfit_fields = observe_field_types(rule.objects.create, scenario.instance.setting, names)
     if unfit_fields or not inspect.isfunction(getattr(rule.given, "decide", None)):
         return None
     return (

@@ -155,7 +155,8 @@ def _cells(grid: Document, digest: Callable[[Path], str]) -> Iterator[Cell]:
         for arguments in _arguments(grid, axes, env_id, games):
             own = _own_files(arguments)
             for attack, seed in itertools.product(attacks, seeds):
-                files = {file.as_posix(): digest(file) for file in (*own, *parse_attack(attack).files())}
+                needed = own if attack == AUDIT else [*own, *parse_attack(attack).files()]
+                files = {file.as_posix(): digest(file) for file in needed}
                 yield Cell(str(grid.get("label", "")), env_id, arguments, attack, seed, effort, episodes, files)
 
 

@@ -10,7 +10,7 @@ from byzenv.games.byzantine.designers.greens import GreensDesigner
 from byzenv.games.instance import Instance
 from byzenv.games.tiers import Design, Tier
 from byzenv.instances.greens import Greens, labelled_matroid
-from byzenv.instances.matroids import edges_among
+from byzenv.instances.matroids import hub_edges
 
 # In place of the capacity of each part.
 GRAPH = 0
@@ -23,7 +23,7 @@ class MatroidDesigner(GreensDesigner):
 
     def __init__(self, pose: Callable[..., Instance], n: int, most_reds: int, rank: int, kind: str | None) -> None:
         super().__init__(pose, n, most_reds, rank)
-        self.edges, self.cost = edges_among(rank + 1), 1e-3 + 2e-6 * n
+        self.edges, self.cost = hub_edges(rank + 1), 1e-3 + 2e-6 * n
         parts = [rank, 1, *(capacity for capacity in (2, 4, 16, 64) if 2 * capacity <= rank)]
         by_kind = {None: [*parts[:2], GRAPH, *parts[2:]], "uniform": [rank], "graphic": [GRAPH]}
         self.capacities = list(dict.fromkeys(by_kind.get(kind, parts)))

@@ -9,23 +9,23 @@ import numpy as np
 from byzenv.base.mappings import Arguments
 from byzenv.games.byzantine.designers.greens import JUNK, GreensDesigner
 from byzenv.games.byzantine.instance import ByzantineInstance
-from byzenv.games.footprints import Footprint, Rows
 from byzenv.games.game import Shape
 from byzenv.games.instance import Instance
+from byzenv.games.size_patterns import Rows, SizePattern
 from byzenv.games.tiers import Design, Tier
 from byzenv.instances.greens import Greens, size_names
 
-FOOTPRINTS = (
-    *(Footprint(rows) for rows in Rows),
-    *(Footprint(Rows.ALL, bundle) for bundle in (2, 4, 16, 64)),
-    *(Footprint(rows, bundle) for rows in (Rows.FIRST, Rows.IN_TURN) for bundle in (4, 16)),
+SIZE_PATTERNS = (
+    *(SizePattern(rows) for rows in Rows),
+    *(SizePattern(Rows.ALL, bundle) for bundle in (2, 4, 16, 64)),
+    *(SizePattern(rows, bundle) for rows in (Rows.FIRST, Rows.IN_TURN) for bundle in (4, 16)),
 )
-_IN_TURN, _FREE = (FOOTPRINTS.index(Footprint(rows)) for rows in (Rows.IN_TURN, Rows.NONE))
-_SMALL, _TINY = (FOOTPRINTS.index(Footprint(Rows.ALL, bundle)) for bundle in (4, 64))
+_IN_TURN, _FREE = (SIZE_PATTERNS.index(SizePattern(rows)) for rows in (Rows.IN_TURN, Rows.NONE))
+_SMALL, _TINY = (SIZE_PATTERNS.index(SizePattern(Rows.ALL, bundle)) for bundle in (4, 64))
 
 
 class PackingDesigner(GreensDesigner):
-    patterns = len(FOOTPRINTS)
+    patterns = len(SIZE_PATTERNS)
 
     def __init__(
         self, pose: Callable[..., Instance], shape: Shape, most_reds: int, factors: list[float | None]
@@ -38,7 +38,7 @@ class PackingDesigner(GreensDesigner):
         self.room -= self.omits_best
 
     def bundle(self, tier: Tier) -> int:
-        return FOOTPRINTS[tier.pattern].bundle
+        return SIZE_PATTERNS[tier.pattern].bundle
 
     def corners(self) -> list[Design]:
         n, picks = self.n, self.picks
@@ -74,15 +74,15 @@ class PackingDesigner(GreensDesigner):
         """Each unit of the budget goes to one bundle on all rows, or to the next best bundle of every row."""
         free, whole, by_row = 0.0, [np.zeros(0)], [np.zeros(0)] * self.d
         for index, tier in enumerate(tiers):
-            footprint, values = FOOTPRINTS[tier.pattern], self.bundle_values(tier) * self.bundle(tier)
+            pattern, values = SIZE_PATTERNS[tier.pattern], self.bundle_values(tier) * self.bundle(tier)
             if index == 0 and self.omits_best:
                 values[0] = 0
-            if footprint.rows is Rows.NONE:
+            if pattern.rows is Rows.NONE:
                 free += values.sum()
-            elif footprint.rows is Rows.ALL:
+            elif pattern.rows is Rows.ALL:
                 whole.append(values)
             else:
-                rows = footprint.rows_of(len(values), self.d)
+                rows = pattern.rows_of(len(values), self.d)
                 by_row = [np.append(held, values[rows == row]) for row, held in enumerate(by_row)]
         layers = np.zeros(max(map(len, by_row)))
         for held in by_row:
@@ -91,7 +91,7 @@ class PackingDesigner(GreensDesigner):
 
     def _instance(self, design: Design, draft: bool) -> Instance:
         tiers, d = self.laid_out(design), self.d
-        sizes = np.vstack([FOOTPRINTS[tier.pattern].sizes(tier.items, d, self.budget) for tier in tiers])
+        sizes = np.vstack([SIZE_PATTERNS[tier.pattern].sizes(tier.items, d, self.budget) for tier in tiers])
         greens = Greens(self.green_values(tiers), sizes, self.budget, np.ones(d), size_names(d))
         reds, factor, optimum = self.n - len(sizes), self.factors[design.variant], self.optimum(tiers)
         # Ties leave the LP's own prices arbitrary, so they would be a poor unit for the reds' values.
@@ -105,7 +105,7 @@ class PackingDesigner(GreensDesigner):
         return {"estimate": self.factors[design.variant]}
 
     def tier_words(self, design: Design, tier: Tier) -> str:
-        return f"{super().tier_words(design, tier)}, {FOOTPRINTS[tier.pattern].words(self.d, self.budget)}"
+        return f"{super().tier_words(design, tier)}, {SIZE_PATTERNS[tier.pattern].words(self.d, self.budget)}"
 
     def describe(self, design: Design) -> str:
         factor = self.factors[design.variant]

@@ -17,13 +17,13 @@ class Rows(Enum):
     NONE = "no row"
 
 
-class Footprint(NamedTuple):
+class SizePattern(NamedTuple):
     rows: Rows
     # So many items together have a full size.
     bundle: int = 1
 
     def rows_of(self, bundles: int, d: int) -> Ints:
-        """For footprints on one row."""
+        """For patterns on one row."""
         if self.rows is Rows.IN_TURN:
             return np.arange(bundles) % d
         return np.full(bundles, d - 1 if self.rows is Rows.LAST else 0)
