@@ -1,3 +1,4 @@
+import gc
 import itertools
 import json
 import os
@@ -12,6 +13,9 @@ from byzenv.studies.efforts import EFFORTS
 
 # The tests already run side by side. Those of sharing work among cores ask for more.
 os.environ["BYZENV_CORES"] = "1"
+os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+# With torch and numba loaded, a full collection walks millions of objects, and compiling sets off many.
+gc.set_threshold(100_000, 50, 100)
 # In the background it is ignored, and the programs that the tests start would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
@@ -72,7 +76,14 @@ def spawn(tmp_path):
 @pytest.fixture
 def brief_effort(monkeypatch):
     """Weaker attacks than any user gets, to keep the tests quick."""
-    monkeypatch.setitem(EFFORTS, "quick", 0.03)
+    monkeypatch.setitem(EFFORTS, "quick", 0.01)
+
+
+@pytest.fixture(autouse=True)
+def _blank_pictures(request, monkeypatch):
+    """Figures are built in every test. Laying them out and painting them is slow, and only `painted` tests do it."""
+    if not request.node.get_closest_marker("painted"):
+        monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda figure, file, **_: file.write(b"\x89PNG"))
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ from nbclient import NotebookClient
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BRIEF = "from byzenv.studies import efforts; efforts.EFFORTS['quick'] = 0.005"
 
 
 def blocks(page, language):
@@ -44,6 +45,7 @@ def test_the_attack_by_hand():
 def test_the_notebook(tmp_path):
     notebook = nbformat.read(ROOT / "docs" / "tour.ipynb", 4)
     notebook.cells.append(nbformat.v4.new_code_cell("assert one.low > trained.score == audit.worst.score == 0"))
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(BRIEF))
     client = NotebookClient(notebook, resources={"metadata": {"path": tmp_path}})
     shown = [
         kind for cell in client.execute().cells for output in cell.get("outputs", ()) for kind in output.get("data", ())

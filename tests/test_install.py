@@ -56,7 +56,7 @@ def check_train_and_audit(run, folder):
         "run",
         **quietly,
     )
-    brief = "import byzenv.cli, byzenv.studies.efforts as efforts; efforts.EFFORTS['quick'] = 0.01; byzenv.cli.main()"
+    brief = "import byzenv.cli, byzenv.studies.efforts as efforts; efforts.EFFORTS['quick'] = 0.003; byzenv.cli.main()"
     run("-c", brief, "audit", *SMALL, "--effort", "quick", "--out", "audit", **quietly)
     assert (folder / "run" / "attack.png").exists()
     assert (folder / "audit" / "report.html").exists()
@@ -104,6 +104,7 @@ def test_the_wheel(tmp_path):
     assert "compiling" in run(*evaluate).stderr
 
 
+@pytest.mark.long
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this copy is not a git checkout")
 def test_a_git_url(tmp_path):
     check_train_and_audit(install(f"git+{ROOT.as_uri()}", tmp_path), tmp_path)

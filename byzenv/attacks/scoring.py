@@ -42,12 +42,13 @@ class Sample:
     refused: int = 0
     first_refused: int = -1
 
-    def add(self, outcome: Outcome) -> None:
-        self.tally.add(outcome.scores)
-        self.first_scores += outcome.scores[: MOST_RUNS - len(self.first_scores)].ravel().tolist()
-        if not self.refused and outcome.refused.any():
-            self.first_refused = int(outcome.first_refused[outcome.refused > 0][0])
-        self.refused += int(outcome.refused.sum())
+    def add(self, outcomes: list[Outcome]) -> None:
+        for outcome in outcomes:
+            self.tally.add(outcome.scores)
+            self.first_scores += outcome.scores[: MOST_RUNS - len(self.first_scores)].ravel().tolist()
+            if not self.refused and outcome.refused.any():
+                self.first_refused = int(outcome.first_refused[outcome.refused > 0][0])
+            self.refused += int(outcome.refused.sum())
 
 
 def episodes_for(attack: Attack, budget: Budget, least: int = 16) -> int:
@@ -80,8 +81,7 @@ def sample(attack: Attack, episodes: int, sequence: np.random.SeedSequence, aver
         return [Outcome(whole.scores[some], whole.refused[some], whole.first_refused[some]) for some in blocks]
 
     for first in range(0, episodes, at_once):
-        for outcome in outcomes(episode_seeds(sequence, first, min(at_once, episodes - first))):
-            drawn.add(outcome)
+        drawn.add(outcomes(episode_seeds(sequence, first, min(at_once, episodes - first))))
     return drawn
 
 

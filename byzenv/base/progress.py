@@ -62,15 +62,15 @@ class Meter:
 
         running, now = list(self.running), time.monotonic()
         doing, *others = dict.fromkeys(stage.doing for stage in running) or ["preparing"]
-        shape = "{percentage:3.0f}%" + (" |{bar:16}| " if width else ", ") + "{elapsed} gone"
         done, total, rate = float(self.finished), float(self.planned), None
+        shape = f"{self.finished} of {self.planned} stages, " * bool(total) + "{elapsed} gone"
         if len(running) == 1 and (work := running[0].work) and not total:
             done, total = min(running[0].work_done, work), work
             rate = done / max(now - running[0].began, 1e-9)
-            shape += ", {remaining} left" * bool(done)
-        else:
-            shape = "{n:.0f} of {total:.0f} stages, {elapsed} gone" if total else "{elapsed} gone"
-        counts = tqdm.format_meter(done, total or None, now - self.began, ascii=True, rate=rate, bar_format=shape)
+            shape = (
+                "{percentage:3.0f}%" + (" |{bar:16}| " if width else ", ") + shape + ", {remaining} left" * bool(done)
+            )
+        counts = tqdm.format_meter(done, total or 1, now - self.began, ascii=True, rate=rate, bar_format=shape)
         text = f"{self.title}: {counts}; {doing}" + f" and {len(others)} more" * bool(others)
         return text[:width].ljust(width) if width else text
 

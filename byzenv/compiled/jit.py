@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import os
+import re
 import sys
 import tempfile
 import types
@@ -15,6 +16,7 @@ from numba.core import caching
 from numba.extending import register_jitable
 
 from byzenv.base.errors import InputError
+from byzenv.base.version import VERSION
 
 if numba.config.DISABLE_JIT:
     raise InputError(
@@ -24,18 +26,27 @@ if numba.config.DISABLE_JIT:
 
 Function = TypeVar("Function", bound=Callable[..., object])
 COMPILED_PACKAGES = ("compiled", "instances", "games", "algorithms", "scenarios", "envs")
+_PACKAGE = Path(__file__).parents[1]
+# Compiled code is a decorated function, or a method of a `State` such as a `Rule` or a `Referee`.
+_USES_COMPILER = re.compile(rb"from byzenv\.(compiled\.|games\.referee )")
 OPTIONS = {"nogil": True, "error_model": "numpy"}
 # Code that allocates nothing can do without reference counts, which would dominate the cost of an item.
 LEAN = {**OPTIONS, "_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
+def compiled_sources() -> list[Path]:
+    """Return the files that machine code is made from: those that use the compiler, and the limits that they read."""
+    files = sorted(path for package in COMPILED_PACKAGES for path in (_PACKAGE / package).rglob("*.py"))
+    using = [path for path in files if path.parent.name == "compiled" or _USES_COMPILER.search(path.read_bytes())]
+    return [*using, _PACKAGE / "base" / "limits.py"]
+
+
 @functools.cache
 def _cache_folder() -> str | None:
-    """A folder named after all compiled source, since numba notices edits to one file only."""
-    digest = hashlib.sha256(numba.__version__.encode())
-    for package in COMPILED_PACKAGES:
-        for path in sorted((Path(__file__).parents[1] / package).rglob("*.py")):
-            digest.update(path.read_bytes())
+    """Return a folder named after all compiled source, since numba notices edits to one file only."""
+    digest = hashlib.sha256(f"{VERSION} {numba.__version__}".encode())
+    for path in compiled_sources():
+        digest.update(path.read_bytes())
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     folder = Path(os.environ.get("BYZENV_CACHE") or Path(home, "byzenv"), digest.hexdigest()[:16]).absolute()
     try:
@@ -47,13 +58,17 @@ def _cache_folder() -> str | None:
 
 
 class _Locator(caching._SourceFileBackedLocatorMixin, caching._CacheLocator):
-    """Numba's own reads the folder from a setting that the whole process shares."""
+    """Numba's own locator would read the cache folder from a setting that the whole process shares."""
 
     def __init__(self, function: Any, file: str) -> None:
         self._py_file, self._lineno = file, function.__code__.co_firstlineno
 
     def get_cache_path(self) -> str:
-        return os.path.join(str(_cache_folder()), self.get_suitable_cache_subpath(self._py_file))
+        # The source names the cache folder, so every installation of one release can share it.
+        return os.path.join(str(_cache_folder()), Path(self._py_file).parent.name)
+
+    def get_source_stamp(self) -> str:
+        return hashlib.sha256(Path(self._py_file).read_bytes()).hexdigest()
 
 
 class _Files(caching.CompileResultCacheImpl):
@@ -93,18 +108,18 @@ def jit(function: Function, allocates: bool = True) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """For a small helper that only compiled code calls."""
+    """Compile a small helper into the compiled code that calls it."""
     return cast(Function, numba.njit(forceinline=True, **OPTIONS)(function))
 
 
 def lean(function: Function) -> Function:
-    """Like `inline`, for the hot path: the helper may allocate nothing."""
+    """Compile a helper into its callers, without reference counts. It is faster, but may allocate nothing."""
     return cast(Function, register_jitable(**LEAN)(function))
 
 
 @functools.cache
 def jit_for(function: Callable[..., object], *classes: type) -> Callable[..., object]:
-    """A copy of `function` to be compiled for these classes. It may allocate nothing.
+    """Return a copy of `function` to be compiled for these classes. It may allocate nothing.
 
     Each copy has its own cache file: processes that add different signatures to one file at the same
     moment can end up loading each other's code.

@@ -61,6 +61,7 @@ def test_enumeration_is_confirmed_by_sampling_and_not_beaten_by_search(algorithm
     assert searched.score <= 1.05 * exact.exact_score
 
 
+@pytest.mark.long
 def test_the_learner_comes_within_two_percent_of_enumeration():
     scenario = make_scenario(ids.SECRETARY, n=4, reds=1)
     attack, _ = learned_attack(scenario, scenario, recipe_for(scenario), 0)
@@ -86,6 +87,7 @@ def test_search_breaks_dynkin(search):
     assert score_attack(search(scenario, 0, Budget(0.2)), 0, 20_000).score == 0
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("algorithm", BEST_RESPONSES)
 def test_ppo_comes_within_two_percent_of_the_exact_prophet_attack(algorithm):
     scenario = make_scenario(ids.PROPHET, algorithm=algorithm)
@@ -93,6 +95,7 @@ def test_ppo_comes_within_two_percent_of_the_exact_prophet_attack(algorithm):
     assert score_attack(attack, 0, 1_000_000).score == pytest.approx(BEST_RESPONSES[algorithm], rel=0.02)
 
 
+@pytest.mark.long
 def test_ppo_finds_decoys_from_scratch():
     scenario = make_scenario(ids.SECRETARY)
     attack, _ = learned_attack(scenario, scenario, recipe_for(scenario, effort=0.4), 0)
@@ -101,7 +104,7 @@ def test_ppo_finds_decoys_from_scratch():
 
 @pytest.mark.parametrize(
     ("learner", "arguments"),
-    [("a2c", {}), ("sac", {}), ("ppo", {"actions": "continuous"}), ("ppo", {"adversary": "adaptive"})],
+    [("a2c", {}), pytest.param("sac", {}, marks=pytest.mark.long), ("ppo", {"actions": "continuous"}), ("ppo", {"adversary": "adaptive"})],
 )
 def test_every_learner_breaks_dynkin(learner, arguments):
     scenario = with_learner(make_scenario(ids.SECRETARY, algorithm="dynkin", n=50, reds=4, **arguments), learner)

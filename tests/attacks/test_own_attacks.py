@@ -139,6 +139,7 @@ class Lock:
         return not self.opened and item.time > 0.5 and item.fits and item.value > 0.5
 
 
+@pytest.mark.painted
 @pytest.mark.usefixtures("brief_effort")
 def test_an_attack_that_no_search_finds_joins_the_audit(tmp_path):
     key = {"reds": [{"time": 0.125, "value": 1234.5}, {"time": 0.9, "value": 0.25, "count": 4}]}

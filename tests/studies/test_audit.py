@@ -24,6 +24,7 @@ KEYS = {"score", "low", "high", "episodes", "benchmark", "floor", "within_model"
 PUBLIC_INSTANCES = Path(__file__).parents[3] / "shared" / "data"
 
 
+@pytest.mark.painted
 def test_an_audit_finds_explains_and_saves_the_worst_attack(cli, answer, refusal, tmp_path):
     hostile = tmp_path / "<b>$x$.csv"
     hostile.write_text("value\n" + "\n".join(map(str, range(1, 60))))

@@ -15,6 +15,7 @@ import byzenv
 from byzenv.base import workers
 from byzenv.base.cores import in_threads, limited_to
 from byzenv.scenarios.scenario import make_scenario
+from byzenv.studies.efforts import EFFORTS
 
 
 @pytest.fixture
@@ -62,9 +63,9 @@ def test_a_class_that_acts_otherwise_elsewhere_or_cannot_travel_stays_here(eager
         assert one.score > 0
 
 
-@pytest.mark.usefixtures("brief_effort")
 def test_an_audit_is_the_same_on_any_number_of_cores(monkeypatch, eager_workers):
-    monkeypatch.setattr(workers, "LONG_JOB", 0.2)
+    monkeypatch.setattr(workers, "LONG_JOB", 0.0)
+    monkeypatch.setitem(EFFORTS, "quick", 0.003)
     audits = []
     for cores in ("1", "2"):
         monkeypatch.setenv("BYZENV_CORES", cores)

@@ -17,6 +17,7 @@ def _briefest_effort(monkeypatch):
     monkeypatch.setitem(EFFORTS, "quick", 0.015)
 
 
+@pytest.mark.painted
 def test_an_audit_with_no_instance_gives_three_figures_and_replays_the_design(cli, answer, monkeypatch):
     game = {"algorithm": "dual-descent", "n": 150, "d": 2, "budget": 12}
     audit = byzenv.audit(ids.PACKING, effort="quick", out="audit", estimate=1, **game)

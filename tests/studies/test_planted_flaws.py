@@ -28,8 +28,8 @@ FLAWS = [
 ]
 
 
-# Each takes about a minute.
-LONG = (twins.CoinWithOneSide, twins.FrozenRowPrices, twins.LevelsThatSpillUp)
+# Each takes half a minute or more.
+LONG = (twins.CoinWithOneSide, twins.PricePerItem, twins.FrozenRowPrices, twins.LevelsThatSpillUp)
 CASES = [pytest.param(*flaw, id=flaw[1].__name__, marks=[pytest.mark.long] * (flaw[1] in LONG)) for flaw in FLAWS]
 
 

@@ -125,6 +125,7 @@ def test_a_cluster_gives_the_same_rows_even_if_a_worker_is_killed(lab, spawn, an
     assert Path("cluster/rows.csv").read_text() == Path("local/rows.csv").read_text()
 
 
+@pytest.mark.painted
 def test_a_failed_cell_is_recorded_while_the_others_go_on(lab, cli, answer):
     grid = 'label = "=<i>"\ngames = "ByzantineSecretary"\nsizes = [20, 40]\nred_fractions = [0.25]\nepisodes = 20\n'
     lab.write("suite.toml", grid + 'attacks = "none"\nalgorithms = ["rules.py:Crashing", "rules.py:Raising", "greedy"]')

@@ -63,26 +63,22 @@ def _then_interrupt():
     return saving
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL], ids=["ctrl-c", "kill"])
-def test_an_interrupted_run_is_usable_and_resumes_as_if_unbroken(spawn, answer, refusal, tmp_path, how):
-    flags = ("--set", "n=40", "--set", "slots=6", "--rollouts", 120, "--episodes", 500, "--seed", 2)
-    process = spawn(ROOT / "train.py", *flags, "--out", "broken", "--json", stdout=subprocess.PIPE)
-    wait_until((tmp_path / "broken" / "checkpoint.safetensors").exists)
-    process.send_signal(how)
-    out = process.communicate()[0]
-    kept = answer("evaluate", "--attack", "broken", "--seed", 2, "--episodes", 500)
-    if how == signal.SIGINT:
-        assert (process.returncode, json.loads(out)["interrupted"], json.loads(out)["score"]) == (
-            130,
-            True,
-            kept["score"],
-        )
-    assert "change to --seed" in refusal("train", "--resume", "--out", "broken", "--seed", 5)
-    assert "settings" in refusal("train", "--resume", "--out", "broken", "--set", "n=41")
-    resumed = answer("train", "--resume", *flags, "--out", "broken")
+def test_an_interrupted_or_killed_run_is_usable_and_resumes_as_if_unbroken(spawn, answer, refusal, tmp_path):
+    flags = ("--set", "n=20", "--set", "slots=2", "--set", "orders=1", "--rollouts", 80, "--episodes", 500, "--seed", 2)
     whole = answer("train", *flags, "--out", "whole")
-    assert resumed["curve"] == whole["curve"]
-    assert Path("broken/policy.safetensors").read_bytes() == Path("whole/policy.safetensors").read_bytes()
+    for how in (signal.SIGINT, signal.SIGKILL):
+        process = spawn(ROOT / "train.py", *flags, "--out", how.name, "--json", stdout=subprocess.PIPE)
+        wait_until((tmp_path / how.name / "checkpoint.safetensors").exists)
+        process.send_signal(how)
+        out = process.communicate()[0]
+        kept = answer("evaluate", "--attack", how.name, "--seed", 2, "--episodes", 500)
+        if how == signal.SIGINT:
+            run = json.loads(out)
+            assert (process.returncode, run["interrupted"], run["score"]) == (130, True, kept["score"])
+        assert "change to --seed" in refusal("train", "--resume", "--out", how.name, "--seed", 5)
+        assert "settings" in refusal("train", "--resume", "--out", how.name, "--set", "n=41")
+        assert answer("train", "--resume", *flags, "--out", how.name)["curve"] == whole["curve"]
+        assert Path(how.name, "policy.safetensors").read_bytes() == Path("whole/policy.safetensors").read_bytes()
 
 
 def test_a_saved_run_never_chooses_code_to_run(answer, refusal):

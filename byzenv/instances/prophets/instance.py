@@ -68,7 +68,9 @@ class ProphetInstance:
         """Return the instance whose values are min(V_t, cap)."""
         if not cap >= 0:
             raise InputError(f"values can only be capped at 0 or more, not at {cap!r}")
-        return ProphetInstance(replace(self.items, cap=min(self.items.cap, cap)), self.sizes, self.budget)
+        items = replace(self.items, cap=min(self.items.cap, cap))
+        # It is kept, so that its own optimum is estimated only once.
+        return self.remember(("truncated", cap), lambda: ProphetInstance(items, self.sizes, self.budget))
 
     def expected_max(self) -> float:
         """Return the expected largest value. It is exact for discrete items, and otherwise within a relative 1e-8."""

@@ -13,7 +13,7 @@ from byzenv.scenarios.drawing import GREEN, INK, RED, new_figure, timeline_figur
 from byzenv.scenarios.scenario import Scenario
 
 TIMES = np.linspace(0, 1, 201)
-COURSE_BUDGET, MOST_COURSE_EPISODES = Budget(0.3), 2000
+COURSE_BUDGET, MOST_COURSE_EPISODES = Budget(0.3), 500
 # The zoom shows this share of the attack's items, if they lie within this share of the time.
 ZOOM_ITEMS, ZOOM_TIME = 0.7, 0.55
 

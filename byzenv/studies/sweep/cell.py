@@ -7,6 +7,7 @@ import json
 import os
 import sys
 import tempfile
+import threading
 from pathlib import Path
 
 from byzenv.attacks.racing import tuning_score
@@ -22,6 +23,10 @@ from byzenv.scenarios.scenario import make_scenario
 from byzenv.studies.audit.run import strongest_attack
 from byzenv.studies.sweep.rows import COLUMNS, FORMAT, RESULT_COLUMNS, SETTING_COLUMNS, Row
 from byzenv.studies.sweep.suite import AUDIT, Cell
+
+
+# A cluster's worker runs several cells at once, and they must all get the same scratch folder.
+_scratch_lock = threading.Lock()
 
 
 def _as_text(arguments: Arguments) -> str | None:
@@ -65,7 +70,8 @@ def run_cell_on_cluster(cell: Cell, contents: dict[str, dict[str, bytes]]) -> Ro
     for name, digest in cell.files.items():
         # A file keeps its place from cell to cell, so that its classes are loaded and compiled only once.
         own = hashlib.sha256(os.fsencode(name) + digest.encode()).hexdigest()[:16]
-        places[name] = Path(_scratch().name, own, Path(name).name).resolve()
+        with _scratch_lock:
+            places[name] = Path(_scratch().name, own, Path(name).name).resolve()
         for inner, content in contents[name].items():
             write_bytes(places[name] / inner, content)
     return run_cell(cell, places)
