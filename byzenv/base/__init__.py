@@ -1,1 +1,1 @@
-"""What every layer uses: errors, limits, array types, and loading users' code."""
+"""Provide what every layer uses: errors, limits, array types, loading users' code, threads and worker processes."""

@@ -1,4 +1,4 @@
-"""The decorator `byzenv.jit`. It only leaves a mark, so it needs no numba."""
+"""Define the decorator `byzenv.jit`. It only marks a class, so importing it does not load numba."""
 
 from typing import TypeVar
 
@@ -8,10 +8,18 @@ Algorithm = TypeVar("Algorithm", bound=type)
 
 
 def jit(algorithm: Algorithm) -> Algorithm:
-    """Have byzenv run an algorithm class as machine code. Anywhere else it stays the same plain class.
+    """Have byzenv run an algorithm class as machine code. Anywhere else it behaves as the same plain class.
 
-    Its fields may be numbers, NumPy arrays and lists of numbers. It is compiled when it is first
-    used, and checked against the Python version; see docs/own-algorithm.md.
+    The class is compiled when it is first used, and checked against the Python version; see docs/own-algorithm.md.
+
+    Args:
+        algorithm: A class with a method `decide(item)`. Its fields may be numbers, NumPy arrays and lists of numbers.
+
+    Returns:
+        A subclass of the same name, marked for compiling. The given class is not changed.
+
+    Raises:
+        InputError: The argument is not a class with a method `decide`.
     """
     if not isinstance(algorithm, type) or not callable(getattr(algorithm, "decide", None)):
         raise InputError(f"byzenv.jit goes on a class with a method decide(item), not on {algorithm!r}")
@@ -21,4 +29,5 @@ def jit(algorithm: Algorithm) -> Algorithm:
 
 
 def wants_compiling(algorithm: object) -> bool:
+    """Return whether a class, or the class of an object, is marked with `byzenv.jit`."""
     return getattr(algorithm, "_byzenv_jit", False) is True

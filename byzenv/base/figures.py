@@ -1,4 +1,4 @@
-"""Scores as people read them."""
+"""Format scores for people to read."""
 
 from byzenv.base.mappings import Document
 
@@ -8,18 +8,19 @@ QUANTILES = {"quantile_01": 1, "quantile_05": 5, "quantile_10": 10}
 
 
 def figure_text(number: float | None) -> str:
+    """Return the number with three significant digits, or a dash for None."""
     return "–" if number is None else f"{number:#.3g}".rstrip(".") if number else "0"
 
 
 def interval_text(result: Document) -> str:
-    """A question mark follows an upper end that is not certified."""
+    """Return a result's confidence interval as text. A question mark follows an upper end that is not certified."""
     if result["kind"] == "exact":
         return "exact"
     return f"[{figure_text(result['low'])}, {figure_text(result['high'])}{'' if result['high_certified'] else '?'}]"
 
 
 def quantiles_text(result: Document) -> str:
-    """Empty if there were too few runs for any."""
+    """Return a sentence on a result's low quantiles, or an empty string if there were too few runs for any."""
     known = [
         f"{percent}%: {figure_text(result[name])}" for name, percent in QUANTILES.items() if result[name] is not None
     ]

@@ -1,4 +1,4 @@
-"""Names for the mappings whose contents come from users, and are checked where they are read."""
+"""Name the mappings whose contents come from users, and are checked where they are read."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Values as people type them on a command line."""
+"""Parse values as people type them on a command line."""
 
 import json
 
@@ -8,7 +8,7 @@ _WORDS = {"true": True, "false": False, "none": None, "null": None}
 
 
 def parse_value(text: str) -> object:
-    """A number, a truth value, a list in JSON or with commas, or else the text itself."""
+    """Return the number, truth value, None or JSON that the text spells, or else the text. "1,2" gives [1, 2]."""
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]
     for parse in (int, float, json.loads):
