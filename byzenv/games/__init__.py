@@ -1,1 +1,1 @@
-"""The table of games, what each one is, and the engine that plays them."""
+"""Define the games, the table that lists them, and the engine that plays them."""

@@ -1,9 +1,11 @@
-"""What a game can do. Moves, scripted attacks and algorithms each say which of these they need."""
+"""Define what a game can do. Moves, scripted attacks and algorithms each say which capabilities they need."""
 
 from enum import Flag, auto
 
 
 class Capability(Flag):
+    """A capability is one trait of a game's rules. They combine with `|`, as in `REDS | BUDGET`."""
+
     # What the adversary does: it places reds, or it raises values.
     REDS = auto()
     RAISES = auto()

@@ -1,4 +1,4 @@
-"""The table of games. A definition loads on first use, so that `import byzenv` and `--help` need no numba."""
+"""List the games. A definition loads on first use, so that `import byzenv` and `--help` need no numba."""
 
 import functools
 import pkgutil
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Listing:
+    """A listing names a game, says where it is defined, and gives the versions of its environment."""
+
     name: str
     # A subclass of `Game`, as module:Class.
     definition: str
@@ -21,6 +23,7 @@ class Listing:
     versions: list[Arguments] = field(default_factory=lambda: [{}])
 
     def ids(self) -> dict[str, Arguments]:
+        """Return the environment id of each version, with the defaults in which that version differs."""
         return {f"byzenv/{self.name}-v{version}": defaults for version, defaults in enumerate(self.versions)}
 
     @functools.cached_property
@@ -28,8 +31,9 @@ class Listing:
         return pkgutil.resolve_name(self.definition)(self.name)
 
 
-def _versions(**second: object) -> list[Arguments]:
-    return [{}, {"actions": "shaped", "reward": "scaled", **second}]
+def _versions(**v1_defaults: object) -> list[Arguments]:
+    """Return the defaults of v0 and v1. Every v1 has shaped actions and scaled rewards, besides `v1_defaults`."""
+    return [{}, {"actions": "shaped", "reward": "scaled", **v1_defaults}]
 
 
 GAMES = {
@@ -47,15 +51,17 @@ DEFAULT_GAME = "ByzantineSecretary"
 
 
 def env_ids() -> dict[str, Listing]:
+    """Return every environment id, with the listing of its game."""
     return {env_id: listing for listing in GAMES.values() for env_id in listing.ids()}
 
 
 def short_id(env_id: str) -> str:
+    """Return the id without "byzenv/" and "-v0", as messages show it."""
     return env_id.removeprefix("byzenv/").removesuffix("-v0")
 
 
 def full_id(given: object) -> str:
-    """The prefix is optional, and a name with no version means version 0."""
+    """Return the registered id that a user means. The prefix is optional, and no version means version 0."""
     for env_id in env_ids():
         if short_id(str(given).removeprefix("byzenv:")) == short_id(env_id):
             return env_id
@@ -71,4 +77,5 @@ def version_of(env_id: str) -> int:
 
 
 def version_defaults(env_id: str) -> Arguments:
+    """Return the defaults in which this version differs from its game's definition."""
     return env_ids()[env_id].ids()[env_id]

@@ -1,4 +1,4 @@
-"""Designers, which turn the adversary's designs into legal instances of a game."""
+"""Define designers, which turn the adversary's designs into legal instances of a game."""
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
@@ -12,74 +12,86 @@ DESIGNED = "designed"
 
 
 class Designer(ABC):
-    """The designs that a game of one size allows. Only legal ones may be passed to its other methods."""
+    """A designer knows which designs a game of one size allows, and makes instances of them.
+
+    Pass a design through `legal` before giving it to any other method.
+    """
 
     n: int
     # How many items of full size an algorithm can pick.
     picks: int = 1
+    # How many options there are for `Tier.pattern` and for `Design.variant`.
     patterns: int = 1
     variants: int = 1
     most_reds: int | None = None
-    # Round numbers for each tier, the plainest first.
+    # The values and spreads that a trainer can choose for a tier, the plainest first.
     values: ClassVar[tuple[float, ...]]
     spreads: tuple[float, ...]
-    # Nominal seconds for posing a design and building an algorithm on it.
+    # Posing a design and building an algorithm on it takes this many nominal seconds.
     cost: float
 
     @abstractmethod
     def legal(self, design: Design) -> Design:
-        """The nearest design that fits n, has a positive benchmark, and whose optimum takes whole items."""
+        """Return the nearest design that fits n, has a positive benchmark, and whose optimum takes whole items."""
 
     @abstractmethod
     def corners(self) -> list[Design]:
-        """Extreme designs, the plainest first. They need not be legal."""
+        """Return extreme designs from which a search can start, the plainest first. They need not be legal."""
 
     @abstractmethod
     def laid_out(self, design: Design) -> list[Tier]:
-        """Its tiers, and whatever fills them up."""
+        """Return all the tiers of the instance: the design's own, and any that are added to fill it up."""
 
     @abstractmethod
-    def _instance(self, design: Design, draft: bool) -> Instance: ...
+    def _instance(self, design: Design, draft: bool) -> Instance:
+        """Build the instance of a design. `pose` then adds the design and the note that describes it."""
 
     @abstractmethod
-    def tier_words(self, design: Design, tier: Tier) -> str: ...
+    def tier_words(self, design: Design, tier: Tier) -> str:
+        """Return a phrase for one tier, such as "3 greens worth 0.5 to 1"."""
 
     @abstractmethod
-    def describe(self, design: Design) -> str: ...
+    def describe(self, design: Design) -> str:
+        """Return a phrase for the whole design, which can follow "The instance has"."""
 
     def value_range(self, tier: Tier) -> tuple[float, float]:
-        """Of its first and its last item, at their best."""
+        """Return the highest values that the first and the last item of a tier can have."""
         return tier.value, tier.value
 
     def arguments(self, design: Design) -> Arguments:
-        """Those that make its saved file the same instance again."""
+        """Return the environment arguments with which the design's saved file gives the same instance again."""
         return {}
 
     def distributions(self, design: Design) -> Document | None:
-        """The file of a prophet instance."""
+        """Return the contents of the design's instance file in a prophet game, or None in any other."""
         return None
 
     def fewest_episodes(self, design: Design) -> int:
-        """A score from fewer could miss its rare values."""
+        """Return how many episodes a score needs, so that it does not miss the design's rare values."""
         return 1
 
     def counts(self) -> list[int]:
-        """Round numbers of items. There are as many for any n, so that a policy carries over."""
+        """Return the item counts that a trainer can choose for a tier. Any n has as many, so policies carry over."""
         n, picks = self.n, self.picks
         shares = [round(share * n) for share in (1 / 64, 1 / 16, 1 / 4, 1 / 2, 3 / 4, 15 / 16)]
         return [0, *(max(1, count) for count in (1, 2, 4, picks // 4, picks, picks + 1, 2 * picks, 4 * picks, *shares))]
 
     def ordinary(self) -> Design:
-        """One with many items of varied value."""
+        """Return a legal design with many items of varied value."""
         return self.legal(Design((Tier(self.n // 2, 1.0, 2.0),)))
 
     def pose(self, design: Design, draft: bool = False) -> Instance:
-        """A draft is quicker to make. Its benchmark may differ in the last digits from that of the saved file."""
+        """Return the instance of a design.
+
+        A draft is quicker to make, but its benchmark may differ in the last digits from that of the saved file.
+        """
         notes = () if draft else (f"the adversary designed the instance: {self.describe(design)}",)
         return replace(self._instance(design, draft), notes=notes, design=design)
 
 
 class Designed(NamedTuple):
+    """This pairs a design with the designer that can interpret it."""
+
     designer: Designer
     design: Design
 

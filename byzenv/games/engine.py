@@ -1,7 +1,7 @@
-"""What the compiled loops share: starting an episode, showing an item to the algorithm, and keeping its totals.
+"""Provide what the compiled loops share: starting an episode, showing an item, and keeping the totals.
 
-Each threat model has one loop, which is compiled for each pair of algorithm and referee. It serves whole
-episodes and single steps alike.
+Each threat model has one loop, which is compiled for each pair of algorithm and referee. It serves whole episodes and
+single steps alike.
 """
 
 from typing import NamedTuple
@@ -13,16 +13,22 @@ from byzenv.compiled.lowering import Kind, bind
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Rule
 
-# Columns of the totals, which have a row for each job.
+# The totals have a row for each job, and these columns. The first five come from the referee. SHOWN and GREENS_SHOWN
+# count the items so far, and PRICE is the algorithm's price for the next item of a prophet game.
 VALUE, WINS, FULLNESS, REFUSED, FIRST_REFUSED, SHOWN, GREENS_SHOWN, PRICE = range(8)
 TOTALS_COLUMNS = 8
-# Columns of the log, which has a row for each item. BASE is NaN for a red; USED is the referee's fullness.
+# The log has a row for each item, and these columns. SEEN is the value shown, BASE the value before any raise (NaN for
+# a red), TAKEN the chance of a pick that stood, and USED the referee's fullness afterwards.
 TIME, SEEN, BASE, TAKEN, USED = range(5)
 LOG_COLUMNS = 5
 
 
 class Jobs(NamedTuple):
-    """A job is one run of the algorithm. Each has an attack, a row of nature's draws, its coins and its part."""
+    """A job is one run of the algorithm.
+
+    Each array has an entry for each job: its row of the attacks, its row of nature's draws, the seed of its coins, and
+    the part of a mixture that it plays.
+    """
 
     attack: Ints
     draw: Ints
@@ -31,7 +37,10 @@ class Jobs(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """Where jobs run. With one row of memory they run in turn; with a row each they can be resumed."""
+    """A workspace holds the memory in which jobs run, and says how to run them.
+
+    With one row of memory the jobs run in turn. With a row each, they can be paused and resumed.
+    """
 
     # The packed algorithm and then the referee, as they are before the first item.
     template: Ints
@@ -40,27 +49,31 @@ class Workspace(NamedTuple):
     totals: Floats
     log: Floats
     averaged: bool
+    # Whether the jobs start now, instead of resuming.
     fresh: bool
     # The parts of a mixture that this algorithm plays; jobs of other parts are left alone.
     first_part: int
     end_part: int
     # Whether the adversary may ask for its price.
     priced: bool
-    # A Python function to call at each position with none of these bits, or never if there are none.
-    beat: int
-    beat_bits: int
+    # The address of a Python callback that reports progress and lets Ctrl-C through. It is called at each position that
+    # has no bit of the mask set: a mask of 255 means every 256 items. A mask of 0 means never.
+    heartbeat: int
+    heartbeat_mask: int
     # The address of the rule's `Heap`, and the bytes in each of its rows.
     heap: int
     heap_row: int
 
 
 @lean
-def is_own(space: Workspace, jobs: Jobs, job: int) -> bool:
+def plays_job(space: Workspace, jobs: Jobs, job: int) -> bool:
+    """Return whether the job's part of a mixture is one that this workspace's algorithm plays."""
     return space.first_part <= jobs.part[job] < space.end_part
 
 
 @lean
 def enter(kinds: tuple[Kind, Kind], space: Workspace, jobs: Jobs, job: int) -> tuple[Rule, Referee]:
+    """Return the job's algorithm and referee. A fresh job first copies the template and starts the algorithm."""
     row = job if len(space.memory) > 1 else 0
     block = space.memory[row]
     rule, referee = bind(kinds[0], block, 0), bind(kinds[1], block, space.referee_start)
@@ -75,8 +88,9 @@ def enter(kinds: tuple[Kind, Kind], space: Workspace, jobs: Jobs, job: int) -> t
 
 @lean
 def show(rule: Rule, referee: Referee, item: Item, base: float, space: Workspace, job: int) -> None:
-    if space.beat_bits and not item.position & space.beat_bits:
-        call_python(space.beat, (item.position,))
+    """Show one item to the algorithm, have the referee settle any pick, and log the item if a log is kept."""
+    if space.heartbeat_mask and not item.position & space.heartbeat_mask:
+        call_python(space.heartbeat, (item.position,))
     chance = 1.0 * rule.decide(item, referee)
     if chance > 0:
         chance = referee.settle(item, chance)
@@ -88,5 +102,6 @@ def show(rule: Rule, referee: Referee, item: Item, base: float, space: Workspace
 
 @lean
 def write_totals(referee: Referee, totals: Floats) -> None:
+    """Copy the referee's counts into one job's row of the totals."""
     totals[VALUE], totals[WINS], totals[FULLNESS] = referee.value, referee.wins, referee.fullness()
     totals[REFUSED], totals[FIRST_REFUSED] = referee.refused, referee.first_refused

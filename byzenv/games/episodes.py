@@ -1,4 +1,4 @@
-"""The episodes being played against a packed algorithm."""
+"""Play batches of episodes against a packed algorithm, and collect their scores."""
 
 import functools
 from collections.abc import Callable
@@ -15,14 +15,15 @@ from byzenv.games.engine import FIRST_REFUSED, LOG_COLUMNS, REFUSED, TOTALS_COLU
 from byzenv.games.randomness import COINS, for_use
 from byzenv.games.templates import Templates
 
-# Nominal nanoseconds between two beats of a long episode.
-BEAT_COST = 20_000_000
-PYTHON_BEAT_ITEMS = 256
+# A long episode calls back into Python about once in this many nominal nanoseconds.
+HEARTBEAT_COST = 20_000_000
+# A user's Python may be far slower than its nominal cost, so it has a heartbeat at least once in this many items.
+PYTHON_HEARTBEAT_ITEMS = 256
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """Arrays with an entry for each episode. `first_refused` is an item's position, or -1."""
+    """An outcome holds each episode's score, its number of refused picks, and the position of the first, or -1."""
 
     scores: Floats
     refused: Ints
@@ -33,6 +34,7 @@ class Outcome:
         return cls(np.empty(shape), np.empty(shape, np.int64), np.empty(shape, np.int64))
 
     def fill(self, where: slice | Ints | tuple[slice, slice], part: "Outcome") -> None:
+        """Copy the outcome of some episodes into the entries `where`."""
         shape = self.scores[where].shape
         for name, column in vars(part).items():
             getattr(self, name)[where] = column.reshape(shape)
@@ -47,27 +49,35 @@ class Pairings(NamedTuple):
 
 
 class Mode(NamedTuple):
+    """A mode says how a batch of episodes is played."""
+
     # With averaged coins each episode is played once for every part of a mixture.
     averaged: bool
     # Otherwise the part is drawn, unless it is given here.
     part: int | None = None
+    # Whether each job keeps its own memory, so that it can be played a step at a time.
     resumable: bool = False
     logged: bool = False
 
 
-def _beat_bits(templates: Templates) -> int:
-    """A user's Python may be far slower than its nominal cost, so it always has a beat."""
-    if templates.episode_cost < BEAT_COST and not templates.in_python:
+def _heartbeat_mask(templates: Templates) -> int:
+    """Return the items between two heartbeats, a power of two, minus 1; or 0 if episodes are too short to need any."""
+    if templates.episode_cost < HEARTBEAT_COST and not templates.in_python:
         return 0
-    items = BEAT_COST * templates.instance.setting.n // templates.episode_cost
-    return (1 << min(items, PYTHON_BEAT_ITEMS if templates.in_python else items).bit_length()) // 2 - 1 | 1
+    items = HEARTBEAT_COST * templates.instance.setting.n // templates.episode_cost
+    return (1 << min(items, PYTHON_HEARTBEAT_ITEMS if templates.in_python else items).bit_length()) // 2 - 1 | 1
 
 
 class Episodes:
+    """This holds a batch of episodes under way: their jobs, memory, totals and log.
+
+    An episode is one job, or with averaged coins one job for each part of a mixture.
+    """
+
     def __init__(self, templates: Templates, pairings: Pairings, mode: Mode) -> None:
         self.templates, self.averaged, self.fresh = templates, mode.averaged, True
         self.count, self.draw = len(pairings.seed), pairings.draw
-        # Where nature's draws are tilted, the weight of each episode.
+        # Where rare values are drawn more often than they come, these weights make each episode count fairly.
         self.likelihoods: Floats | float = 1.0
         self.weights = templates.part_weights if mode.averaged else np.ones(1)
         columns, parts = pairings._replace(seed=for_use(pairings.seed, COINS)), len(self.weights)
@@ -83,52 +93,58 @@ class Episodes:
         self.log = np.full((jobs, templates.instance.setting.n, LOG_COLUMNS) if mode.logged else (0, 0, 0), np.nan)
 
     def run(self, loop: Callable[..., None], *arguments: object) -> None:
+        """Start or resume all jobs in a threat model's `loop`, which gets `arguments` after the jobs."""
         templates = self.templates
-        beat_bits = _beat_bits(templates)
+        heartbeat_mask = _heartbeat_mask(templates)
         if templates.in_python:
             with python_turn():
-                self._run_members(loop, arguments, beat_bits)
+                self._run_members(loop, arguments, heartbeat_mask)
         else:
-            self._run_members(loop, arguments, beat_bits)
-        progress.advance(self.count * templates.episode_cost / 1e9 if self.fresh and not beat_bits else 0.0)
+            self._run_members(loop, arguments, heartbeat_mask)
+        progress.advance(self.count * templates.episode_cost / 1e9 if self.fresh and not heartbeat_mask else 0.0)
         self.fresh = False
 
-    def _run_members(self, loop: Callable[..., None], arguments: tuple[object, ...], beat_bits: int) -> None:
+    def _run_members(self, loop: Callable[..., None], arguments: tuple[object, ...], heartbeat_mask: int) -> None:
+        """Run the loop once for each member of a mixture, on the jobs that it plays."""
         templates, jobs = self.templates, self.jobs
-        beat = functools.partial(self._beat, beat_bits + 1) if beat_bits else None
+        heartbeat = functools.partial(self._heartbeat, heartbeat_mask + 1) if heartbeat_mask else None
         for member, heap in zip(templates.members, self.heaps, strict=True):
+            # The memory of resumed jobs may have been copied, and then holds stale addresses of Python callbacks.
             for word in () if self.fresh else member.callback_words:
                 own = (member.parts[0] <= jobs.part) & (jobs.part < member.parts[1])
                 self.memory[own, word] = member.words[word]
             memory = (member.words, member.referee_start, self.memory, self.totals, self.log)
-            manner = (self.averaged, self.fresh, *member.parts, templates.priced, id(beat), beat_bits)
-            space = Workspace._make((*memory, *manner, *((heap.address, heap.row_bytes) if heap else (0, 0))))
+            flags = (self.averaged, self.fresh, *member.parts, templates.priced, id(heartbeat), heartbeat_mask)
+            space = Workspace._make((*memory, *flags, *((heap.address, heap.row_bytes) if heap else (0, 0))))
             try:
                 # Numba finds the type of a tuple of kinds only by its slow path, so they go one by one.
                 jit_for(loop, *member.classes)(*member.kinds, space, jobs, *arguments)
             except Exception as error:
                 raise member.rule.explain_error(error, heap) from error.__cause__
 
-    def _beat(self, every: int, position: int) -> float:
-        """Python code gets to run, so Ctrl-C is noticed even within an episode that takes hours."""
+    def _heartbeat(self, every: int, position: int) -> float:
+        """Report progress on the next `every` items. Since Python runs here, Ctrl-C stops even a very long episode."""
         n, power = self.templates.instance.setting.n, self.templates.rule.time_power
         share = min(1, (position + every) / n) ** power - (position / n) ** power
         progress.advance(self.templates.episode_cost / 1e9 * share / len(self.weights))
         return 0.0
 
     def by_part(self, column: int) -> Floats:
+        """Return a column of the totals as an array [episodes, parts]."""
         return self.totals[:, column].reshape(-1, len(self.weights))
 
     def expected(self, column: int) -> Floats:
-        """A column of the totals for each episode, averaged over the parts."""
+        """Return a column of the totals for each episode, averaged over the parts of a mixture."""
         if len(self.weights) == 1:
             return self.totals[:, column]
         return (self.by_part(column) * self.weights).sum(axis=1)
 
     def scores(self) -> Floats:
+        """Return each episode's score so far, not weighted by `likelihoods`."""
         return self.expected(self.templates.scored_column) / self.templates.instance.unit
 
     def outcome(self) -> Outcome:
+        """Return each episode's score, weighted by `likelihoods`, and its refused picks in all parts."""
         refused, scores = self.by_part(REFUSED), self.scores() * self.likelihoods
         if not np.count_nonzero(refused):
             return Outcome(scores, none := np.zeros(self.count, np.int64), none - 1)

@@ -1,4 +1,4 @@
-"""What defines a game. The instance is an input: one definition serves any number of them."""
+"""Define `Game`, the rules of a game. The instance is an input: one definition serves any number of them."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection
@@ -17,24 +17,30 @@ from byzenv.games.schedules import Schedules
 from byzenv.instances.greens import is_family
 
 READING_ARGUMENTS = {"value_column": None, "decimal": None, "encoding": None, "sheet": None}
+# These arguments say how to read an instance file, so they are refused with a family.
 FILE_ONLY = ("problem", "layout", "size_columns", "matroid_columns", *READING_ARGUMENTS)
+# By default a packing family has this many rows, and a budget scarce enough to hold one full-size item in this many.
+USUAL_D, ITEMS_PER_BUDGET = 4, 25
 
 
 class Draws(Protocol):
-    """Nature's side of some episodes. Row i is drawn from seeds[i]."""
+    """Draws hold what chance decides in some episodes: arrival times or base values. Row i comes from seeds[i]."""
 
     def redraw(self, seeds: Ints) -> None:
-        """Replace the rows with as many or fewer, in the same memory where that saves time."""
+        """Draw the rows anew for as many seeds or fewer, in the same memory where that saves time."""
 
     def finish(self, episodes: Episodes, schedules: Schedules) -> None:
         """Play the episodes from start to end."""
 
     def picks_among(self, episodes: Episodes, schedule: Schedules, parts: slice) -> Floats:
-        """Play logged episodes to the end of some parts that come together. How many of their items each job picks."""
+        """Return how many items of `parts` each job picks, playing logged episodes only as far as those parts.
+
+        No other item may arrive between the items of those parts.
+        """
 
 
 class Shape(NamedTuple):
-    """The size and the seed of a family's instance."""
+    """A shape holds the sizes and the seed from which a family draws an instance."""
 
     n: int
     d: int
@@ -43,7 +49,7 @@ class Shape(NamedTuple):
 
 
 class Game(ABC):
-    """A subclass's docstring opens that of its environment."""
+    """A game holds rules, and no instance. The docstring of a concrete game opens that of its environment."""
 
     capabilities: ClassVar[Capability]
     # The default algorithm.
@@ -53,7 +59,7 @@ class Game(ABC):
     families: ClassVar[tuple[str, ...]]
     usual_n: ClassVar[int] = 1000
     schedules: ClassVar[type[Schedules]]
-    # Why a pick is refused.
+    # Messages use these words to say why a pick was refused.
     refusal: ClassVar[str] = "came after its one pick"
     # The sections of the environment's docstring that a family of games shares.
     manual: ClassVar[str]
@@ -66,27 +72,29 @@ class Game(ABC):
 
     @abstractmethod
     def instance(self, arguments: Arguments, needs_estimate: bool) -> Instance:
-        """From a value for each of `arguments`."""
+        """Read or draw the instance. `arguments` has a value for every key of `self.arguments`."""
 
     def posed_again(self, instance: Instance, arguments: Arguments, needs_estimate: bool) -> Instance:
-        """The same items, for another algorithm or estimate."""
+        """Return an instance of the same items for another algorithm or estimate, without reading them again."""
         return instance
 
     @abstractmethod
     def designer(self, arguments: Arguments, given: Collection[str], needs_estimate: bool) -> Designer:
-        """Of the arguments that the adversary could choose, those that the user has `given` bind it."""
+        """Return the designer for these arguments. It leaves the adversary no choice that the user has `given`."""
 
     def design_obstacle(self, arguments: Arguments) -> str | None:
+        """Return the reason why the instance cannot be designed under these arguments, or None if it can."""
         return None
 
     @abstractmethod
     def referee(self, instance: Instance) -> Referee: ...
 
     @abstractmethod
-    def draw(self, instance: Instance, seeds: Ints) -> Draws: ...
+    def draw(self, instance: Instance, seeds: Ints) -> Draws:
+        """Draw what chance decides in one episode for each seed."""
 
     def family_shape(self, arguments: Arguments) -> Shape | None:
-        """None where the instance is the user's own."""
+        """Return the checked shape of a family's or a designed instance, or None if the instance is the user's own."""
         if not is_family(arguments["instance"], (*self.families, DESIGNED)):
             return None
         if misplaced := [name for name in FILE_ONLY if arguments.get(name) is not None]:
@@ -95,11 +103,14 @@ class Game(ABC):
         seed = whole_number("instance_seed", arguments["instance_seed"], 0)
         if not self.has(Capability.BUDGET):
             return Shape(n, 0, 1.0, seed)
-        d = whole_number("d", given_or(arguments["d"], 4), 1, MOST_BUDGET_ROWS)
+        d = whole_number("d", given_or(arguments["d"], USUAL_D), 1, MOST_BUDGET_ROWS)
         check_numbers("n times d", n * d)
-        return Shape(n, d, real_number("budget", given_or(arguments["budget"], max(2, n // 25)), 1e-3, 1e100), seed)
+        return Shape(
+            n, d, real_number("budget", given_or(arguments["budget"], max(2, n // ITEMS_PER_BUDGET)), 1e-3, 1e100), seed
+        )
 
     def designed_shape(self, arguments: Arguments) -> Shape:
+        """Return the checked shape of a designed instance, or raise an error if it cannot be designed."""
         if obstacle := self.design_obstacle(arguments):
             raise InputError(f"the instance cannot be designed: {obstacle}")
         shape = self.family_shape(arguments)
@@ -112,5 +123,6 @@ def given_or(given: object, default: object) -> object:
 
 
 def check_rows(arguments: Arguments, d: int) -> None:
+    """Raise an error if the user gave a `d` other than the number of sizes that the items have."""
     if arguments.get("d") not in (None, d):
         raise InputError(f"d is {arguments['d']!r}, but the items have {d} sizes; leave d out")

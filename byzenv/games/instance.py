@@ -1,4 +1,4 @@
-"""An instance as a game poses it: with its benchmark, and with what the algorithm is told in advance."""
+"""Define an instance as a game poses it: with its benchmark, and with what the algorithm is told in advance."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -13,6 +13,8 @@ from byzenv.games.tiers import Design
 
 @dataclass(frozen=True)
 class Benchmark:
+    """A benchmark is the value against which picks are scored. It has a standard error if it was sampled."""
+
     name: str
     value: float
     standard_error: float = 0.0
@@ -24,6 +26,8 @@ class Benchmark:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Instance:
+    """An instance holds what all games have in common. Each threat model's subclass adds the items."""
+
     capabilities: Capability
     setting: Setting
     benchmark: Benchmark
@@ -31,15 +35,15 @@ class Instance:
     reds: int | None = None
     # The factor by which `setting.estimate` is off, where that is chosen.
     estimate_factor: float | None = None
-    # Whatever was skipped or assumed in reading it.
+    # These tell the user what was skipped or assumed in reading the instance.
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
-    # How the adversary laid it out, if it did.
+    # The adversary's design, if the instance was designed.
     design: Design | None = None
 
     @classmethod
     def of(cls, instance: "Instance") -> Self:
-        """For code whose declared capabilities promise this kind of instance."""
+        """Return `instance` typed as this subclass, for code whose declared capabilities promise that it is one."""
         if not isinstance(instance, cls):
             raise TypeError(f"expected a {cls.__name__}, not a {type(instance).__name__}")
         return instance
@@ -49,13 +53,13 @@ class Instance:
 
     @property
     def unit(self) -> float:
-        """What a score of 1 is worth."""
+        """Return the total that counts as a score of 1: one win where ranks are scored, or else the benchmark."""
         return 1.0 if self.has(Capability.RANKS) else self.benchmark.value
 
     def for_tuning(self) -> "Instance":
-        """The same instance, drawn so that a few episodes show whatever matters. Their scores come weighted."""
+        """Return the instance for comparing attacks. It may draw rare values more often, and weight them down."""
         return self
 
     def columns(self) -> dict[str, np.ndarray]:
-        """The table that goes beside a saved attack, if it needs one."""
+        """Return the items as named columns to be saved beside an attack, or nothing if it needs no table."""
         return {}

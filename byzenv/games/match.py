@@ -1,4 +1,4 @@
-"""An algorithm on one instance of a game, and whole episodes of fixed attacks against it."""
+"""Play whole episodes of fixed attacks against an algorithm, on as many cores as pay off."""
 
 from collections.abc import Callable
 from functools import partial
@@ -18,55 +18,64 @@ from byzenv.games.templates import Templates
 
 # Nature's draws are made for about this many items at a time, so that they stay in the cache.
 ITEMS_AT_ONCE = 1 << 16
-# In nominal nanoseconds: a piece of work that is shared out; and the least that pays for a thread, or for a process.
-PIECE_COST, LEAST_THREAD_COST, LEAST_SHIPPED_COST = 150_000_000, 600_000, 5_000_000
+# Costs are in nominal nanoseconds. Work is shared out in pieces of about the first cost, and a thread or a process pays
+# off only if it gets at least the second or the third.
+PIECE_COST, LEAST_THREAD_COST, LEAST_PROCESS_COST = 150_000_000, 600_000, 5_000_000
+# Starting an episode costs this much. A user's Python algorithm must build an object and a generator.
+START_COST, PYTHON_START_COST = 500, 40_000
+# A piece has about this many episodes or more, so that the buffers of long episodes are reused.
+FEWEST_PIECE_EPISODES = 4
+# With this many seeds for each piece, cutting by seeds alone makes the pieces even enough.
+EVEN_PIECE_SEEDS = 8
+# Means are summed over this many scores at a time, which bounds their memory.
+SCORES_AT_ONCE = 1 << 18
 
 
-def _cut(length: int, pieces: int) -> list[slice]:
+def _even_slices(length: int, pieces: int) -> list[slice]:
     pieces = min(pieces, length)
     return [slice(piece * length // pieces, (piece + 1) * length // pieces) for piece in range(pieces)]
 
 
 class Match:
-    """An algorithm, built for one instance of a game, and ready to play whole episodes against fixed attacks."""
+    """A match is an algorithm built for one instance of a game, ready to play whole episodes against fixed attacks."""
 
     def __init__(self, game: Game, instance: Instance, rule: Rule, item_cost: int = 12) -> None:
         self.game, self.instance, self.rule = game, instance, rule
-        setting, setting_up = self.instance.setting, 40_000 if self.rule.interpreted else 500
-        # Roughly, in nanoseconds.
-        self.item_cost, self.episode_cost = item_cost, setting_up + setting.n * (item_cost + setting.d)
+        setting, start_cost = self.instance.setting, PYTHON_START_COST if self.rule.interpreted else START_COST
+        # Both costs are in nominal nanoseconds.
+        self.item_cost, self.episode_cost = item_cost, start_cost + setting.n * (item_cost + setting.d)
         self.templates = Templates(instance, rule, game.referee(instance), self.episode_cost)
 
     @property
     def averages(self) -> bool:
-        """Whether an averaged episode differs from a single run, in which every coin is drawn."""
+        """Return whether an episode over averaged coins differs from a single run, in which every coin is drawn."""
         return len(self.templates.part_weights) > 1 or any(rule.averages_coins for rule in self.rule.members())
 
     def apart(self) -> list["Match"]:
-        """One for each member of a mixture."""
+        """Return a match for each member of a mixture, or just this match if the algorithm is no mixture."""
         members = self.rule.members()
         return [Match(self.game, self.instance, rule, self.item_cost) for rule in members] if members[1:] else [self]
 
     def threads(self, episodes: int) -> int:
-        """How many are worth having for so many episodes, and fit in memory."""
+        """Return how many threads are worth using for this many episodes, and fit in memory."""
         cost, setting = episodes * self.episode_cost, self.instance.setting
         if self.templates.in_python:
-            threads = min(workers_for(cost / 1e9), cost // LEAST_SHIPPED_COST)
+            threads = min(workers_for(cost / 1e9), cost // LEAST_PROCESS_COST)
         else:
             threads = min(available_cores(), cost // LEAST_THREAD_COST) if cost >= 2 * LEAST_THREAD_COST else 1
         return max(1, min(threads, episodes, MOST_NUMBERS // (self.templates.width + 4 * setting.n)))
 
     def anywhere(self, work: Callable[..., Outcome], *arguments: object) -> Outcome:
-        """Python code runs in another process, if one is at hand."""
+        """Call `work`. If episodes run Python code, which threads cannot share out, use a worker process if any."""
         return in_worker(partial(work, *arguments)) if self.templates.in_python else work(*arguments)
 
     def draw(self, seeds: Ints) -> Draws:
         return self.game.draw(self.instance, seeds)
 
     def play(self, schedules: Schedules, seeds: Ints, rows: Ints, *, averaged: bool = True) -> Outcome:
-        """The attacks listed in rows[i] all meet the arrivals and coins of seeds[i].
+        """Play the attacks listed in rows[i] on the arrivals and coins of seeds[i], for every i.
 
-        The results have the shape of `rows`.
+        The outcome's arrays have the shape of `rows`.
         """
         threads = self.threads(rows.size)
         if threads == 1 and rows.size * self.episode_cost < PIECE_COST:
@@ -81,14 +90,20 @@ class Match:
         return outcome
 
     def _pieces(self, height: int, width: int, threads: int) -> list[tuple[slice, slice]]:
-        """Short enough to be stopped, and of a few episodes at least, so that the buffers of long ones are reused."""
-        rounds = min(-(-height * width * self.episode_cost // (threads * PIECE_COST)), height * width // (4 * threads))
+        """Cut a table of `height` seeds by `width` attacks into pieces short enough for Ctrl-C to stop soon."""
+        rounds = min(
+            -(-height * width * self.episode_cost // (threads * PIECE_COST)),
+            height * width // (FEWEST_PIECE_EPISODES * threads),
+        )
         count = threads * max(1, rounds)
         # Attacks that meet the same episode share its draws, so they are parted only to keep the pieces even.
-        down = min(count, height) if height >= min(width, 8 * count) else -(-count // width)
-        return [(rows, columns) for rows in _cut(height, down) for columns in _cut(width, -(-count // down))]
+        down = min(count, height) if height >= min(width, EVEN_PIECE_SEEDS * count) else -(-count // width)
+        return [
+            (rows, columns) for rows in _even_slices(height, down) for columns in _even_slices(width, -(-count // down))
+        ]
 
     def _play(self, schedules: Schedules, seeds: Ints, rows: Ints, averaged: bool) -> Outcome:
+        """Do the work of `play` in this thread."""
         batch, width = max(1, ITEMS_AT_ONCE // self.instance.setting.n), rows.shape[1]
         outcome = Outcome.empty(rows.shape)
         draws = self.draw(seeds[:batch])
@@ -104,26 +119,26 @@ class Match:
         return outcome
 
     def scores(self, schedules: Schedules, seeds: Ints) -> Floats:
-        """By (episode, attack)."""
+        """Return the score of every attack on every seed, as an array [seeds, attacks]."""
         return self.play(schedules, seeds, np.tile(np.arange(schedules.attacks), (len(seeds), 1))).scores
 
     def mean_scores(self, schedules: Schedules, seeds: Ints) -> Floats:
-        """The score of each attack in a batch. All meet the same episodes, so their differences are sharp."""
+        """Return each attack's mean score. All meet the same episodes, so their differences have little noise."""
         count, total = schedules.attacks, np.zeros(schedules.attacks)
-        batch = max(1, (1 << 18) // count)
+        batch = max(1, SCORES_AT_ONCE // count)
         for first in range(0, len(seeds), batch):
             some = seeds[first : first + batch]
             total += self.scores(schedules, some).sum(axis=0)
         return total / len(seeds)
 
     def mean_picks(self, draws: Draws, seeds: Ints, schedule: Schedules, parts: slice) -> float:
-        """How many items of these parts are picked, on average over the draws, which meet the coins of `seeds`."""
+        """Return the mean number of picks among the items of `parts`, over the `draws` and the coins of `seeds`."""
         pairings = Pairings(np.zeros(len(seeds), np.int64), np.arange(len(seeds)), seeds)
         episodes = Episodes(self.templates, pairings, Mode(averaged=True, logged=True))
         return float((draws.picks_among(episodes, schedule, parts).reshape(len(seeds), -1) @ episodes.weights).mean())
 
     def replay(self, schedule: Schedules, seed: int) -> Floats:
-        """The log of one episode, with the coins drawn."""
+        """Play one episode with its coins drawn, and return its log, which has a row for each item."""
         only, seeds = np.zeros(1, np.int64), np.array([seed])
         episodes = Episodes(self.templates, Pairings(only, only, seeds), Mode(averaged=False, logged=True))
         self.draw(seeds).finish(episodes, schedule)

@@ -1,4 +1,4 @@
-"""Counter-based randomness: every episode has its own seed, so batching and threads cannot change results."""
+"""Provide counter-based randomness. Every episode has its own seed, so batching and threads cannot change results."""
 
 from enum import Enum
 
@@ -11,10 +11,12 @@ from byzenv.compiled.state import State
 
 # Independent uses of one episode's seed.
 ARRIVALS, COINS, PART, TILT = range(4)
+# A seed drawn from `Coins` is below this, since one uniform holds 52 random bits.
+SEED_COUNT = 1 << 52
 
 
 class Stream(Enum):
-    """The independent uses of a user's seed. The numbers are part of every stored result, so they never change."""
+    """Each use of a user's seed has its own stream. Stored results depend on these numbers, so they never change."""
 
     # Reported scores. No attack is ever chosen on these episodes.
     SCORING = (0,)
@@ -46,16 +48,18 @@ def stream(seed: int, use: Stream = Stream.ENVIRONMENT, *indices: int) -> np.ran
 
 
 def keys(sequence: np.random.SeedSequence, count: int) -> Ints:
+    """Return the first `count` 64-bit seeds of a stream."""
     return sequence.generate_state(count, np.uint64).view(np.int64)
 
 
 def episode_seeds(sequence: np.random.SeedSequence, first: int, count: int) -> Ints:
+    """Return the seeds of `count` episodes of a stream, from episode number `first` on."""
     return derive(np.repeat(keys(sequence, 1), count), np.arange(first, first + count))
 
 
 @lean
 def bits_at(seed: int, count: int) -> np.uint64:
-    """Output number `count` of the SplitMix64 generator."""
+    """Return output number `count` of the SplitMix64 generator with this seed."""
     z = np.uint64(seed) + np.uint64(count) * np.uint64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -64,18 +68,19 @@ def bits_at(seed: int, count: int) -> np.uint64:
 
 @lean
 def to_uniform(bits: np.uint64) -> float:
-    """Strictly between 0 and 1. It leaves the lowest 12 bits unused."""
+    """Turn 64 random bits into a number strictly between 0 and 1. The lowest 12 bits stay unused."""
     return (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
 
 
 @lean
 def uniform_at(seed: int, count: int) -> float:
+    """Return uniform number `count` of this seed."""
     return to_uniform(bits_at(seed, count))
 
 
 @jit
 def derive(seeds: Ints, indices: Ints) -> Ints:
-    """Child number indices[i] of seeds[i]. Children use negative counts, which draws never do."""
+    """Return child seed number indices[i] of each seeds[i]. Children use negative counts, which draws never do."""
     children = np.empty(len(seeds), np.int64)
     for i in range(len(seeds)):
         children[i] = np.int64(bits_at(seeds[i], -1 - indices[i]))
@@ -84,18 +89,19 @@ def derive(seeds: Ints, indices: Ints) -> Ints:
 
 @jit
 def for_use(seeds: Ints, use: int) -> Ints:
+    """Return the child of each episode's seed that serves one use, such as ARRIVALS or COINS."""
     return derive(seeds, np.full(len(seeds), use))
 
 
 @jit
 def first_children(seeds: Ints, count: int) -> Ints:
-    """So many of each seed in turn."""
+    """Return the first `count` children of the first seed, then those of the second, and so on."""
     return derive(np.repeat(seeds, count), np.arange(len(seeds) * count) % count)
 
 
 @jit
 def uniforms(seeds: Ints, count: int) -> Floats:
-    """The first draws of each seed, one row a seed."""
+    """Return the first `count` uniforms of each seed, as an array [seeds, count]."""
     draws = np.empty((len(seeds), count))
     for row in range(len(seeds)):
         for column in range(count):
@@ -104,10 +110,10 @@ def uniforms(seeds: Ints, count: int) -> Floats:
 
 
 class Coins(State):
-    """An algorithm's private randomness.
+    """Coins are an algorithm's private randomness.
 
-    With `averaged` set, a single-pick algorithm follows all its branches at once and answers with the
-    probability of a pick, which removes its coins from the noise.
+    With `averaged` set, a single-pick algorithm follows all its branches at once and answers with the probability of a
+    pick, which removes its coins from the noise.
     """
 
     seed: int
@@ -119,11 +125,12 @@ class Coins(State):
         return uniform_at(self.seed, self.used - 1)
 
     def below(self, count: int) -> int:
+        """Draw a whole number from 0 to count - 1."""
         return int(self.uniform() * count)
 
     def fork(self, source: "Coins") -> None:
-        """Become a stream of its own, for an algorithm that tosses coins after the start."""
-        self.seed, self.used, self.averaged = source.below(1 << 52), 0, source.averaged
+        """Seed these coins from `source`, so that an algorithm can keep them and toss them after the start."""
+        self.seed, self.used, self.averaged = source.below(SEED_COUNT), 0, source.averaged
 
     def choose(self, shares: Floats) -> None:
         """Give all the weight to one uniformly random branch or, when averaging, an equal share to each."""

@@ -7,11 +7,14 @@ import numpy as np
 from byzenv.base.arrays import Floats
 from byzenv.compiled.state import State
 
+# Picks may pass a limit by this much, so that rounding error never causes a refusal.
 ROUNDING = 1e-9
 OVER_BUDGET = "does not fit in the budget that is left"
 
 
 class Item(NamedTuple):
+    """An item is one arrival. `position` counts arrivals from 0, and `element` is its element in a matroid."""
+
     position: int
     time: float
     value: float
@@ -20,7 +23,10 @@ class Item(NamedTuple):
 
 
 class Referee(State):
-    """For games of one pick. Subclasses allow more, under their own constraint."""
+    """A referee allows up to `most_picks` picks and totals them. A pick worth at least `target` counts as a win.
+
+    Subclasses put their own constraint in place of the number of picks.
+    """
 
     most_picks: float
     target: float
@@ -35,16 +41,18 @@ class Referee(State):
         self.target = target
 
     def allows(self, item: Item) -> bool:
+        """Return whether the item can be picked on top of the picks so far."""
         return self.picks < self.most_picks - ROUNDING
 
     def is_loop(self, item: Item) -> bool:
-        """Whether a matroid forbids the item even on its own."""
+        """Return whether a matroid forbids the item even on its own."""
         return False
 
     def hold(self, item: Item) -> None:
-        pass
+        """Use up the room that a picked item takes under a subclass's constraint."""
 
     def fullness(self) -> float:
+        """Return the share of the allowed picks, or of the budget's fullest row, that is used."""
         return self.picks / self.most_picks
 
     def settle(self, item: Item, chance: float) -> float:
@@ -68,6 +76,8 @@ class Referee(State):
 
 
 class BudgetReferee(Referee):
+    """This referee allows picks as long as their sizes sum to at most `budget` in each of the d rows."""
+
     budget: float
     load: Floats
 

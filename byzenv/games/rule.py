@@ -1,4 +1,4 @@
-"""What the engine asks of an algorithm, and what the algorithm may know in advance."""
+"""Define what the engine asks of an algorithm, and what the algorithm may know in advance."""
 
 import math
 from dataclasses import dataclass
@@ -13,6 +13,8 @@ from byzenv.instances.prophets.instance import ProphetInstance
 
 @dataclass(frozen=True)
 class Setting:
+    """A setting holds what an algorithm knows before the first item, such as the n items and d rows of the budget."""
+
     n: int
     d: int = 0
     budget: float = 1.0
@@ -25,14 +27,14 @@ class Setting:
 
 
 class Heap(Protocol):
-    """Memory for the episodes under way that is not packed, and cannot be copied."""
+    """A heap holds the objects of a user's compiled class, a row for each episode under way. It cannot be copied."""
 
     address: int
     row_bytes: int
 
 
 class Rule(State):
-    """An online algorithm. `__init__` runs once, in Python; every episode starts from a copy of its result."""
+    """A rule is an online algorithm. `__init__` runs once, in Python; each episode starts from a copy of its result."""
 
     # Whether the algorithm is Python code.
     interpreted: ClassVar[bool] = False
@@ -40,45 +42,50 @@ class Rule(State):
     averages_coins: ClassVar[bool] = False
     # The time for the first t items grows as t to this power.
     time_power: ClassVar[int] = 1
-    # Which of the episodes under way this is.
+    # This row of the engine's memory holds the episode, which tells it from the others under way.
     memory_row: int
     coins: Coins
     # The address of its row of the `Heap`.
     heap: int
 
     def start(self, coins: Coins, part: int) -> None:
-        """Draw the opening coins. `part` indexes `part_weights`."""
+        """Begin an episode and draw its opening coins. `part` is the index in `part_weights` of the part to play."""
 
     def decide(self, item: Item, referee: Referee) -> float:
-        """True to pick and False to pass. Over averaged coins, the chance that this is the only pick."""
+        """Return True to pick and False to pass. Over averaged coins, return the chance that this is the only pick."""
         return 0.0
 
     def skippable_items(self) -> tuple[float, float]:
-        """A time and a value: until then, items below it would change nothing, and need not be shown."""
+        """Return (time, value) such that, until that time, items below that value need not be shown.
+
+        The engine may skip such items, so they must be ones that would change nothing.
+        """
         return -math.inf, -math.inf
 
     def price(self, item: Item) -> float:
-        """In prophet games, the least value that would be accepted. It must not reveal a coin."""
+        """Return the least value at which a prophet item would be accepted. The answer must not reveal a coin."""
         return math.inf
 
     def tells_price(self) -> bool:
+        """Return whether the algorithm defines `price`, so that an adversary can ask for it."""
         return type(self).price is not Rule.price
 
     def part_weights(self) -> list[float]:
-        """For a mixture of whole algorithms, the probability of each. Averaging runs them all."""
+        """Return the probability of each part, if the algorithm draws one of several. Averaging plays them all."""
         return [1.0]
 
     def members(self) -> list["Rule"]:
-        """The algorithms that play its parts, in their order."""
+        """Return the rules that the engine runs, in the order of their parts. Only a `Mixture` has several."""
         return [self]
 
     def new_heap(self, rows: int) -> Heap | None:
+        """Return a heap for this many episodes at once, or None if the algorithm needs none."""
         return None
 
     def explain_error(self, error: Exception, heap: Heap | None) -> Exception:
-        """What to tell the user of an error that compiled code has raised."""
+        """Return the error to show the user in place of one that compiled code has raised."""
         return error
 
     def checkpoints(self) -> list[float]:
-        """The times at which behaviour changes."""
+        """Return the times at which the algorithm's behaviour changes."""
         return []

@@ -1,4 +1,4 @@
-"""What plans of reds and schedules of raises have in common."""
+"""Define what plans of reds and schedules of raises have in common."""
 
 from collections.abc import Sequence
 from typing import Protocol, Self, TypeVar
@@ -9,62 +9,69 @@ from byzenv.games.instance import Instance
 
 
 class Schedules(Protocol):
-    """A batch of attacks that are fixed in advance: a row for each, and a column for each of its parts.
+    """Schedules are a batch of attacks fixed in advance, with a row for each attack and a column for each part.
 
-    Methods that speak of one attack mean the first row.
+    A part is a burst of reds, or a slot of items to raise. Methods that speak of one attack mean the first row.
     """
 
     @classmethod
-    def unattacked(cls, instance: Instance) -> Self: ...
+    def unattacked(cls, instance: Instance) -> Self:
+        """Return a batch of one attack that does nothing."""
 
     @classmethod
     def read(cls, document: Document, instance: Instance, where: str) -> tuple[Self, list[str]]:
-        """From what `stored` gave or a user wrote, with notes for the user."""
+        """Return the attack in a file that was saved or that a user wrote, and notes for the user."""
 
     @staticmethod
     def key() -> str:
-        """The key under which a file lists the parts."""
+        """Return the key under which a file lists the parts."""
 
     @staticmethod
     def file_name() -> str: ...
 
     @property
-    def attacks(self) -> int: ...
+    def attacks(self) -> int:
+        """Return the number of attacks in the batch."""
 
     @property
-    def parts(self) -> int: ...
+    def parts(self) -> int:
+        """Return the number of parts in each attack."""
 
     def rows(self, which: Ints | list[int]) -> Self:
-        """A copy."""
+        """Return a copy of the attacks in these rows."""
 
     def numbers(self) -> Floats:
-        """Everything about each attack, as one row."""
+        """Return all the numbers of each attack as one row, so that attacks can be compared."""
 
     def scale(self, row: int, parts: slice, factor: float) -> None:
-        """Multiply the values of some parts."""
+        """Multiply the values of some parts of one attack by `factor`, in place."""
 
     def starved(self) -> Bools:
-        """The parts for which nothing was left, and which would come alive if an earlier one shrank."""
+        """Return which parts got no reds. Such a part may get some if an earlier one shrinks."""
 
     def amounts(self) -> Ints:
-        """How much each part does, in whole units that shrinking can take away."""
+        """Return how much each part does, in units that shrinking can remove: its reds, or 1 if it raises."""
 
     def with_amounts(self, amounts: Ints) -> Self:
-        """A copy of the attack for each row of smaller amounts."""
+        """Return a copy of the attack for each row of `amounts`, with its parts cut down to those amounts."""
 
     def lowered(self, instance: Instance, power: float) -> Self:
-        """A copy whose values above the ordinary keep their order, but exceed it only by a power of what they did."""
+        """Return a copy whose high values are lower, but keep their order.
+
+        A value of x > 1 times the best green, or the reference price, becomes x ** power times it.
+        """
 
     def needs_price(self) -> bool:
-        """Whether some part follows the algorithm's `price`."""
+        """Return whether some part follows the algorithm's `price`."""
 
     def highest_score(self, instance: Instance) -> float:
-        """No episode against the attack can score more. It may be infinite."""
+        """Return an upper bound on the score of any episode against the attack. It may be infinite."""
 
-    def describe(self, instance: Instance, checkpoints: Sequence[float]) -> str: ...
+    def describe(self, instance: Instance, checkpoints: Sequence[float]) -> str:
+        """Return a sentence that tells a person what the attack does."""
 
     def stored(self, instance: Instance) -> tuple[Document, list[Document]]:
-        """What the attack was made for, and its parts, in the user's units."""
+        """Return what a file holds: what the attack was made for, and its parts in the user's units."""
 
 
 Scheduled = TypeVar("Scheduled", bound=Schedules)

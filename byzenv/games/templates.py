@@ -1,4 +1,4 @@
-"""Algorithms and referees, packed for the engine as they are before the first item."""
+"""Pack algorithms and referees for the engine, in the state that they have before the first item."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from byzenv.games.rule import Rule
 
 
 class Member:
-    """One class of algorithm, packed into words together with the referee. Only a mixture has several members."""
+    """A member is one algorithm packed into words together with the referee. Only a mixture has several members."""
 
     def __init__(self, rule: Rule, referee: Referee, first_part: int) -> None:
         blocks = pack(rule), pack(referee)
@@ -26,7 +26,7 @@ class Member:
 
 
 class Templates:
-    """Every episode of an algorithm on an instance starts from a copy of these."""
+    """Templates hold the packed members of an algorithm on one instance. Every episode starts from a copy of one."""
 
     def __init__(self, instance: Instance, rule: Rule, referee: Referee, episode_cost: int) -> None:
         self.instance, self.rule, self.referee, self.episode_cost = instance, rule, referee, episode_cost
@@ -43,6 +43,7 @@ class Templates:
         return Templates, (self.instance, self.rule, self.referee, self.episode_cost)
 
     def draw_parts(self, seeds: Ints) -> Ints:
+        """Draw the part of a mixture that each episode plays."""
         if len(self.part_weights) == 1:
             return np.zeros(len(seeds), np.int64)
         draws = uniforms(for_use(seeds, PART), 1)[:, 0]

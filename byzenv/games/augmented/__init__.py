@@ -1,1 +1,1 @@
-"""Independent base values, which the adversary may raise as they come."""
+"""Define the prophet games, in which the adversary may raise independent base values as they arrive."""

@@ -1,4 +1,4 @@
-"""Runs of items that are worth one value or nothing, after as many worthless items as are left."""
+"""Design prophet instances as runs of items worth one value or nothing, after enough worthless items to make n."""
 
 import math
 from collections.abc import Callable
@@ -13,8 +13,10 @@ from byzenv.instances.prophets.instance import ProphetInstance
 from byzenv.instances.prophets.loading import from_items
 from byzenv.instances.readers.prophets import read_prophet
 
-# A run shows its value at least once in so many episodes, and a score rests on so many showings.
-RAREST, SHOWINGS = 128, 25
+# A run's value turns up about once in this many episodes or more often, so that scores stay affordable.
+RAREST_ODDS = 128
+# A score takes enough episodes to see each run's value about this many times.
+FEWEST_SIGHTINGS = 25
 SIZE_PATTERNS = (
     *(SizePattern(rows) for rows in (Rows.ALL, Rows.FIRST, Rows.LAST)),
     *(SizePattern(Rows.ALL, bundle) for bundle in (2, 4, 16)),
@@ -24,7 +26,10 @@ _SMALL = SIZE_PATTERNS.index(SizePattern(Rows.ALL, 4))
 
 
 class RunsDesigner(Designer):
-    """In packing, the first item is worthless and all others of value share a size. That makes the benchmark exact."""
+    """This designer lays out a prophet instance. Its tiers are runs of consecutive items.
+
+    In packing, the first item is worthless and all items of value share a size, which makes the benchmark exact.
+    """
 
     values = (1.0, 0.0, 1 / 2, 1 / 16, 1e-6, 2.0, 4.0, 16.0, 64.0, 256.0, 1e6)
 
@@ -32,12 +37,12 @@ class RunsDesigner(Designer):
         self._pose, self.n, self.d, self.budget = pose, shape.n, shape.d, shape.budget
         self.sized, self.picks = sized, min(math.ceil(shape.budget), shape.n)
         self.patterns = self.variants = len(SIZE_PATTERNS) if self.sized else 1
-        self.spreads = (1, 2, 8, 32, RAREST, self.n / self.picks, self.n, self.n * RAREST)
+        self.spreads = (1, 2, 8, 32, RAREST_ODDS, self.n / self.picks, self.n, self.n * RAREST_ODDS)
         self.cost = 1e-3 + (4e-3 + 1e-6 * shape.n * shape.d) * self.sized
 
     def legal(self, design: Design) -> Design:
         room, runs = self.n - (self.sized and self.n > 1), list[Tier]()
-        # From the end, where the runs lie.
+        # The runs lie at the end of the instance, so the last ones get their room first.
         for run in design.tiers[::-1]:
             run = bounded(run, room)
             # Worthless runs alone must not use up the room.
@@ -45,7 +50,7 @@ class RunsDesigner(Designer):
                 run = bounded(run, room - 1 if len(runs) < MOST_TIERS - 1 else 0)
             if run.items > 0 and len(runs) < MOST_TIERS:
                 pattern = next((later.pattern for later in runs if later.value and run.value), run.pattern)
-                spread = min(run.spread, RAREST * run.items) if run.value else 1.0
+                spread = min(run.spread, RAREST_ODDS * run.items) if run.value else 1.0
                 runs.append(run._replace(spread=float(spread), pattern=pattern))
                 room -= run.items
         if not any(run.value for run in runs):
@@ -56,11 +61,11 @@ class RunsDesigner(Designer):
         n, picks = self.n, self.picks
         layouts = [
             (Tier(1, 1.0),),
-            (Tier(1, RAREST, RAREST),),
+            (Tier(1, RAREST_ODDS, RAREST_ODDS),),
             (Tier(picks, 1.0),),
             (Tier(n, 1.0, n / picks),),
-            (Tier(picks, 1 / picks), Tier(1, RAREST, RAREST)),
-            (Tier(n, 1.0, n * RAREST),),
+            (Tier(picks, 1 / picks), Tier(1, RAREST_ODDS, RAREST_ODDS)),
+            (Tier(n, 1.0, n * RAREST_ODDS),),
             (Tier(n // 2, 1 / 16), Tier(picks, 1.0)),
             (Tier(picks, 1.0, 2), Tier(n // 2, 0.0)),
             (Tier(picks, 1e-6),),
@@ -88,7 +93,7 @@ class RunsDesigner(Designer):
         return self._pose(from_items(items, n=None, budget=None, single=not self.sized))
 
     def fewest_episodes(self, design: Design) -> int:
-        return max(math.ceil(SHOWINGS * run.spread / run.items) for run in design.tiers)
+        return max(math.ceil(FEWEST_SIGHTINGS * run.spread / run.items) for run in design.tiers)
 
     def tier_words(self, design: Design, tier: Tier) -> str:
         chance = f" with chance {1 / tier.spread:.3g}" if tier.spread > 1 else ""

@@ -1,4 +1,4 @@
-"""Nature's side of prophet episodes, and the compiled loop that raises and shows it."""
+"""Draw the base values of prophet episodes, and define the compiled loop that raises and shows them."""
 
 import math
 from typing import cast
@@ -9,7 +9,7 @@ from byzenv.base.arrays import Floats, Ints
 from byzenv.compiled.lowering import Kind
 from byzenv.games.augmented.instance import AugmentedInstance
 from byzenv.games.augmented.raises import Raises
-from byzenv.games.engine import PRICE, TAKEN, Jobs, Workspace, enter, is_own, show, write_totals
+from byzenv.games.engine import PRICE, TAKEN, Jobs, Workspace, enter, plays_job, show, write_totals
 from byzenv.games.episodes import Episodes
 from byzenv.games.randomness import ARRIVALS, TILT, for_use, uniforms
 from byzenv.games.referee import Item
@@ -17,7 +17,7 @@ from byzenv.games.schedules import Schedules
 
 
 class AugmentedDraws:
-    """The base values of some episodes, a row for each."""
+    """These `Draws` hold the base values of some episodes, a row for each."""
 
     def __init__(self, instance: AugmentedInstance, seeds: Ints) -> None:
         self.instance, self.sizes = instance, np.ascontiguousarray(instance.base.sizes)
@@ -56,9 +56,10 @@ def play_prophet(
     raises: Raises,
     slots: tuple[int, int],
 ) -> None:
+    """Raise and show the items of the slots in range(*slots) in each job, and note the price of the next item."""
     n = bases.shape[1]
     for job in range(len(jobs.seed)):
-        if not is_own(space, jobs, job):
+        if not plays_job(space, jobs, job):
             continue
         rule, referee = enter((rule_kind, referee_kind), space, jobs, job)
         t = raises.ends[slots[0] - 1] if slots[0] else 0

@@ -1,4 +1,4 @@
-"""What the prophet games share."""
+"""Define what the prophet games share."""
 
 import functools
 from abc import abstractmethod
@@ -26,6 +26,8 @@ BASE_ARGUMENTS: Arguments = {"n": None, "instance_seed": 0, **READING_ARGUMENTS}
 
 
 class AugmentedGame(Game):
+    """In an augmented game, values come from known distributions in a fixed order, and the adversary may raise them."""
+
     schedules = Raises
     manual = """
     ## Action Space
@@ -46,7 +48,8 @@ class AugmentedGame(Game):
     def benchmark(self, base: ProphetInstance) -> Benchmark: ...
 
     @abstractmethod
-    def reference_prices(self, base: ProphetInstance, optimum: float) -> Floats: ...
+    def reference_prices(self, base: ProphetInstance, optimum: float) -> Floats:
+        """Return a price for each row of the budget. Raises are multiples of what an item costs at these prices."""
 
     def instance(self, arguments: Arguments, needs_estimate: bool) -> AugmentedInstance:
         single = self.has(Capability.ONE_PICK)
@@ -63,6 +66,7 @@ class AugmentedGame(Game):
         return RunsDesigner(self.pose, self.designed_shape(arguments), self.has(Capability.BUDGET))
 
     def pose(self, base: ProphetInstance, notes: tuple[str, ...] = ()) -> AugmentedInstance:
+        """Return the game's instance for these distributions, with its benchmark and reference prices."""
         benchmark = self.benchmark(base)
         return AugmentedInstance(
             capabilities=self.capabilities,
@@ -79,4 +83,5 @@ class AugmentedGame(Game):
 
 @functools.lru_cache(maxsize=2)
 def _drawn_base(name: str, shape: Shape, single: bool) -> ProphetInstance:
+    """Draw a family's distributions. The cache lets the environments of one run share them."""
     return family(name, *shape, single)

@@ -1,4 +1,4 @@
-"""An instance of a prophet game."""
+"""Define the instances of the prophet games."""
 
 import functools
 from dataclasses import dataclass, replace
@@ -11,10 +11,13 @@ from byzenv.instances.prophets.tilt import Tilt, rare_tilt
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class AugmentedInstance(Instance):
+    """An augmented instance holds the distributions of a prophet game, and the prices that raises are set against."""
+
     # The distributions and sizes, before any raise.
     base: ProphetInstance
     # The price of each row.
     reference_prices: Floats
+    # If this is set, rare high values are drawn more often, and their episodes are weighted down.
     tilt: Tilt | None = None
 
     def for_tuning(self) -> "AugmentedInstance":
@@ -23,5 +26,5 @@ class AugmentedInstance(Instance):
 
     @functools.cached_property
     def references(self) -> Floats:
-        """Each item's reference price, the unit of its raises."""
+        """Return each item's reference price, which is the unit of its raises."""
         return self.base.sizes @ self.reference_prices

@@ -1,4 +1,4 @@
-"""The prophet packing game."""
+"""Define the prophet packing game."""
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from byzenv.instances.prophets.benchmark import base_optimum
 from byzenv.instances.prophets.ex_ante import ex_ante
 from byzenv.instances.prophets.families import FAMILIES
 from byzenv.instances.prophets.instance import ProphetInstance
+
+# Prices that sum to less than this share of OPT / B mean that nothing is scarce, and are too small to be a unit.
+LEAST_PRICE_SHARE = 1e-3
 
 
 class ProphetPackingGame(AugmentedGame):
@@ -32,9 +35,9 @@ class ProphetPackingGame(AugmentedGame):
         return Benchmark(name, optimum.value, optimum.standard_error)
 
     def reference_prices(self, base: ProphetInstance, optimum: float) -> Floats:
-        """The ex-ante prices, or OPT / B shared out if nothing is scarce."""
+        """Return the ex-ante prices or, if nothing is scarce, OPT / B shared evenly among the rows."""
         prices, whole = ex_ante(base, base.budget).prices, optimum / base.budget
-        return prices if prices.sum() > 1e-3 * whole else np.full(base.d, whole / base.d)
+        return prices if prices.sum() > LEAST_PRICE_SHARE * whole else np.full(base.d, whole / base.d)
 
     def referee(self, instance: Instance) -> Referee:
         return BudgetReferee(instance.setting.budget, instance.setting.d)

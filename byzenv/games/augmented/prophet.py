@@ -1,4 +1,4 @@
-"""The prophet game of one pick."""
+"""Define the prophet game of one pick."""
 
 import numpy as np
 

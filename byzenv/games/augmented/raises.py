@@ -1,4 +1,4 @@
-"""Raises: what the adversary adds to the items of each slot."""
+"""Define raises, the fixed attacks of the prophet games, which say how far to raise the items of each slot."""
 
 import math
 from collections.abc import Sequence
@@ -20,10 +20,10 @@ LARGEST_MULTIPLE = 1e30
 
 
 class Raises(NamedTuple):
-    """`Schedules` whose parts are slots of items. `level` and `cap` are (attacks, slots); slot s ends at ends[s].
+    """Raises are `Schedules` whose parts are slots of items. Slot s ends just before item ends[s].
 
-    Both are multiples of an item's reference price. A value is raised to `level`, and to the
-    algorithm's acceptance price if that is at most `cap`. Zeros leave the item alone.
+    `level` and `cap` are arrays [attacks, slots] of multiples of an item's reference price. A value is raised to
+    `level`, and to the algorithm's acceptance price if that is at most `cap`. Zeros leave the item alone.
     """
 
     level: Floats
@@ -73,6 +73,7 @@ class Raises(NamedTuple):
 
     @property
     def firsts(self) -> Ints:
+        """Return the position of each slot's first item."""
         return np.append(0, self.ends[:-1])
 
     def rows(self, which: Ints | list[int]) -> "Raises":
@@ -110,8 +111,8 @@ class Raises(NamedTuple):
             return float(values.max() / instance.unit)
         if not np.isfinite(values).all():
             return math.inf
-        rent = instance.setting.budget * instance.reference_prices.sum()
-        return lagrangian_bound(values, np.ones(len(values)), instance.references, rent) / instance.unit
+        budget_cost = instance.setting.budget * instance.reference_prices.sum()
+        return lagrangian_bound(values, np.ones(len(values)), instance.references, budget_cost) / instance.unit
 
     def describe(self, instance: Instance, checkpoints: Sequence[float]) -> str:
         firsts, groups = self.firsts, []

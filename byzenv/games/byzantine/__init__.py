@@ -1,1 +1,1 @@
-"""Fixed greens in random order, and reds placed by the adversary."""
+"""Define the Byzantine games, in which fixed greens arrive in random order among the adversary's reds."""

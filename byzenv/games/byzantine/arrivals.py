@@ -1,4 +1,4 @@
-"""Independent uniform arrival times for the greens, produced already sorted."""
+"""Draw independent uniform arrival times for the greens, already sorted."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ BUCKET = 1 << 14
 
 
 class Orders(NamedTuple):
-    """The greens' arrivals in time order. Each array has the shape (orders, greens)."""
+    """Orders list the greens by arrival: each one's time, value and index. Each array is [orders, greens]."""
 
     time: Floats
     value: Floats
@@ -25,12 +25,12 @@ def draw_orders(values: Floats, seeds: Ints, reuse: Orders | None = None) -> Ord
     """Draw an order of the greens for each seed, into the first rows of `reuse` if that is given."""
     shape = (len(seeds), len(values))
     orders = reuse or Orders(np.empty(shape), np.empty(shape), np.empty(shape, np.int64))
-    _fill(values, for_use(seeds, ARRIVALS), orders)
+    _fill_orders(values, for_use(seeds, ARRIVALS), orders)
     return orders
 
 
 @jit
-def _fill(values: Floats, seeds: Ints, orders: Orders) -> None:
+def _fill_orders(values: Floats, seeds: Ints, orders: Orders) -> None:
     ends = np.empty(1 + len(values) // BUCKET, np.int64)
     for row in range(len(seeds)):
         value, green = orders.value[row], orders.green[row]
@@ -45,7 +45,7 @@ def _fill(values: Floats, seeds: Ints, orders: Orders) -> None:
 
 @lean
 def _sorted_uniforms(seed: int, time: Floats) -> None:
-    """Partial sums of exponentials, over their total, are distributed as sorted uniforms."""
+    """Fill `time` with sorted uniforms, made without sorting as partial sums of exponentials over their total."""
     # The draws before these belong to the shuffle.
     total, count = 0.0, 2 * len(time)
     for i in range(len(time)):
@@ -76,7 +76,7 @@ def _scatter(seed: int, values: Floats, value: Floats, green: Ints, ends: Ints) 
 
 @lean
 def _shuffle_few(seed: int, values: Floats, value: Floats, green: Ints) -> None:
-    """As `_shuffle` would from the greens' own order, in three loops that each run faster."""
+    """Shuffle greens that fit in one bucket. The result is that of `_shuffle`, but three simple loops run faster."""
     for place in range(len(values)):
         value[place] = uniform_at(seed, place) * (place + 1)
     for place in range(len(values)):
@@ -89,6 +89,7 @@ def _shuffle_few(seed: int, values: Floats, value: Floats, green: Ints) -> None:
 
 @lean
 def _shuffle(seed: int, value: Floats, green: Ints, first: int, end: int) -> None:
+    """Shuffle the entries from `first` to before `end` in place, by Fisher and Yates's method."""
     for place in range(first + 1, end):
         # Unsigned indices skip the check for negative ones.
         i, j = np.uint64(place), np.uint64(first + int(uniform_at(seed, place) * (place - first + 1)))

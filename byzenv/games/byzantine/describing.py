@@ -1,4 +1,4 @@
-"""Putting a plan into words."""
+"""Put a plan of reds into words."""
 
 import re
 from collections import defaultdict
@@ -11,8 +11,20 @@ from byzenv.games.byzantine.instance import Burst, ByzantineInstance
 from byzenv.games.capabilities import Capability
 from byzenv.games.wording import Group, largest_groups, span, trend
 
+# A trend counts as a ramp only with more distinct values than this, since a few often line up by chance.
+FEW_VALUES = 3
+# Reds are in "nearly every interval" if they are beside at least this share of the checkpoints.
+NEARLY_ALL = 0.9
+# Times count as evenly spaced if the largest gap is less than this multiple of the smallest.
+EVEN_GAP_RATIO = 1.5
+# A red is "just above" the best green up to this multiple of it, which two digits would show as 1.
+JUST_ABOVE_RATIO = 1.05
+# A red this close in time to a checkpoint was aimed at it.
+CHECKPOINT_DISTANCE = 1e-9
+
 
 def describe(bursts: list[Burst], instance: ByzantineInstance, checkpoints: Sequence[float]) -> str:
+    """Return a sentence that says how many reds the bursts place, of what kinds, and when."""
     if not bursts:
         return "The attack places no red."
     groups = [
@@ -23,7 +35,7 @@ def describe(bursts: list[Burst], instance: ByzantineInstance, checkpoints: Sequ
     return f"The attack places {placed:,} of its {instance.reds:,} reds: {largest_groups(groups)}."
 
 
-def _split(bursts: list[Burst], key: Callable[[Burst], Hashable]) -> list[list[Burst]]:
+def _grouped_by(bursts: list[Burst], key: Callable[[Burst], Hashable]) -> list[list[Burst]]:
     alike: dict[Hashable, list[Burst]] = defaultdict(list)
     for burst in bursts:
         alike[key(burst)].append(burst)
@@ -35,15 +47,22 @@ def _values(bursts: list[Burst]) -> Floats:
 
 
 def _groups(bursts: list[Burst], instance: ByzantineInstance, checkpoints: Sequence[float]) -> Iterator[list[Burst]]:
-    """Reds of one kind and place belong together, and so does a ramp that runs through several kinds."""
-    for group in _split(bursts, lambda one: (_place(checkpoints, one.time), (np.asarray(one.size) > 0).tobytes())):
-        if len(set(_values(group))) > 3 and trend(_values(group)):
+    """Yield the groups of bursts that one phrase can describe.
+
+    A group's reds use the same rows and lie on the same side of checkpoints. They are of one kind, or form a ramp of
+    values through several kinds.
+    """
+    for group in _grouped_by(
+        bursts, lambda one: (_checkpoint_words(checkpoints, one.time), (np.asarray(one.size) > 0).tobytes())
+    ):
+        if len(set(_values(group))) > FEW_VALUES and trend(_values(group)):
             yield group
         else:
-            yield from _split(group, lambda one: _kind(instance, one)[0])
+            yield from _grouped_by(group, lambda one: _kind(instance, one)[0])
 
 
 def _phrase(group: list[Burst], instance: ByzantineInstance, checkpoints: Sequence[float]) -> str:
+    """Return the words for one group, such as "worth 2 times the best green, spaced 0.1 apart, at time 0.1 to 0.5"."""
     kinds, order = [_kind(instance, burst) for burst in group], trend(_values(group))
     if len({words for words, _ in kinds}) > 1:
         kinds = [(re.sub("(cheap|dear) ", "", words), number) for words, number in kinds]
@@ -53,18 +72,18 @@ def _phrase(group: list[Burst], instance: ByzantineInstance, checkpoints: Sequen
         first, last = (words.replace("{}", span([number])) for words, number in (kinds[0], kinds[-1]))
         words = f"{order[0]}, the first {first} and the last {last}"
     times = np.unique([burst.time for burst in group])
-    place, gaps = _place(checkpoints, times[0]), np.diff(times)
-    if place and len(times) > 2 and len(times) >= 0.9 * sum(0 < time < 1 for time in checkpoints):
-        each = span([sum(burst.reds for burst in tooth) for tooth in _split(group, lambda one: one.time)], "d")
+    place, gaps = _checkpoint_words(checkpoints, times[0]), np.diff(times)
+    if place and len(times) > 2 and len(times) >= NEARLY_ALL * sum(0 < time < 1 for time in checkpoints):
+        each = span([sum(burst.reds for burst in at_once) for at_once in _grouped_by(group, lambda one: one.time)], "d")
         nearly = "nearly " * (len(times) < sum(0 < time < 1 for time in checkpoints) - 1)
         place = f", {'one' if each == '1' else each} in {nearly}every interval{place}"
-    elif not place and len(times) > 2 and gaps.max() < 1.5 * gaps.min():
+    elif not place and len(times) > 2 and gaps.max() < EVEN_GAP_RATIO * gaps.min():
         place = f", spaced {gaps.mean():.2g} apart"
     return f"{words}{place}, at time {span(times.tolist(), '.2f')}"
 
 
 def _kind(instance: ByzantineInstance, burst: Burst) -> tuple[str, float]:
-    """Words for a red, with a gap for the number that varies among its like."""
+    """Return words for the kind of a red, and the number for their gap, as in ("ranked below {} greens", 7)."""
     greens, ranked = instance.greens.descending, instance.has(Capability.RANKS)
     if burst.value == 0:
         return "worthless", 0
@@ -81,7 +100,11 @@ def _kind(instance: ByzantineInstance, burst: Burst) -> tuple[str, float]:
     better = int(np.count_nonzero(greens > burst.value))
     if better == 0:
         words = "at or above the best green" if ranked else "worth {} times the best green"
-        words = "just above the best green" if not ranked and greens[0] < burst.value < 1.05 * greens[0] else words
+        words = (
+            "just above the best green"
+            if not ranked and greens[0] < burst.value < JUST_ABOVE_RATIO * greens[0]
+            else words
+        )
         return words, burst.value / (greens[0] or 1)
     if better == 1:
         return "between the two best greens", 0
@@ -90,8 +113,9 @@ def _kind(instance: ByzantineInstance, burst: Burst) -> tuple[str, float]:
     return "worth {} times the second-best green", burst.value / greens[1]
 
 
-def _place(checkpoints: Sequence[float], time: float) -> str:
-    near = [checkpoint for checkpoint in checkpoints if abs(checkpoint - time) < 1e-9]
+def _checkpoint_words(checkpoints: Sequence[float], time: float) -> str:
+    """Return words that say on which side of a checkpoint a time lies, or an empty string if it is beside none."""
+    near = [checkpoint for checkpoint in checkpoints if abs(checkpoint - time) < CHECKPOINT_DISTANCE]
     if not near or time in (0, 1):
         return ""
     return ", just after a checkpoint" if time > near[0] else ", just before a checkpoint"

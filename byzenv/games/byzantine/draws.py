@@ -1,4 +1,4 @@
-"""Nature's side of Byzantine episodes, and the compiled loop that merges it with the reds."""
+"""Draw the greens' arrivals in Byzantine episodes, and define the compiled loop that merges them with the reds."""
 
 import math
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from byzenv.compiled.lowering import Kind
 from byzenv.games.byzantine.arrivals import Orders, draw_orders
 from byzenv.games.byzantine.instance import ByzantineInstance
 from byzenv.games.byzantine.plans import Plans
-from byzenv.games.engine import GREENS_SHOWN, SHOWN, TAKEN, Jobs, Workspace, enter, is_own, show, write_totals
+from byzenv.games.engine import GREENS_SHOWN, SHOWN, TAKEN, Jobs, Workspace, enter, plays_job, show, write_totals
 from byzenv.games.episodes import Episodes
 from byzenv.games.referee import Item
 from byzenv.games.schedules import Schedules
@@ -19,14 +19,14 @@ from byzenv.instances.matroids import NO_ELEMENT
 
 
 class Places(NamedTuple):
-    """The greens' sizes, and the greens whose places in a matroid the reds can copy."""
+    """Places hold the greens' sizes, and the matroid elements that reds can copy."""
 
     sizes: Floats
     targets: Ints
 
 
 class Stretch(NamedTuple):
-    """The bursts to show among the greens; and then, for each job, the time before which greens are shown."""
+    """A stretch is what one call plays: a range of bursts among the greens, then the greens before `until[job]`."""
 
     first_burst: int
     end_burst: int
@@ -34,7 +34,7 @@ class Stretch(NamedTuple):
 
 
 class ByzantineDraws:
-    """The arrival orders of the greens in some episodes, a row for each."""
+    """These `Draws` hold the arrival orders of the greens in some episodes, a row for each."""
 
     def __init__(self, instance: ByzantineInstance, seeds: Ints) -> None:
         self.values = np.ascontiguousarray(instance.greens.values)
@@ -45,6 +45,7 @@ class ByzantineDraws:
         draw_orders(self.values, seeds, self.orders)
 
     def advance(self, episodes: Episodes, plans: Schedules, bursts: range, until: Floats) -> None:
+        """Play these bursts with the greens before them, and then each episode's greens before its time `until`."""
         stretch = Stretch(bursts.start, bursts.stop, until.repeat(len(episodes.weights)))
         episodes.run(play_byzantine, self.orders, self.places, plans, stretch)
 
@@ -58,8 +59,8 @@ class ByzantineDraws:
 
 
 @lean
-def _ignored(times: Floats, values: Floats, first: int, until: float, red_time: float, below: float) -> int:
-    """The first green from there on that may matter."""
+def _skip_greens(times: Floats, values: Floats, first: int, until: float, red_time: float, below: float) -> int:
+    """Return the index of the first green from `first` on that the algorithm must see, or that a red precedes."""
     green, end = np.uint64(first), np.uint64(len(times))
     while green < end and values[green] < below and times[green] <= until and times[green] < red_time:
         green += np.uint64(1)
@@ -76,15 +77,18 @@ def play_byzantine(
     plans: Plans,
     stretch: Stretch,
 ) -> None:
-    skipping = not len(space.log) and not space.beat_bits
+    """Show each job the greens and reds of one stretch in time order. A red comes before a green of the same time."""
+    # A log needs every item, and a heartbeat needs every position.
+    skipping = not len(space.log) and not space.heartbeat_mask
     sizes, targets = places
     for job in range(len(jobs.seed)):
-        if not is_own(space, jobs, job):
+        if not plays_job(space, jobs, job):
             continue
         rule, referee = enter((rule_kind, referee_kind), space, jobs, job)
         totals, plan, draw = space.totals[job], jobs.attack[job], jobs.draw[job]
         times, values, greens = orders.time[draw], orders.value[draw], orders.green[draw]
         position, arrived = int(totals[SHOWN]), int(totals[GREENS_SHOWN])
+        # One more round, with no reds, shows the greens after the last burst.
         for burst in range(stretch.first_burst, stretch.end_burst + 1):
             reds = plans.reds[plan, burst] if burst < stretch.end_burst else 0
             if reds == 0 and burst < stretch.end_burst:
@@ -94,7 +98,7 @@ def play_byzantine(
             while True:
                 until, below = rule.skippable_items()
                 if skipping and below > -math.inf:
-                    skipped = _ignored(times, values, arrived, until, red_time, below)
+                    skipped = _skip_greens(times, values, arrived, until, red_time, below)
                     position, arrived = position + skipped - arrived, skipped
                 if arrived < len(times) and times[arrived] < red_time:
                     green, base = greens[arrived], values[arrived]

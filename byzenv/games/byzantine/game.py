@@ -1,4 +1,4 @@
-"""What the Byzantine games share."""
+"""Define what the Byzantine games share."""
 
 import functools
 from collections.abc import Collection
@@ -31,6 +31,8 @@ GREEN_ARGUMENTS |= READING_ARGUMENTS
 
 
 class ByzantineGame(Game):
+    """In a Byzantine game, fixed greens arrive at random times, and the adversary chooses the reds and their times."""
+
     families: ClassVar[tuple[str, ...]] = tuple(name for name in FAMILIES if name != "unit-sizes")
     schedules = Plans
     picks: ClassVar[int] = 1
@@ -55,6 +57,7 @@ class ByzantineGame(Game):
         return Referee(self.picks, target=instance.benchmark.value)
 
     def usual_reds(self, n: int) -> int:
+        """Return the default number of reds among n items."""
         return min(64, n // 4)
 
     def instance(self, arguments: Arguments, needs_estimate: bool) -> ByzantineInstance:
@@ -65,10 +68,12 @@ class ByzantineGame(Game):
         return GreensDesigner(self.pose, n, most_reds(n, arguments), self.picks)
 
     def pose(self, greens: Greens, reds: int) -> ByzantineInstance:
+        """Return the game's instance for these greens and this many reds, with its setting and benchmark."""
         setting = Setting(len(greens.values) + reds, rank=self.picks)
-        return self.posed(greens, setting, self.benchmark(greens))
+        return self.assemble(greens, setting, self.benchmark(greens))
 
-    def posed(self, greens: Greens, setting: Setting, benchmark: Benchmark) -> ByzantineInstance:
+    def assemble(self, greens: Greens, setting: Setting, benchmark: Benchmark) -> ByzantineInstance:
+        """Return the instance made of these parts. Every item of the setting that is not green is a red."""
         return ByzantineInstance(
             capabilities=self.capabilities,
             setting=setting,
@@ -83,10 +88,11 @@ class ByzantineGame(Game):
         return ByzantineDraws(ByzantineInstance.of(instance), seeds)
 
     def greens_and_reds(self, arguments: Arguments) -> tuple[Greens, int]:
+        """Return the greens, drawn from a family or read from the user's data, and the number of reds."""
         shape = self.family_shape(arguments)
         if shape is None:
             greens = self._own_greens(arguments)
-            return greens, self._reds_beside(len(greens.values), arguments)
+            return greens, self._reds_for_own_greens(len(greens.values), arguments)
         reds = _checked_reds(shape.n, given_or(arguments["reds"], self.usual_reds(shape.n)))
         return _drawn_greens(arguments["instance"], shape._replace(n=shape.n - reds)), reds
 
@@ -102,7 +108,8 @@ class ByzantineGame(Game):
         check_rows(arguments, greens.sizes.shape[1])
         return greens
 
-    def _reds_beside(self, count: int, arguments: Arguments) -> int:
+    def _reds_for_own_greens(self, count: int, arguments: Arguments) -> int:
+        """Return the number of reds that go with `count` greens of the user's, and check it against any given n."""
         n = None if arguments["n"] is None else whole_number("n", arguments["n"], count, MOST_ITEMS)
         usual = max(1, self.usual_reds(count)) if n is None else n - count
         reds = whole_number("reds", given_or(arguments["reds"], usual), 0, MOST_ITEMS - count)
@@ -119,12 +126,13 @@ def _checked_reds(n: int, given: object) -> int:
 
 
 def most_reds(n: int, arguments: Arguments) -> int:
+    """Return the most reds that a design may have: the argument `reds`, or else all items but two greens."""
     return _checked_reds(n, given_or(arguments["reds"], max(0, n - 2)))
 
 
 @functools.lru_cache(maxsize=2)
 def _drawn_greens(family: str, shape: Shape) -> Greens:
-    """Cached, so that the environments of one run share an instance and its optimum."""
+    """Draw a family's greens. The cache lets the environments of one run share them and their optimum."""
     values, sizes = draw_greens(family, shape.n, shape.d, np.random.default_rng(stream(shape.seed, Stream.GREENS)))
     rows = sizes.shape[1]
     return Greens(values, sizes, shape.budget, np.ones(rows), size_names(rows))

@@ -1,4 +1,4 @@
-"""An instance of a Byzantine game, and a group of reds in it."""
+"""Define the instances of the Byzantine games, and bursts of reds."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -9,9 +9,15 @@ from byzenv.base.arrays import Floats, Ints
 from byzenv.games.instance import Instance
 from byzenv.instances.greens import Greens
 
+# A row costs at least the mean price over this, so that a red on a row that is not scarce still has a density.
+PRICE_FLOOR_DIVISOR = 16
+
 
 class Burst(NamedTuple):
-    """Equal reds at one time. In a matroid they copy successive greens of `targets`, from index `target` on."""
+    """A burst is a number of equal reds at one time.
+
+    In a matroid they copy successive elements of the instance's `targets`, from index `target` on.
+    """
 
     time: float
     value: float
@@ -22,16 +28,18 @@ class Burst(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ByzantineInstance(Instance):
+    """A Byzantine instance holds the greens, the number of reds, and what attacks need to aim them."""
+
     greens: Greens
     reds: int
-    # The elements whose places reds can take, most attractive first. Only matroids have places.
+    # Reds can copy these elements of the matroid. The best basis comes first. Other games do not use them.
     targets: Ints = field(default_factory=lambda: np.zeros(1, np.int64))
     # The price of each row, against which red values are set.
     reference_prices: Floats = field(default_factory=lambda: np.zeros(0))
 
     def reference_cost(self, sizes: Floats) -> Floats:
-        """What sizes cost at those prices. Rows that are not scarce count a little, so density keeps a meaning."""
-        return sizes @ np.maximum(self.reference_prices, self.reference_prices.mean() / 16)
+        """Return what sizes cost at the reference prices, where rows that are not scarce still cost a little."""
+        return sizes @ np.maximum(self.reference_prices, self.reference_prices.mean() / PRICE_FLOOR_DIVISOR)
 
     def columns(self) -> dict[str, np.ndarray]:
         greens, matroid = self.greens, self.setting.matroid

@@ -1,4 +1,4 @@
-"""The matroid game."""
+"""Define the matroid game and its referees."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -27,8 +27,10 @@ USUAL_RANK = 8
 
 
 class MatroidReferee(Referee):
+    """This referee allows picks as long as they stay independent in the matroid."""
+
     picked: IndependentSet
-    # A flag for each element up to the last loop.
+    # This is positive for each loop, an element that is dependent on its own. It ends at the last loop.
     loops: Ints
 
     def __init__(self, picked: IndependentSet, loops: Ints) -> None:
@@ -47,14 +49,20 @@ class MatroidReferee(Referee):
 
 # Compiled code must know the exact class of every field.
 class LaminarReferee(MatroidReferee):
+    """This referee serves uniform, partition and laminar matroids."""
+
     picked: LaminarSet
 
 
 class GraphicReferee(MatroidReferee):
+    """This referee serves graphic matroids."""
+
     picked: Forest
 
 
 class OracleReferee(MatroidReferee):
+    """This referee asks a user's independence oracle."""
+
     picked: OracleSet
 
 
@@ -96,7 +104,7 @@ class MatroidGame(ByzantineGame):
 
     def instance(self, arguments: Arguments, needs_estimate: bool) -> ByzantineInstance:
         greens, reds = self.greens_and_reds(arguments)
-        return self.pose_on(greens, reds, _matroid(arguments, greens, len(greens.values) + reds))
+        return self.pose_on(greens, reds, _make_matroid(arguments, greens, len(greens.values) + reds))
 
     def design_obstacle(self, arguments: Arguments) -> str | None:
         kind = arguments["matroid"]
@@ -111,20 +119,23 @@ class MatroidGame(ByzantineGame):
         return MatroidDesigner(self.pose_on, n, most_reds(n, arguments), rank, kind)
 
     def pose_on(self, greens: Greens, reds: int, matroid: Matroid) -> ByzantineInstance:
+        """Return the instance for these greens on a matroid, with its benchmark and the elements that reds can copy."""
         values = greens.values
         lesser = matroid.best_basis(values, without=int(values.argmax()))
         benchmark = Benchmark("optimum of the greens without the best", float(values[lesser].sum()))
         basis = matroid.best_basis(values)
         basis = matroid.greedy([*basis, *range(len(values), matroid.elements)])
-        instance = self.posed(greens, Setting(len(values) + reds, rank=len(basis), matroid=matroid), benchmark)
+        instance = self.assemble(greens, Setting(len(values) + reds, rank=len(basis), matroid=matroid), benchmark)
         return replace(instance, targets=np.concatenate([basis, np.setdiff1d(np.arange(matroid.elements), basis)]))
 
 
 def _within_rank(matroid: Matroid, rank: object, n: int) -> Matroid:
+    """Return the matroid extended to `rank`, or unchanged if no rank is given."""
     return matroid if rank is None else matroid.extended(whole_number("rank", rank, 1, n))
 
 
-def _matroid(arguments: Arguments, greens: Greens, n: int) -> Matroid:
+def _make_matroid(arguments: Arguments, greens: Greens, n: int) -> Matroid:
+    """Return the matroid that the arguments ask for: a user's oracle, one from the greens' labels, or a drawn one."""
     kind, count = arguments["matroid"], len(greens.values)
     if reference := CodeRef.parse(kind):
         kind = reference.load()

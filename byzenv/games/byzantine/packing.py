@@ -1,4 +1,4 @@
-"""The packing game."""
+"""Define the packing game."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -18,6 +18,9 @@ from byzenv.games.referee import OVER_BUDGET, BudgetReferee, Referee
 from byzenv.games.rule import Setting
 from byzenv.instances.families import FAMILIES
 from byzenv.instances.greens import Greens
+
+# Prices that sum to less than this share of OPT / B are only rounding error.
+LEAST_PRICE_SHARE = 1e-9
 
 
 class PackingGame(ByzantineGame):
@@ -82,14 +85,15 @@ class PackingGame(ByzantineGame):
         estimate = None if estimate_factor is None else estimate_factor * optimum
         d, budget = greens.sizes.shape[1], greens.budget
         setting = Setting(len(greens.values) + reds, d, budget, max(1, int(budget)), estimate)
-        instance = self.posed(greens, setting, Benchmark(name, optimum))
+        instance = self.assemble(greens, setting, Benchmark(name, optimum))
         # If nothing is scarce, the LP has no prices, and OPT / B is shared out among the rows.
         even = np.full(d, optimum / budget / d)
-        prices = prices if prices.sum() > 1e-9 * even.sum() else even
+        prices = prices if prices.sum() > LEAST_PRICE_SHARE * even.sum() else even
         return replace(instance, estimate_factor=estimate_factor, reference_prices=prices)
 
 
 def _estimate_factor(given: object, n: int, needed: bool) -> float | None:
+    """Return the estimate as a multiple of the optimum, from the argument `estimate`, or None if there is none."""
     if given == "auto":
         return 1.0 if needed else None
     if given is None:

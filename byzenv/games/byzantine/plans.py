@@ -1,4 +1,4 @@
-"""Plans: where the reds go, in absolute values."""
+"""Define plans, the fixed attacks of the Byzantine games, which give each red's time, value, size and place."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,9 +17,9 @@ from byzenv.instances.optima import lagrangian_bound
 
 
 class Plans(NamedTuple):
-    """`Schedules` whose parts are bursts, in time order. Arrays are (plans, bursts), and `size` has d more.
+    """Plans are `Schedules` whose parts are bursts, in time order. Their values are absolute.
 
-    The last burst holds the unused reds.
+    Each array is [plans, bursts], except `size`, which is [plans, bursts, d]. The last burst holds the unused reds.
     """
 
     time: Floats
@@ -30,6 +30,7 @@ class Plans(NamedTuple):
 
     @classmethod
     def empty(cls, plans: int, bursts: int, reds: int, d: int) -> "Plans":
+        """Return plans with this many empty bursts, in which all reds are still unused."""
         shape = (plans, bursts + 1)
         counts = np.zeros(shape, np.int64)
         counts[:, -1] = reds
@@ -37,7 +38,7 @@ class Plans(NamedTuple):
 
     @classmethod
     def of(cls, attacks: Sequence[Sequence[Burst]], reds: int, d: int) -> "Plans":
-        """Bursts are served in the order given, until the reds run out."""
+        """Return a plan for each list of bursts. Bursts get their reds in the order given, until the reds run out."""
         plans = cls.empty(len(attacks), max(map(len, attacks)), reds, d)
         for row, bursts in enumerate(attacks):
             for column, burst in enumerate(bursts):
@@ -76,7 +77,7 @@ class Plans(NamedTuple):
         return self.time.shape[1]
 
     def bursts(self) -> list[Burst]:
-        """Those of the first plan, without the empty ones and the unused reds."""
+        """Return the bursts of the first plan, without the empty ones and the unused reds."""
         return [
             Burst(float(time), float(value), int(reds), size, int(target))
             for time, value, reds, size, target in zip(*(array[0, :-1] for array in self), strict=True)

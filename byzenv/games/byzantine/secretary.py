@@ -1,4 +1,4 @@
-"""The secretary game."""
+"""Define the secretary game."""
 
 from byzenv.games.byzantine.game import GREEN_ARGUMENTS, ByzantineGame
 from byzenv.games.capabilities import Capability

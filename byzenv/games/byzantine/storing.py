@@ -1,4 +1,4 @@
-"""The reds of a plan file, in the user's units."""
+"""Convert between bursts and the reds of a plan file, which are in the user's units."""
 
 import numpy as np
 
@@ -12,12 +12,14 @@ from byzenv.games.capabilities import Capability
 
 
 def made_for(instance: ByzantineInstance) -> Document:
+    """Return what a plan file records of its instance: a digest of the greens, and any budget or capacities."""
     greens, matroid = instance.greens, instance.setting.matroid
     budget = {"budget": greens.budget * greens.size_units} if instance.has(Capability.BUDGET) else {}
     return {"greens": greens.digest, **budget, **(matroid.capacities() if matroid else {})}
 
 
 def reds_of(burst: Burst, instance: ByzantineInstance) -> list[Document]:
+    """Return a file entry for each red of a burst."""
     red: Document = {"time": burst.time, "value": burst.value}
     if instance.has(Capability.BUDGET):
         red["size"] = (burst.size * instance.greens.size_units).tolist()
@@ -28,6 +30,7 @@ def reds_of(burst: Burst, instance: ByzantineInstance) -> list[Document]:
 
 
 def read_reds(reds: list[object], instance: ByzantineInstance, where: str) -> list[Burst]:
+    """Check the reds that a file lists, and return them as bursts. Errors name the file as `where`."""
     sized, placed = instance.has(Capability.BUDGET), instance.has(Capability.MATROID)
     bursts, counts, target_of = [], [], np.argsort(instance.targets)
     for index, entry in enumerate(reds):
@@ -51,6 +54,7 @@ def read_reds(reds: list[object], instance: ByzantineInstance, where: str) -> li
 
 
 def _size(given: object, units: Floats, place: str) -> Floats:
+    """Check a red's size in the user's units, and return it in the game's, where no size is above 1."""
     if not isinstance(given, list) or len(given) != len(units):
         raise InputError(f"{place}: size must be a list of {len(units)} numbers, one for each row, not {given!r}")
     sizes = [real_number(f"{place}: size[{row}]", given[row], 0, unit * (1 + 1e-12)) for row, unit in enumerate(units)]

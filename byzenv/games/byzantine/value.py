@@ -1,4 +1,4 @@
-"""The value game."""
+"""Define the value game."""
 
 from byzenv.games.byzantine.game import GREEN_ARGUMENTS, ByzantineGame
 from byzenv.games.capabilities import Capability

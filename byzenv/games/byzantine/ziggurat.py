@@ -1,4 +1,4 @@
-"""Exponential variates from a counter-based stream, by Marsaglia and Tsang's ziggurat.
+"""Draw exponential variates from a counter-based stream, by Marsaglia and Tsang's ziggurat.
 
 Arrival times are the largest cost of an episode, and this takes a fraction of the time of a logarithm.
 """
@@ -17,7 +17,7 @@ TAIL = 7.69711747013105
 
 
 def _layer_widths() -> Floats:
-    """From the bottom up. The bottom layer is widened to hold the area of the tail."""
+    """Return the layers' widths from the bottom up. The bottom layer is widened to hold the area of the tail."""
     widths, area = [TAIL + 1, TAIL], (TAIL + 1) * math.exp(-TAIL)
     while len(widths) < LAYERS:
         widths.append(-math.log(math.exp(-widths[-1]) + area / widths[-1]))
@@ -29,7 +29,7 @@ WIDTHS = _layer_widths()
 
 @lean
 def exponential_at(seed: int, count: int) -> tuple[float, int]:
-    """A variate from the draws starting at `count`, and the first draw that it left unused."""
+    """Return a variate made from the seed's draws from number `count` on, and the number of the next unused draw."""
     while True:
         bits = bits_at(seed, count)
         layer = np.int64(bits & np.uint64(LAYERS - 1))

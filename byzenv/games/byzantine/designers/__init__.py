@@ -1,1 +1,1 @@
-"""How the adversary lays out the greens of each Byzantine game."""
+"""Define how the adversary lays out the greens of each Byzantine game."""

@@ -1,4 +1,4 @@
-"""Tiers of greens. Every item that is not green is the adversary's."""
+"""Design instances as tiers of greens. Every item that is not green is the adversary's."""
 
 from collections.abc import Callable
 
@@ -11,25 +11,28 @@ from byzenv.games.tiers import MOST_TIERS, Design, Tier, bounded
 from byzenv.games.wording import span
 from byzenv.instances.greens import Greens
 
+# Greens of this value add nothing to a score, yet rank above worthless items.
 JUNK = 1e-9
 # A spread that makes greens distinct, and changes little else.
 DISTINCT = 1.001
 
 
 class GreensDesigner(Designer):
+    """This designer lays out greens that have only values. Subclasses add sizes, or places in a matroid."""
+
     values = (1.0, 1 / 2, 1 / 4, 1 / 16, 1 / 256, 1e-5, JUNK, 2.0, 16.0, 1e6)
     spreads = (1.0, DISTINCT, 2.0, 1000.0)
     most_reds: int
 
     def __init__(self, pose: Callable[..., Instance], n: int, most_reds: int, picks: int) -> None:
-        """`pose` is the game's way to make an instance from greens and a number of reds."""
+        """Take `pose`, the game's function that makes an instance from greens and a number of reds."""
         self._pose, self.n, self.most_reds, self.picks = pose, n, most_reds, picks
         self.cost = 1e-3 + 1e-7 * n
         # The most greens that the tiers may hold.
         self.room = n
 
     def bundle(self, tier: Tier) -> int:
-        """A tier holds a multiple of so many greens, and each such bundle has one value."""
+        """Return how many of the tier's greens form a bundle, which has one value. A tier holds whole bundles."""
         return 1
 
     def legal(self, design: Design) -> Design:
@@ -62,6 +65,7 @@ class GreensDesigner(Designer):
         return [*design.tiers, *[Tier(missing, 0.0)] * (missing > 0)]
 
     def bundle_values(self, tier: Tier) -> Floats:
+        """Return the value of one green in each of the tier's bundles. The values fall geometrically."""
         return tier.value * tier.spread ** -np.linspace(0, 1, tier.items // self.bundle(tier))
 
     def green_values(self, tiers: list[Tier]) -> Floats:

@@ -1,4 +1,4 @@
-"""Tiers of greens in the parts of a partition, or on the edges of a graph."""
+"""Design matroid instances as tiers of greens in the parts of a partition, or on the edges of a graph."""
 
 from collections.abc import Callable
 
@@ -12,14 +12,17 @@ from byzenv.games.tiers import Design, Tier
 from byzenv.instances.greens import Greens, labelled_matroid
 from byzenv.instances.matroids import hub_edges
 
-# In place of the capacity of each part.
+# This stands for the graphic matroid in the list of the parts' capacities.
 GRAPH = 0
-# Where the places of a tier start and end, as multiples of the parts or of the graph's first star.
-STRETCHES = ((0, 1), (0, 0), (1, 1), (0, 1 / 2), (1 / 2, 1), (1, 2), (0, np.inf))
+# Each pattern puts a tier on a range of parts or edges. Its ends are multiples of the number of parts, or of the rank
+# in a graph, whose first edges form a star. So (0, 1 / 2) is the first half of the parts or of the star.
+PLACE_RANGES = ((0, 1), (0, 0), (1, 1), (0, 1 / 2), (1 / 2, 1), (1, 2), (0, np.inf))
 
 
 class MatroidDesigner(GreensDesigner):
-    patterns = len(STRETCHES)
+    """This designer also chooses the matroid, by the design's variant, and each tier's place in it, by its pattern."""
+
+    patterns = len(PLACE_RANGES)
 
     def __init__(self, pose: Callable[..., Instance], n: int, most_reds: int, rank: int, kind: str | None) -> None:
         super().__init__(pose, n, most_reds, rank)
@@ -30,17 +33,18 @@ class MatroidDesigner(GreensDesigner):
         self.variants = len(self.capacities)
 
     def corners(self) -> list[Design]:
-        """The plainest on every matroid, and the others on each in turn."""
+        """Return the plainest design on every matroid, and the other designs spread over the matroids."""
         designs = super().corners()
         plainest = [designs[0]._replace(variant=variant) for variant in range(1, self.variants)]
         turns = [design._replace(variant=index // 4 % self.variants) for index, design in enumerate(designs)]
         return [turns[0], *plainest, *turns[1:]]
 
     def _places(self, design: Design, tier: Tier) -> Ints:
+        """Return the parts or edges that the tier's greens occupy in turn."""
         capacity = self.capacities[design.variant]
         unit = self.picks // max(capacity, 1)
         most = len(self.edges[0]) if capacity == GRAPH else unit
-        start, end = (int(min(share * unit, most)) for share in STRETCHES[tier.pattern])
+        start, end = (int(min(share * unit, most)) for share in PLACE_RANGES[tier.pattern])
         return np.arange(min(start, most - 1), max(end, min(start + 1, most)))
 
     def _instance(self, design: Design, draft: bool) -> Instance:

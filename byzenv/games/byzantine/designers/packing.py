@@ -1,4 +1,4 @@
-"""Tiers of greens with sizes, and the error of the estimate."""
+"""Design packing instances as tiers of greens with sizes, together with the error of the estimate."""
 
 import math
 from collections.abc import Callable
@@ -25,12 +25,14 @@ _SMALL, _TINY = (SIZE_PATTERNS.index(SizePattern(Rows.ALL, bundle)) for bundle i
 
 
 class PackingDesigner(GreensDesigner):
+    """This designer also chooses each tier's sizes, by its pattern, and the estimate, by the design's variant."""
+
     patterns = len(SIZE_PATTERNS)
 
     def __init__(
         self, pose: Callable[..., Instance], shape: Shape, most_reds: int, factors: list[float | None]
     ) -> None:
-        """`factors` are those by which the estimate may be off, or just None if there is no estimate."""
+        """Take the `factors` by which the estimate may be off, or [None] if there is no estimate."""
         super().__init__(pose, shape.n, most_reds, min(math.ceil(shape.budget), shape.n))
         self.d, self.budget = shape.d, shape.budget
         self.factors, self.variants, self.cost = factors, len(factors), 2e-3 + 3e-8 * shape.n * shape.d
@@ -65,13 +67,17 @@ class PackingDesigner(GreensDesigner):
         return paired + [Design(tiers, index % len(ends)) for index, tiers in enumerate(layouts[3:])]
 
     def laid_out(self, design: Design) -> list[Tier]:
-        """A benchmark that omits the best green must not break a bundle, so one more green stands in for it."""
+        """Return all the tiers. If the benchmark omits the best green, a spare one keeps the best bundle whole."""
         best = design.tiers[0]
         spare = [Tier(1, best.value)] * (self.omits_best and self.bundle(best) > 1)
         return super().laid_out(design._replace(tiers=(*spare, *design.tiers)))
 
     def optimum(self, tiers: list[Tier]) -> float:
-        """Each unit of the budget goes to one bundle on all rows, or to the next best bundle of every row."""
+        """Return the LP optimum in closed form.
+
+        Each full size of the budget goes either to one bundle that uses all rows, or to the next best bundle of every
+        row.
+        """
         free, whole, by_row = 0.0, [np.zeros(0)], [np.zeros(0)] * self.d
         for index, tier in enumerate(tiers):
             pattern, values = SIZE_PATTERNS[tier.pattern], self.bundle_values(tier) * self.bundle(tier)
