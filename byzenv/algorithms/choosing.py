@@ -1,4 +1,4 @@
-"""From what a user names as the algorithm, to the opponent."""
+"""Turn whatever a user gives as `algorithm` into an opponent that can be built."""
 
 import inspect
 from collections.abc import Callable, Mapping
@@ -16,35 +16,41 @@ from byzenv.games.capabilities import NOTHING
 from byzenv.games.catalog import game_of
 from byzenv.games.rule import Rule, Setting
 
+# A user's Python algorithm takes this many nominal nanoseconds for each item.
 PYTHON_COST = 1500
 
 
 class Opponent(NamedTuple):
+    """An opponent is an algorithm with its options settled. `build` makes it for the setting of one instance."""
+
     name: str
     entry: Entry
     build: Callable[[Setting], Rule]
-    # The strings among its parts that may name users' files.
+    # How the user gave each algorithm of their own. A string here may name a file that workers must load.
     references: tuple[object, ...] = ()
 
 
 def algorithm_names(env_id: str) -> list[str]:
-    """The built-in ones, and then the shipped mixtures whose parts all play this game."""
+    """Return the game's built-in algorithms, and then the shipped mixtures whose candidates all play that game."""
     names = algorithms_of(game_of(env_id))
     blends = {name: read_blend(path, {}) for name, path in tuned_files().items()}
     return names + [name for name, blend in blends.items() if all(one.algorithm in names for one in blend.candidates)]
 
 
 def find_algorithm(env_id: str, algorithm: object, options: object) -> Opponent:
-    """From a built-in name, a mixture or its folder, a `module:Class` or `file.py:Class`, or the thing itself."""
+    """Return the opponent that `algorithm` names, with its `options`.
+
+    It may be a built-in name, a mixture or its folder, `module:Class`, `file.py:Class`, a class or an object.
+    """
     if not isinstance(options, Mapping):
         raise InputError(f"options must be a dict of the algorithm's arguments, not {options!r}")
     blend = getattr(algorithm, "blend", algorithm)
     if isinstance(blend, Blend):
         for option in options:
             one_of(f"option of {blend.name}", option, ())
-        return _mixed(env_id, blend)
+        return _opponent_from_blend(env_id, blend)
     if not (isinstance(algorithm, str) and algorithm in CATALOG) and (path := mixture_file(algorithm)):
-        return _mixed(env_id, read_blend(path, dict(options)))
+        return _opponent_from_blend(env_id, read_blend(path, dict(options)))
     reference = CodeRef.parse(algorithm)
     if isinstance(algorithm, str) and not reference:
         entry = CATALOG[one_of(f"algorithm for {env_id}", algorithm, algorithm_names(env_id))]
@@ -62,7 +68,7 @@ def find_algorithm(env_id: str, algorithm: object, options: object) -> Opponent:
     return Opponent(name, entry, partial(entry.build, given=given, options=dict(options)), (algorithm,))
 
 
-def _mixed(env_id: str, blend: Blend) -> Opponent:
+def _opponent_from_blend(env_id: str, blend: Blend) -> Opponent:
     for one in blend.candidates:
         if not one.is_code:
             one_of(f"algorithm for {env_id}, in {blend.name},", one.algorithm, algorithm_names(env_id))
@@ -74,10 +80,10 @@ def _mixed(env_id: str, blend: Blend) -> Opponent:
         entry = replace(parts[0].entry, needs_estimate=needs_estimate, note=blend.note)
         return Opponent(blend.name, entry, parts[0].build, references)
     entry = Entry(NOTHING, Mixture, None, needs_estimate, cost_formula=_cost_of_mixture, note=blend.note)
-    return Opponent(blend.name, entry, partial(_mixture, parts, blend.weights), references)
+    return Opponent(blend.name, entry, partial(_build_mixture, parts, blend.weights), references)
 
 
-def _mixture(parts: list[Opponent], weights: tuple[float, ...], setting: Setting) -> Mixture:
+def _build_mixture(parts: list[Opponent], weights: tuple[float, ...], setting: Setting) -> Mixture:
     rules = [part.build(setting) for part in parts]
     cost = sum(part.entry.item_cost(setting, rule) for part, rule in zip(parts, rules, strict=True))
     return Mixture(rules, weights, cost)

@@ -1,4 +1,4 @@
-"""Algorithms that toss a coin once, and then play one of several others; and their files."""
+"""Define mixtures, which draw one of several algorithms at the start of an episode, and read their files."""
 
 import functools
 import math
@@ -16,17 +16,24 @@ from byzenv.games.rule import Rule
 
 FORMAT = 1
 MIXTURE = "mixture.json"
-# Those that ship, each in a file of its name.
+# This folder holds the mixtures that ship with the package, each in a file of its name.
 TUNED = Path(__file__).with_name("tuned")
+# The weights in a file may be rounded, so their sum may miss 1 by this much.
+WEIGHT_SUM_TOLERANCE = 1e-6
+# Checkpoints that agree to this many decimals differ only by rounding, and count as one.
+CHECKPOINT_DECIMALS = 14
 
 
 class Candidate(NamedTuple):
-    # As for `algorithm=`.
+    """A candidate is one algorithm, with its options, that a mixture may play."""
+
+    # This takes any form that the argument `algorithm=` does.
     algorithm: object
     options: Arguments
 
     @property
     def is_code(self) -> bool:
+        """Return whether the algorithm is a user's own code, and not a built-in name."""
         return (
             not isinstance(self.algorithm, str) or bool(CodeRef.parse(self.algorithm)) or self.algorithm.startswith("<")
         )
@@ -40,10 +47,11 @@ class Candidate(NamedTuple):
 
     @property
     def label(self) -> str:
+        """Return the name followed by the options, such as "byzlp rate=0.5"."""
         return " ".join([self.name, *(f"{key}={value}" for key, value in self.options.items())])
 
     def to_dict(self) -> Document:
-        """Code that exists only in this process is named in angle brackets."""
+        """Return the candidate as it is saved. Code that exists only in this process is named in angle brackets."""
         return {
             "algorithm": self.algorithm if isinstance(self.algorithm, str) else f"<{self.name}>",
             "options": self.options,
@@ -52,19 +60,20 @@ class Candidate(NamedTuple):
 
 @dataclass(frozen=True)
 class Blend:
-    """What a mixture is made of. All its candidates get an estimate of the optimum, or none does."""
+    """A blend lists a mixture's candidates and weights. All the candidates get an estimate of the optimum, or none."""
 
     name: str
     candidates: tuple[Candidate, ...]
     weights: tuple[float, ...]
     needs_estimate: bool
     note: str | None = None
-    # Where it is saved, if it is.
+    # The folder in which the mixture is saved, if it has been.
     folder: Path | None = None
     # Whether a lone candidate tells its price, as it does outside a mixture.
     priced: bool = True
 
     def parts(self) -> list[Document]:
+        """Return each candidate with its weight, as the file lists them."""
         return [one.to_dict() | {"weight": weight} for one, weight in zip(self.candidates, self.weights, strict=True)]
 
     def to_dict(self, env_id: str) -> Document:
@@ -73,7 +82,10 @@ class Blend:
 
 
 class Mixture(Rule):
-    """It is never packed: the engine plays its members. It tells no price, since that would give its coin away."""
+    """A mixture plays one of `rules` in each episode, drawn by `weights`.
+
+    It is never packed: the engine plays its members. It tells no price, since that would reveal which one was drawn.
+    """
 
     def __init__(self, rules: Sequence[Rule], weights: Sequence[float], item_cost: int) -> None:
         self.rules, self.weights, self.item_cost = rules, weights, item_cost
@@ -93,16 +105,19 @@ class Mixture(Rule):
         ]
 
     def checkpoints(self) -> list[float]:
-        return sorted({round(time, 14): time for rule in self.rules for time in rule.checkpoints()}.values())
+        return sorted(
+            {round(time, CHECKPOINT_DECIMALS): time for rule in self.rules for time in rule.checkpoints()}.values()
+        )
 
 
 @functools.cache
 def tuned_files() -> dict[str, Path]:
+    """Return the file of each shipped mixture, by its name."""
     return {path.stem: path for path in sorted(TUNED.glob("*.json"))}
 
 
 def mixture_file(algorithm: object) -> Path | None:
-    """That of a shipped mixture's name, or of a folder."""
+    """Return the file that a shipped mixture's name, a folder or a JSON path stands for, or None for anything else."""
     if not isinstance(algorithm, str | os.PathLike) or not os.fspath(algorithm):
         return None
     if algorithm in tuned_files():
@@ -113,16 +128,16 @@ def mixture_file(algorithm: object) -> Path | None:
 
 
 def read_blend(path: Path, code: Arguments) -> Blend:
-    """The file never gets to choose code to run: users' classes must be among `code`, under their names."""
+    """Read a mixture's file. A file never chooses code to run, so `code` must give users' classes by their names."""
     if not os.path.exists(path):
         raise InputError(f"{path.parent} holds no algorithm: it has no {path.name}, which byzenv harden writes")
     document = check_format(read_json(path), path, "mixture", FORMAT, "mixture")
     found = fields(document, str(path), ("format", "kind", "env", "needs_estimate", "mixture"), ("note",))
     if not isinstance(found["mixture"], list) or not found["mixture"]:
         raise InputError(f'{path} is damaged: "mixture" must be a list of algorithms')
-    parts = [_part(entry, f"{path}, mixture[{index}]") for index, entry in enumerate(found["mixture"])]
+    parts = [_read_candidate(entry, f"{path}, mixture[{index}]") for index, entry in enumerate(found["mixture"])]
     total, own = math.fsum(weight for _, weight in parts), {one.name: one for one, _ in parts if one.is_code}
-    if abs(total - 1) > 1e-6:
+    if abs(total - 1) > WEIGHT_SUM_TOLERANCE:
         raise InputError(f"{path} is damaged: its weights sum to {total:g}, not to 1")
     for key in code:
         one_of(f"option of {path.parent}", key, own)
@@ -140,7 +155,7 @@ def read_blend(path: Path, code: Arguments) -> Blend:
     return Blend(name, candidates, tuple(weight / total for _, weight in parts), bool(found["needs_estimate"]), note)
 
 
-def _part(entry: object, where: str) -> tuple[Candidate, float]:
+def _read_candidate(entry: object, where: str) -> tuple[Candidate, float]:
     part: Document = {"options": {}} | fields(entry, where, ("algorithm", "weight"), ("options",))
     if not isinstance(part["algorithm"], str) or not isinstance(part["options"], dict):
         raise InputError(f"{where}: algorithm must be a name, and options an object")

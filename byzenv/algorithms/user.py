@@ -1,4 +1,4 @@
-"""Runs a user's plain-Python algorithm inside the compiled engine."""
+"""Run a user's plain-Python algorithm inside the compiled engine."""
 
 import copy
 import math
@@ -16,13 +16,15 @@ from byzenv.base.pickling import ProcessLocal
 from byzenv.base.user_code import place_of
 from byzenv.compiled.callbacks import call_python
 from byzenv.compiled.state import Callback
-from byzenv.games.randomness import Coins
+from byzenv.games.randomness import SEED_COUNT, Coins
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Rule, Setting
 
 
 @dataclass(slots=True)
 class ShownItem:
+    """A user's `decide` gets this item. `index` counts arrivals from 0, and `fits` says whether a pick would stand."""
+
     index: int
     time: float
     value: float
@@ -31,7 +33,7 @@ class ShownItem:
 
 
 class ShownSetting:
-    """What a user's algorithm knows in advance."""
+    """A user's `start` gets this setting, which holds what the algorithm may know in advance."""
 
     def __init__(self, setting: Setting) -> None:
         self.n, self.d, self.budget = setting.n, setting.d, setting.budget
@@ -40,6 +42,7 @@ class ShownSetting:
         self._elements: list[int] = []
 
     def is_independent(self, indices: Sequence[int]) -> bool:
+        """Return whether the items with these indices, which must have arrived, are independent in the matroid."""
         if self._setting.matroid is None:
             raise InputError("is_independent is for the matroid game")
         if early := [index for index in indices if not 0 <= index < len(self._elements)]:
@@ -48,22 +51,25 @@ class ShownSetting:
 
     @property
     def sizes(self) -> Floats:
+        """Return the sizes [n, d] of all items of a prophet game."""
         if self._setting.prophet is None:
             raise InputError("sizes are known in advance only in the prophet games")
         return self._setting.prophet.sizes.copy()
 
     def sample(self, rng: np.random.Generator) -> Floats:
+        """Draw a fresh base value for each of the n items of a prophet game."""
         if self._setting.prophet is None:
             raise InputError("distributions are known only in the prophet games")
         return self._setting.prophet.draw(rng.random((1, self.n)), 0)[0]
 
 
 class _UserObjects:
-    """A fresh object for every episode, so that nothing carries over from one to the next."""
+    """The engine calls a user's algorithm through this. Each episode gets a fresh object, so nothing carries over."""
 
     def __init__(self, given: object, options: Arguments, setting: Setting) -> None:
         self.given, self.options, self.setting = given, options, setting
         self.name = given.__name__ if isinstance(given, type) else type(given).__name__
+        # Each row of the engine's memory has an object, and the matroid elements of the items that it has seen.
         self.running: dict[int, tuple[Any, list[int]]] = ProcessLocal()
 
     def create(self) -> Any:
@@ -73,6 +79,7 @@ class _UserObjects:
             raise self.failure("when it was created", error) from error
 
     def failure(self, when: str, error: Exception) -> AlgorithmError:
+        """Return the error that says what the user's code raised, when, and on which line."""
         return AlgorithmError(f"{self.name} raised {error!r} {when}{place_of(error, __file__)}")
 
     def start(self, row: int, seed: int) -> float:
@@ -117,6 +124,8 @@ def _describe(index: int, time: float, value: float) -> str:
 
 
 class UserRule(Rule):
+    """This rule passes the engine's calls on to a user's Python class or object."""
+
     interpreted = True
     on_start: Callback
     on_decide: Callback
@@ -142,7 +151,7 @@ class UserRule(Rule):
             raise AlgorithmError(f"{objects.name} declares checkpoints outside [0, 1]: {self.declared}")
 
     def start(self, coins: Coins, part: int) -> None:
-        call_python(self.on_start, (self.memory_row, coins.below(1 << 52)))
+        call_python(self.on_start, (self.memory_row, coins.below(SEED_COUNT)))
 
     def decide(self, item: Item, referee: Referee) -> float:
         shown = (self.memory_row, item.position, item.time, item.value, item.size, referee.allows(item), item.element)
