@@ -1,1 +1,1 @@
-"""An id and its arguments, resolved into an instance, an opponent and the adversary's moves."""
+"""Resolve an environment id and its arguments into an instance, an opponent and the adversary's moves."""

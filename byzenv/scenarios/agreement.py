@@ -1,4 +1,4 @@
-"""Checking a user's compiled class against the Python that it came from."""
+"""Check a user's compiled class against the Python that it came from."""
 
 from typing import cast
 
@@ -12,16 +12,20 @@ from byzenv.games.schedules import Schedules
 from byzenv.scenarios.moves.catalog import make_moves
 from byzenv.scenarios.slots import Timing
 
-# The check shows about so many items to each version.
+# The check shows about this many items to each version, in at most this many episodes.
 ITEMS, MOST_EPISODES = 30_000, 12
+# One episode in this many is unattacked. The others get random attacks, which reach more of the code.
+UNATTACKED_EVERY = 3
 
 
 def python_twin(match: Match) -> Match | None:
+    """Return the same match with the user's class run as Python, or None unless it is a user's compiled class."""
     twin = getattr(match.rule, "in_python", None)
     return Match(match.game, match.instance, twin) if twin else None
 
 
 def disagreement(match: Match, schedule: Schedules, seed: int) -> str | None:
+    """Play one episode with both versions, and describe the first decision that differs. Return None if none does."""
     twin = python_twin(match)
     if twin is None:
         return None
@@ -38,14 +42,17 @@ def disagreement(match: Match, schedule: Schedules, seed: int) -> str | None:
 
 
 def check_agreement(match: Match) -> None:
-    """Unattacked, and under random moves. An attack that makes either version raise will say so if it is ever tried."""
+    """Raise an error if the compiled and the Python version decide differently, unattacked or under random moves.
+
+    A random attack that makes either version raise is skipped. That error is reported if a real attack ever meets it.
+    """
     if (twin := python_twin(match)) is None:
         return
     name = cast(UserRule, twin.rule).objects.name
     episodes, rng = int(np.clip(ITEMS / match.instance.setting.n, 2, MOST_EPISODES)), np.random.default_rng(0)
     moves = make_moves("shaped", match.instance, Timing(match.rule.checkpoints(), None, 2))
     for seed in range(episodes):
-        if seed % 3 == 0:
+        if seed % UNATTACKED_EVERY == 0:
             difference = disagreement(match, match.game.schedules.unattacked(match.instance), seed)
         else:
             actions = np.column_stack([rng.choice(len(part), moves.steps, p=part) for part in moves.prior()])

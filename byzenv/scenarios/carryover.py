@@ -1,4 +1,4 @@
-"""Finding out whether a user's episodes depend on anything but their seeds."""
+"""Find out whether the episodes of a user's algorithm depend on anything but their seeds."""
 
 import contextlib
 import inspect
@@ -16,10 +16,25 @@ from byzenv.base.arrays import Floats
 from byzenv.games.engine import TAKEN
 from byzenv.games.match import Match
 
-_STATE = (list, dict, set, deque, bytearray, np.ndarray, int, float, np.number, np.random.Generator, random.Random)
+# Values of these types are watched for changes between episodes.
+_STATE_TYPES = (
+    list,
+    dict,
+    set,
+    deque,
+    bytearray,
+    np.ndarray,
+    int,
+    float,
+    np.number,
+    np.random.Generator,
+    random.Random,
+)
 
 
 class Doubt(NamedTuple):
+    """A doubt warns the user that an algorithm's episodes depend on more than their seeds."""
+
     warning: str
     # Whether the episodes are still known to be independent, so that an interval holds.
     independent: bool
@@ -27,7 +42,7 @@ class Doubt(NamedTuple):
 
 # For each class and its options, the state that it has been seen to keep. State such as a running maximum soon stops
 # changing, and a later check in the same process would no longer notice it.
-_caught: weakref.WeakKeyDictionary[type, dict[str, Doubt]] = weakref.WeakKeyDictionary()
+_known_doubts: weakref.WeakKeyDictionary[type, dict[str, Doubt]] = weakref.WeakKeyDictionary()
 
 
 def _shared_state(rule: UserRule) -> Iterator[tuple[str, object]]:
@@ -48,15 +63,17 @@ def _shared_state(rule: UserRule) -> Iterator[tuple[str, object]]:
 
 
 def _snapshot(rule: UserRule) -> dict[str, bytes]:
+    """Return the pickled value of each piece of shared state, by its name, so that changes can be noticed."""
     snapshot = {}
     for name, value in _shared_state(rule):
         # Only compared, never loaded. What cannot be pickled is judged by the decisions alone.
         with contextlib.suppress(Exception):
-            snapshot[name] = pickle.dumps(value) if isinstance(value, _STATE) else b""
+            snapshot[name] = pickle.dumps(value) if isinstance(value, _STATE_TYPES) else b""
     return snapshot
 
 
 def _global_generators() -> bytes:
+    """Return the states of Python's and NumPy's global random generators."""
     return pickle.dumps((random.getstate(), np.random.get_state()))
 
 
@@ -68,7 +85,7 @@ def carryover(match: Match, episodes: int) -> Doubt | None:
     doubt = _play_twice(match, rule, episodes)
     if not isinstance(rule.given, type):
         return doubt
-    caught = _caught.setdefault(rule.given, {})
+    caught = _known_doubts.setdefault(rule.given, {})
     if doubt and not doubt.independent:
         caught[repr(rule.options)] = doubt
     return caught.get(repr(rule.options), doubt)
@@ -76,12 +93,12 @@ def carryover(match: Match, episodes: int) -> Doubt | None:
 
 def _play_twice(match: Match, rule: UserRule, episodes: int) -> Doubt | None:
     """Play some episodes twice, and compare. The first time also fills any harmless cache."""
-    calm = match.game.schedules.unattacked(match.instance)
+    unattacked = match.game.schedules.unattacked(match.instance)
     drew: list[bool] = []
 
     def decisions(seed: int) -> Floats:
         generators = _global_generators()
-        taken = match.replay(calm, seed)[:, TAKEN]
+        taken = match.replay(unattacked, seed)[:, TAKEN]
         drew.append(generators != _global_generators())
         return taken
 

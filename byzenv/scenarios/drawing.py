@@ -1,4 +1,4 @@
-"""The timeline of an episode as a picture. Importing this loads matplotlib."""
+"""Draw the timeline of an episode as a picture. Importing this module loads matplotlib."""
 
 import io
 
@@ -17,7 +17,10 @@ from byzenv.games.schedules import Schedules
 from byzenv.scenarios.scenario import Scenario
 
 GREEN, RED, INK, FAINT = "#1b9e77", "#d7301f", "#222222", "#d9d9d9"
+# More dots of one kind would only hide each other, and slow the drawing.
 MOST_DOTS = 4000
+# A value below this, such as a price just above 0, is too small for an axis.
+LEAST_VISIBLE_VALUE = 1e-280
 
 
 def png(figure: Figure) -> bytes:
@@ -27,7 +30,7 @@ def png(figure: Figure) -> bytes:
 
 
 class Picture(Figure):
-    """A notebook shows it without pyplot, whose choice of a backend is left to the user."""
+    """A picture is a figure that a notebook can show without pyplot, whose backend is left to the user."""
 
     def _repr_png_(self) -> bytes:
         return png(self)
@@ -41,7 +44,7 @@ def new_figure(width: float = 8, height: float = 3.6) -> tuple[Figure, Axes]:
 
 
 def timeline_figure(scenario: Scenario, log: Floats, title: str | None = None, zoom: slice | None = None) -> Figure:
-    """A zoom shows some of the items, each at its position in the order of arrival."""
+    """Plot an episode's items by time and value. `zoom` shows only some of them, by their positions of arrival."""
     figure, axes = new_figure()
     instance, prophet = scenario.instance, scenario.game.has(Capability.RAISES)
     checkpoints = np.array(scenario.match.rule.checkpoints())
@@ -83,16 +86,21 @@ def timeline_figure(scenario: Scenario, log: Floats, title: str | None = None, z
 
 
 def attack_picture(scenario: Scenario, schedule: Schedules, title: str) -> Figure:
+    """Play one episode of an attack, and return its timeline."""
     log = scenario.match.replay(schedule, 0)
     return timeline_figure(scenario, log, f"{title}: one episode, n={scenario.instance.setting.n:,}")
 
 
 def _thinned(indices: Ints) -> Ints:
+    """Return evenly spaced entries of `indices`, at most MOST_DOTS of them."""
     return indices[:: 1 + len(indices) // MOST_DOTS]
 
 
 def _rank_axis(axes: Axes, instance: Instance, log: Floats) -> Floats:
-    """Only the order matters here. Reds above every green are stacked in their own order."""
+    """Set up a vertical axis of ranks among the greens, and return each item's height on it.
+
+    Reds above every green are stacked in their own order.
+    """
     ascending, values = ByzantineInstance.of(instance).greens.descending[::-1], log[:, SEEN]
     better = len(ascending) - np.searchsorted(ascending, values, "right")
     ranks = np.where(np.isin(values, ascending), better + 1.0, better + 0.5)
@@ -107,10 +115,11 @@ def _rank_axis(axes: Axes, instance: Instance, log: Floats) -> Floats:
 
 
 def _value_axis(axes: Axes, instance: Instance, log: Floats) -> Floats:
+    """Set up a logarithmic vertical axis of values, and return each item's height on it."""
     values = log[:, SEEN]
-    # A price just above 0 is too small for an axis.
-    visible = values > 1e-280
+    visible = values > LEAST_VISIBLE_VALUE
     positive = values[visible] if visible.any() else np.array([instance.benchmark.value])
+    # The axis is linear near 0, so that worthless items show and a few tiny values cannot stretch it.
     linear = 10 ** np.floor(np.log10(max(np.quantile(positive, 0.02), positive.max() * 1e-14)))
     axes.set_yscale("symlog", linthresh=linear, linscale=0.5)
     axes.set(ylim=(-0.25 * linear, 2.5 * positive.max()), ylabel="value")
@@ -118,6 +127,7 @@ def _value_axis(axes: Axes, instance: Instance, log: Floats) -> Floats:
 
 
 def timeline_pixels(scenario: Scenario, log: Floats) -> np.ndarray:
+    """Return the timeline as an RGB array [height, width, 3]."""
     canvas = FigureCanvasAgg(timeline_figure(scenario, log))
     canvas.draw()
     return np.asarray(canvas.buffer_rgba())[:, :, :3].copy()

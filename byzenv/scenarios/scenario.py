@@ -1,4 +1,4 @@
-"""An environment id and its arguments, resolved into an instance, an opponent and the adversary's moves."""
+"""Resolve an environment id and its arguments into an instance, an opponent and the adversary's moves."""
 
 import functools
 import os
@@ -47,7 +47,7 @@ _PLAY_WITH_REDS = _PLAY | {"adversary": "oblivious", "per_slot": 2, "orders": 8}
 
 @dataclass(frozen=True)
 class Scenario:
-    """A game with all its arguments settled: one instance, one opponent, and the moves that the adversary has."""
+    """A scenario is a game with all its arguments settled: one instance, one opponent, and the adversary's moves."""
 
     env_id: str
     # The modules of users' files. They come first, so that a pickle loads them before it looks for their classes.
@@ -72,7 +72,7 @@ class Scenario:
 
     @property
     def designed(self) -> Designed | None:
-        """The design of the instance with its designer, or None if the instance was given."""
+        """Return the design of the instance with its designer, or None if the instance was given."""
         return Designed(self.origin.designer, self.instance.design) if self.origin and self.instance.design else None
 
     def against(self, algorithm: object) -> Self:
@@ -88,7 +88,7 @@ class Scenario:
 
     @functools.cached_property
     def for_tuning(self) -> "Scenario":
-        """The scenario on which attacks are compared. It draws rare values more often, and weights them down."""
+        """Return the scenario on which attacks are compared. It draws rare values more often, and weights them down."""
         instance = self.instance.for_tuning() if self.tilted else self.instance
         if instance is self.instance:
             return self
@@ -96,7 +96,7 @@ class Scenario:
 
     @functools.cached_property
     def doubt(self) -> Doubt | None:
-        """The reason, if there is one, to think that the algorithm's episodes depend on more than their seeds."""
+        """Return the reason, if any, to think that the algorithm's episodes depend on more than their seeds."""
         if self.origin:
             return self.origin.doubt
         episodes = int(np.clip(CARRYOVER_COST / self.episode_cost, 1, CARRYOVER_EPISODES))
@@ -121,7 +121,7 @@ class Scenario:
 
     @property
     def ordinary_match(self) -> Match:
-        """The match on which a user's algorithm is checked."""
+        """Return the match on which a user's algorithm is checked."""
         return self.match
 
     @property
@@ -142,6 +142,7 @@ class Scenario:
 
     @property
     def instance_file(self) -> str | None:
+        """Return the path of the instance's file, or None if the instance does not come from a file."""
         given = self.arguments.get("instance")
         named = (*self.game.families, DESIGNED)
         return os.fspath(given) if isinstance(given, str | os.PathLike) and given not in named else None
@@ -153,12 +154,12 @@ class Scenario:
 
     @property
     def episode_cost(self) -> int:
-        """The nominal nanoseconds that one episode takes."""
+        """Return the nominal nanoseconds that one episode takes."""
         return self.match.episode_cost
 
     @property
     def most_schedules(self) -> int:
-        """The number of attacks that a search among the moves may hold in memory at once."""
+        """Return how many attacks a search among the moves may hold in memory at once."""
         return max(4, MOST_BATCH_NUMBERS // (self.moves.steps * (32 + self.instance.setting.d)))
 
     def jobs_at_once(self) -> int:
@@ -168,7 +169,7 @@ class Scenario:
 
     @property
     def fewest_episodes(self) -> int:
-        """The number of episodes that a score needs, so that it cannot miss a design's rare values."""
+        """Return how many episodes a score needs, so that it does not miss a design's rare values."""
         designed = self.designed
         return designed.designer.fewest_episodes(designed.design) if designed else 1
 
@@ -177,6 +178,7 @@ class Scenario:
         return (valid_arguments(self.env_id) | self.arguments).get(name)
 
     def guarantee(self) -> Guarantee | None:
+        """Return what the algorithm's theorem promises on this instance, or None if it promises nothing."""
         return self.entry.guarantee(self.instance, self.match.rule) if self.entry.guarantee else None
 
     def unattacked(self) -> Schedules:
@@ -188,14 +190,14 @@ class Scenario:
     def varied(self, **changes: object) -> "Scenario":
         """Return the scenario with some arguments changed. An instance that stays is not read or solved again."""
         same = not self.instance.design and not (changes.keys() - {"estimate"}) & self.game.arguments.keys()
-        varied = _resolved(self.env_id, self.arguments | changes, self.instance if same else None)
+        varied = _resolve(self.env_id, self.arguments | changes, self.instance if same else None)
         varied = replace(varied, tilted=self.tilted)
         return varied.on(self.instance) if self.origin and isinstance(varied, ScenarioToDesign) else varied
 
 
 @dataclass(frozen=True, kw_only=True)
 class ScenarioToDesign(Scenario):
-    """A game whose instance the adversary has still to choose. Its `match` is a stand-in of the same size.
+    """In this scenario the adversary has still to choose the instance. Its `match` is a stand-in of the same size.
 
     No attack is scored on it: an attack first gets an ordinary scenario from `on_design`.
     """
@@ -222,7 +224,7 @@ class ScenarioToDesign(Scenario):
 
     @functools.cached_property
     def ordinary_match(self) -> Match:
-        """The stand-in has too few greens to show much, so a user's algorithm is checked on a fuller design."""
+        """Return a match on a fuller design, since the stand-in has too few greens to check a user's algorithm on."""
         return self.on_design(self.designer.ordinary(), draft=True).match
 
     def _timing_for(self, rule: Rule) -> Timing:
@@ -245,11 +247,13 @@ def valid_arguments(env_id: str) -> Arguments:
 
 
 def make_scenario(env: str, /, **arguments: object) -> Scenario:
+    """Check an environment's id and arguments, and return their scenario."""
     with within_memory():
-        return _resolved(full_id(env), arguments, None)
+        return _resolve(full_id(env), arguments, None)
 
 
-def _resolved(env_id: str, arguments: Arguments, known: Instance | None) -> Scenario:
+def _resolve(env_id: str, arguments: Arguments, known: Instance | None) -> Scenario:
+    """Build the scenario. If an instance is `known`, reuse its items instead of reading or drawing them again."""
     game, valid = game_of(env_id), valid_arguments(env_id)
     for name in arguments:
         if name not in valid:

@@ -1,4 +1,4 @@
-"""Dividing time into the slots at which the adversary acts."""
+"""Divide time into the slots in which the adversary acts."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,7 +9,9 @@ from byzenv.base.arrays import Floats, Ints
 from byzenv.base.errors import InputError, real_number, whole_number
 from byzenv.base.limits import MOST_STEPS
 
+# This many equal slots are the default where there are no checkpoints to follow.
 UNDECLARED_SLOTS = 32
+# Slots that follow checkpoints are split or merged to keep their number in this range.
 FEWEST_SLOTS = 8
 MOST_SLOTS = 64
 # Reds keep this far from a checkpoint, so it does not matter which side of it the algorithm counts as closed.
@@ -17,7 +19,7 @@ CLEARANCE = 1e-12
 
 
 class Timing(NamedTuple):
-    """The algorithm's checkpoints, and the arguments `slots` and `per_slot` as the user gave them."""
+    """A timing holds the algorithm's checkpoints, and the arguments `slots` and `per_slot` as the user gave them."""
 
     checkpoints: list[float]
     slots: object
@@ -28,7 +30,7 @@ class Timing(NamedTuple):
 
 @dataclass(frozen=True)
 class Slots:
-    """Slot s runs from edges[s] to edges[s + 1]. It has `per_slot` steps, from its start to its end."""
+    """Slots divide time: slot s runs from edges[s] to edges[s + 1], and has `per_slot` steps from start to end."""
 
     edges: Floats
     per_slot: int
@@ -46,11 +48,15 @@ class Slots:
         return np.append(self.edges[1:-1] - CLEARANCE, 1.0)
 
     def times(self) -> Floats:
+        """Return the time of every step, in order."""
         return np.linspace(self.starts, self.ends, self.per_slot, axis=1).ravel()
 
 
 def time_slots(checkpoints: list[float], slots: object = None, per_slot: object = 2, most: int = MOST_SLOTS) -> Slots:
-    """`slots` is a number of equal slots, a list of the times between slots, or None to follow the checkpoints."""
+    """Return the slots of a Byzantine game.
+
+    `slots` is a number of equal slots, a list of the times between slots, or None to follow the checkpoints.
+    """
     per_slot = whole_number("per_slot", per_slot, 1, MOST_STEPS)
     if isinstance(slots, list | tuple | np.ndarray):
         edges = _edges([real_number("each time in slots", time, 0, 1) for time in slots])
@@ -68,12 +74,13 @@ def time_slots(checkpoints: list[float], slots: object = None, per_slot: object 
 
 
 def _edges(times: list[float]) -> Floats:
+    """Return 0, the sorted times and 1, without any time so near another edge that no red fits between them."""
     inner = np.unique([time for time in times if 4 * CLEARANCE < time < 1 - 4 * CLEARANCE])
     return np.concatenate([[0.0], inner[np.diff(inner, prepend=0.0) > 4 * CLEARANCE], [1.0]])
 
 
 def item_slots(n: int, slots: object = None) -> Ints:
-    """Where each slot of a prophet game ends. Up to MOST_SLOTS items, each has its own by default."""
+    """Return the position at which each slot of a prophet game ends. By default, a few items get a slot each."""
     usual = n if n <= MOST_SLOTS else UNDECLARED_SLOTS
     count = usual if slots is None else whole_number("slots", slots, 1, min(n, MOST_STEPS))
     return np.arange(1, count + 1) * n // count

@@ -1,4 +1,4 @@
-"""An instance as users and their attacks see it: in their own units, and as copies."""
+"""Show an instance to users and their attacks, in their own units and as copies."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,7 +17,14 @@ from byzenv.instances.prophets.items import ItemValues
 
 
 class Distribution:
-    """Of one item's base value, with SciPy's names. A discrete one also has `values` and `probabilities`."""
+    """This is the distribution of one prophet item's base value. Its methods have SciPy's names.
+
+    Get one from `byzenv.instance(...).distributions`. The methods that take a number also take an array.
+
+    Attributes:
+        values: The values that a discrete distribution can take, or None for any other.
+        probabilities: The probability of each of `values`, or None.
+    """
 
     def __init__(self, item: ItemValues) -> None:
         self._item, (kind,) = item, item.distributions
@@ -26,15 +33,19 @@ class Distribution:
         self.probabilities = kind.probabilities.copy() if isinstance(kind, Discrete) else None
 
     def mean(self) -> float:
+        """Return the expected base value."""
         return float(self._item.excess(0.0)[0])
 
     def sf(self, value: ArrayLike) -> Floats:
+        """Return the probability that the base value is above `value`."""
         return np.vectorize(lambda level: self._item.above(float(level))[0], [float])(value)[()]
 
     def cdf(self, value: ArrayLike) -> Floats:
+        """Return the probability that the base value is at most `value`."""
         return 1 - self.sf(value)
 
     def ppf(self, chance: ArrayLike) -> Floats:
+        """Return the quantile at the probability `chance`, which inverts `cdf`. A chance of 0.5 gives the median."""
         return self._item.draw(np.array(chance, float).reshape(-1, 1), 0).reshape(np.shape(chance))[()]
 
     def __repr__(self) -> str:
@@ -43,7 +54,7 @@ class Distribution:
 
 
 class Distributions(Sequence[Distribution]):
-    """Made on demand, since there may be millions."""
+    """This sequence has each item's `Distribution`. It makes them on demand, since there may be millions."""
 
     def __init__(self, items: ItemValues) -> None:
         self._items = items
@@ -63,7 +74,7 @@ class Distributions(Sequence[Distribution]):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class InstanceView:
-    """An instance in the user's own units. What does not apply to its game is None.
+    """This view shows an instance in the user's own units. What does not apply to its game is None.
 
     Attributes:
         n: The number of items, reds included.
@@ -94,6 +105,7 @@ class InstanceView:
 
 
 def view_of(instance: Instance) -> InstanceView:
+    """Return the view of an instance that `byzenv.instance` and users' attack functions get."""
     setting = instance.setting
     shared = (setting.n, instance.benchmark.value, setting.rank)
     if instance.has(Capability.REDS):

@@ -1,1 +1,1 @@
-"""Action spaces, and how actions become concrete attacks."""
+"""Define the action spaces, and how actions become concrete attacks."""

@@ -1,4 +1,4 @@
-"""The moves for each choice of `actions`."""
+"""List the moves for each value of the argument `actions`."""
 
 from byzenv.base.errors import InputError, one_of
 from byzenv.games.instance import Instance
@@ -20,6 +20,7 @@ MOVES: dict[str, list[type[AnyMoves]]] = {
 
 
 def make_moves(actions: object, instance: Instance, timing: Timing) -> AnyMoves:
+    """Return the moves that the argument `actions` means in this instance's game."""
     for kind in MOVES[one_of("actions", actions, MOVES)]:
         if instance.has(kind.needs):
             moves = kind(instance, timing)

@@ -1,4 +1,4 @@
-"""Moves that first lay out the instance, a tier at a step, and then attack it with ordinary moves."""
+"""Define moves that first lay out the instance, one tier in each step, and then attack it with ordinary moves."""
 
 import numpy as np
 
@@ -6,15 +6,20 @@ from byzenv.base.arrays import Floats, Ints
 from byzenv.base.mappings import Arguments
 from byzenv.games.designs import Designer
 from byzenv.games.tiers import MOST_TIERS, Design, Tier
-from byzenv.scenarios.moves.base import AnyMoves, mostly_plain
+from byzenv.scenarios.moves.base import AnyMoves, favouring_first
 
+# Under the prior, each tier is empty with this chance, so that simple designs are tried most.
 EMPTY_CHANCES = np.linspace(0.1, 0.9, MOST_TIERS) ** 0.5
+# For the same reason, the plainest spread has the first chance, and other parts' plainest options at least the second.
+PLAIN_SPREAD_CHANCE, PLAIN_CHANCE = 0.4, 0.3
 
 
 class DesignedMoves(AnyMoves):
-    """An action has the parts of `attacking`, and then a tier's count, value, spread and pattern, and the variant.
+    """These moves put the steps that design an instance before the steps of `attacking`.
 
-    Each step reads its own parts only, and the variant counts in the first. The schedules are the options chosen.
+    An action has the parts of `attacking`, and then a tier's count, value, spread and pattern, and the variant. Each
+    step reads only its own parts, and the variant is read in the first step. In place of schedules, `blank` and `apply`
+    work on the options chosen for each tier.
     """
 
     def __init__(self, attacking: AnyMoves, designer: Designer) -> None:
@@ -39,12 +44,12 @@ class DesignedMoves(AnyMoves):
         return [*self.attacking.prior(), *(chances[0] for chances in self.design_prior())]
 
     def design_prior(self) -> list[Floats]:
-        """By (step, option). Later tiers are mostly empty, and large ones are rare, since they leave few reds."""
+        """Return the chances [tiers, options] for each part of a design. Large tiers are rare: they leave few reds."""
         _, values, spreads, *others = self.options
         sizes = 1.25 - np.minimum(1, 2 * np.array(self.counts[1:]) / self.designer.n)
         counts = np.array([np.append(empty, (1 - empty) * sizes / sizes.sum()) for empty in EMPTY_CHANCES])
-        plain = [mostly_plain(values, 0.3), mostly_plain(spreads, 0.4)]
-        plain += [mostly_plain(count, max(0.3, 1 / count)) for count in others]
+        plain = [favouring_first(values, PLAIN_CHANCE), favouring_first(spreads, PLAIN_SPREAD_CHANCE)]
+        plain += [favouring_first(count, max(PLAIN_CHANCE, 1 / count)) for count in others]
         return [counts, *(np.tile(chances, (MOST_TIERS, 1)) for chances in plain)]
 
     def blank(self, count: int) -> Ints:
@@ -57,6 +62,7 @@ class DesignedMoves(AnyMoves):
         )
 
     def design_of(self, chosen: Ints) -> Design:
+        """Return the legal design that one environment's options [tiers, parts] stand for."""
         designer, tiers, steps = self.designer, [], chosen.tolist()
         for count, value, spread, *others in steps:
             pattern = others[0] if designer.patterns > 1 else 0

@@ -1,4 +1,4 @@
-"""Moves with a single choice a step, for trainers such as DQN."""
+"""Define moves with a single choice in each step, for trainers such as DQN."""
 
 import itertools
 
@@ -12,7 +12,7 @@ from byzenv.scenarios.moves.reds import RedMoves
 
 
 class FlatReds(Moves[Plans]):
-    """Option 0 skips, and each other stands for one combination of the parts of a categorical action."""
+    """These moves flatten categorical ones. Option 0 skips, and each other stands for one combination of parts."""
 
     actions = "flat"
 
@@ -25,7 +25,7 @@ class FlatReds(Moves[Plans]):
     def layout(self) -> Arguments:
         return self.categorical.layout() | {"actions": self.actions}
 
-    def opening_chances(self) -> Floats:
+    def first_part_prior(self) -> Floats:
         chances = np.prod(
             [prior[options] for prior, options in zip(self.categorical.prior(), self.table.T, strict=True)], axis=0
         )

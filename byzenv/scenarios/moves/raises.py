@@ -1,4 +1,4 @@
-"""Moves in the prophet games. Each step says what to do with the items of one slot."""
+"""Define the moves of the prophet games. Each step says what to do with the items of one slot."""
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from byzenv.games.instance import Instance
 from byzenv.scenarios.moves.base import Moves, box_to_multiple
 from byzenv.scenarios.slots import Slots, Timing, item_slots
 
+# This tiny multiple of the reference price lifts a value just past 0, or just past a tie.
 HAIR = 1e-9
 LEVELS = (HAIR, 2**-6, 2**-4, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 5 / 8, 3 / 4, 7 / 8, 1, 1.5, 2, 4)
 PACKING_CAPS = (16, 4, 2, 1.5, 1.25, 1, 7 / 8, 3 / 4, 5 / 8, 1 / 2, 1 / 4, 1 / 8)
@@ -17,6 +18,8 @@ SINGLE_CAPS = (1 + HAIR,)
 
 
 class RaiseMoves(Moves[Raises]):
+    """These moves have one step for each slot of items. Subclasses say how an action raises the slot."""
+
     needs = Capability.RAISES
 
     def __init__(self, instance: Instance, timing: Timing) -> None:
@@ -28,7 +31,7 @@ class RaiseMoves(Moves[Raises]):
 
 
 class LadderRaises(RaiseMoves):
-    """Leave alone; raise to the algorithm's price, if that is below a cap; or raise to a level."""
+    """An action leaves a slot alone, raises it to the algorithm's price up to a cap, or raises it to a level."""
 
     ladder: tuple[float, ...] = LEVELS
 
@@ -48,7 +51,7 @@ class LadderRaises(RaiseMoves):
 
 
 class ContinuousRaises(RaiseMoves):
-    """The level and the cap."""
+    """An action is two numbers in [-1, 1], which give the slot's level and its cap."""
 
     actions = "continuous"
     box_width = 2

@@ -1,4 +1,4 @@
-"""Moves in the Byzantine games. Each step places one burst of equal reds, as far as reds are left."""
+"""Define the moves of the Byzantine games. Each step places one burst of equal reds, as far as reds are left."""
 
 from collections.abc import Sequence
 
@@ -17,13 +17,23 @@ from byzenv.scenarios.moves.base import Moves, box_to_multiple, by_step
 from byzenv.scenarios.moves.ladders import value_ladder
 from byzenv.scenarios.slots import MOST_SLOTS, Timing, time_slots
 
-# Small enough that a red set beside the last one stays between the same two greens.
-BESIDE = 1e-11
+# A red set beside the last one differs by this share, so little that it stays between the same two greens.
+ADJACENT_GAP = 1e-11
+# A gift is a red so valuable that picking it helps the algorithm. The prior aims at about this many in an episode.
 GIFTS_AN_EPISODE = 4
+# In packing, a red is a gift if it is worth more than this multiple of its cost at the LP prices.
+GIFT_DENSITY = 2
+# However many reds there are, the prior places some with at most this chance, so that skipping is tried too.
+MOST_PLACING_CHANCE = 0.6
+# A variation of an attack changes a part with at most this chance, so that it stays near the original.
+MOST_CHANGE_CHANCE = 0.5
+# A density is a red's value over its cost at the LP prices.
 DENSITIES = (0, 2**-12, 2**-8, 2**-6, *(2 ** np.arange(-5, 2.6, 0.5)).tolist(), 8, 16, 64)
 
 
 class RedMoves(Moves[Plans]):
+    """These moves place reds at the steps of each slot of time. Subclasses say what an action means."""
+
     # The reds that each option of an action's first part asks for.
     counts: Ints
     instance: ByzantineInstance
@@ -49,48 +59,53 @@ class RedMoves(Moves[Plans]):
         return self.counts.take(actions[:, 0])
 
     def flat_options(self) -> list[Sequence[int]]:
-        """For each part of an action that places reds, the options that flat moves keep."""
+        """Return, for each part of an action that places reds, the options that flat moves keep."""
         return [range(1, self.choices[0]), *map(range, self.choices[1:])]
 
-    def opening_chances(self) -> Floats:
-        """In expectation the reds just last to the end, and each option spends the same number of them."""
+    def first_part_prior(self) -> Floats:
+        """Return chances under which each option spends as many reds on average, and the reds last to the end."""
         each = max(self.instance.reds, 1) / self.steps / (len(self.counts) - 1) / np.maximum(self.counts[1:], 1)
-        each = np.minimum(each, 0.6 / len(each))
+        each = np.minimum(each, MOST_PLACING_CHANCE / len(each))
         return np.append(1 - each.sum(), each)
 
-    def placing(self, actions: Ints) -> Bools:
-        """The steps at which one episode's actions place reds."""
+    def placing_steps(self, actions: Ints) -> Bools:
+        """Return, for each step of one episode's actions, whether it places reds."""
         return self.decode(actions[None]).amounts().reshape(self.steps, -1).sum(axis=1) > 0
 
     def chances_near(self, actions: Ints, changes: float) -> Floats:
-        """By step, the chances of every option, such that each part differs from `actions` about `changes` times."""
-        placing, parts = self.placing(actions), []
+        """Return chances [steps, options] under which each part differs from `actions` in about `changes` steps."""
+        placing, parts = self.placing_steps(actions), []
         for part, prior in enumerate(self.prior()):
-            stray = min(0.5, changes / max(1, placing.sum() if part else self.steps))
+            stray = min(MOST_CHANGE_CHANCE, changes / max(1, placing.sum() if part else self.steps))
             near = (1 - stray) * np.eye(len(prior))[actions[:, part] * placing] + stray / len(prior)
             parts.append(np.where(placing[:, None], near, prior) if part else near)
         return np.hstack(parts)
 
 
-def seldom(gifts: Bools, steps: int) -> Floats:
-    """Where value counts, a dear red is a gift if it is picked, and many of them would hide what the rest do."""
+def sparing_gifts(gifts: Bools, steps: int) -> Floats:
+    """Return chances for some options that make the `gifts` among them rare, since many would hide what the rest do."""
     weights = np.where(gifts, min(1.0, GIFTS_AN_EPISODE * len(gifts) / steps / max(1, gifts.sum())), 1.0)
     return weights / weights.sum()
 
 
 def rung_chances(instance: ByzantineInstance, ladder: Floats, steps: int) -> Floats:
+    """Return the prior chances of the ladder's rungs, and of the two rungs beside the previous red.
+
+    Where value is scored, rungs above half the second-best green count as gifts.
+    """
     dear = np.append(ladder[0] > instance.greens.descending[1] / 2, [False, False])
-    return seldom(dear & instance.has(Capability.VALUES), steps)
+    return sparing_gifts(dear & instance.has(Capability.VALUES), steps)
 
 
-def _spend(plans: Plans, step: int, wanted: Ints) -> None:
+def _spend_reds(plans: Plans, step: int, wanted: Ints) -> None:
+    """Move the `wanted` reds, or all that are left, from each plan's unused reds to this step's burst."""
     plans.reds[:, step] = np.minimum(wanted, plans.reds[:, -1])
     plans.reds[:, -1] -= plans.reds[:, step]
 
 
 @jit
 def _place_on_ladder(reds: Ints, value: Floats, step: int, wanted: Ints, rungs: Ints, ladder: Floats) -> None:
-    """The two rungs past the ladder are just above and just below the previous red."""
+    """Place one step's reds on their rungs. The two past the ladder are just above and below the previous red."""
     for plan in range(len(reds)):
         count = min(wanted[plan], reds[plan, -1])
         if count == 0:
@@ -104,18 +119,20 @@ def _place_on_ladder(reds: Ints, value: Floats, step: int, wanted: Ints, rungs: 
         while previous >= 0 and reds[plan, previous] == 0:
             previous -= 1
         if previous >= 0:
-            value[plan, step] = value[plan, previous] * (1 + BESIDE if rungs[plan] == len(ladder) else 1 - BESIDE)
+            value[plan, step] = value[plan, previous] * (
+                1 + ADJACENT_GAP if rungs[plan] == len(ladder) else 1 - ADJACENT_GAP
+            )
 
 
 @jit
 def _place_singles(reds: Ints, value: Floats, moves: Ints, ladder: Floats) -> None:
-    """Whole episodes, from moves by (step, plan)."""
+    """Place the reds of whole episodes of `SingleMoves`, from their actions [steps, plans]."""
     for step in range(len(moves)):
         _place_on_ladder(reds, value, step, np.minimum(moves[step], 1), moves[step] - 1, ladder[step])
 
 
 class SingleMoves(RedMoves):
-    """Skip, or place one red on a rung."""
+    """An action skips the step, or places one red on a rung of the ladder."""
 
     needs = Capability.REDS | Capability.UNSIZED
 
@@ -126,18 +143,18 @@ class SingleMoves(RedMoves):
         self.choices = (len(self.counts),)
 
     def prior(self) -> list[Floats]:
-        skip = self.opening_chances()[0]
+        skip = self.first_part_prior()[0]
         return [np.append(skip, (1 - skip) * rung_chances(self.instance, self.ladder, self.steps))]
 
     def chances_near(self, actions: Ints, changes: float) -> Floats:
-        """With no red to spare, the useful change is to give one up and place its like at another step."""
+        """Return chances near `actions`. If no red is spare, they also favour moving one to another step."""
         near, reds = super().chances_near(actions, changes), self.decode(actions[None]).reds[0]
         placing = reds[:-1] > 0
         if reds[-1] > 0 or not placing.any():
             return near
         options = np.eye(self.choices[0])
         moved = np.where(placing[:, None], options[0], options[actions[placing, 0]].mean(axis=0))
-        share = np.minimum(0.5, changes / np.where(placing, placing.sum(), self.steps))[:, None]
+        share = np.minimum(MOST_CHANGE_CHANCE, changes / np.where(placing, placing.sum(), self.steps))[:, None]
         return (1 - share) * near + share * moved
 
     def apply(self, plans: Plans, step: int, actions: Ints) -> None:
@@ -151,7 +168,7 @@ class SingleMoves(RedMoves):
 
 
 class MatroidMoves(RedMoves):
-    """How many reds, on which rung, and from which green on they copy places."""
+    """An action says how many reds to place, on which rung, and from which element on they copy the matroid's."""
 
     needs = Capability.REDS | Capability.MATROID
 
@@ -168,7 +185,7 @@ class MatroidMoves(RedMoves):
         return [counts, rung_chances(self.instance, self.ladder, self.steps), targets]
 
     def flat_options(self) -> list[Sequence[int]]:
-        """One red or as many as the rank, on the best basis."""
+        """Keep one red or as many as the rank, on any rung, copying the best basis."""
         return [(1, 4), range(self.choices[1]), (0,)]
 
     def apply(self, plans: Plans, step: int, actions: Ints) -> None:
@@ -178,14 +195,14 @@ class MatroidMoves(RedMoves):
 
 
 def size_patterns(instance: ByzantineInstance) -> Floats:
-    """Full size; the dearest row alone; the cheapest row alone; an average green; and nearly nothing."""
+    """Return the sizes [5, d] of reds: full, the dearest row alone, the cheapest alone, a mean green's, and tiny."""
     d, prices = instance.setting.d, instance.reference_prices
     rows = np.eye(d)[[prices.argmax(), prices.argmin()]]
     return np.vstack([np.ones(d), rows, instance.greens.sizes.mean(axis=0), np.full(d, 1 / 64)])
 
 
 class PackingMoves(RedMoves):
-    """A share of the reds, their density relative to the LP prices, and their size pattern."""
+    """An action says how many reds to place, their density relative to the LP prices, and their size pattern."""
 
     needs = Capability.REDS | Capability.BUDGET
 
@@ -212,20 +229,20 @@ class PackingMoves(RedMoves):
 
     def prior(self) -> list[Floats]:
         counts, _, patterns = super().prior()
-        return [counts, seldom(self.densities > 2, self.steps), patterns]
+        return [counts, sparing_gifts(self.densities > GIFT_DENSITY, self.steps), patterns]
 
     def flat_options(self) -> list[Sequence[int]]:
-        """A slot's fair share or a quarter of the reds, of full size or on the dearest row."""
+        """Keep a slot's fair share or a quarter of the reds, at any density, of full size or on the dearest row."""
         return [(4, 7), range(self.choices[1]), (0, 1)]
 
     def apply(self, plans: Plans, step: int, actions: Ints) -> None:
-        _spend(plans, step, self.reds_asked(actions))
+        _spend_reds(plans, step, self.reds_asked(actions))
         plans.value[:, step] = self.values[actions[:, 1], actions[:, 2]]
         plans.size[:, step] = self.patterns[actions[:, 2]]
 
 
 class ContinuousReds(RedMoves):
-    """The number of reds, their time and their value; then each size, or the green they copy."""
+    """An action's numbers give the count, time and value of reds, and then each size or the element they copy."""
 
     needs = Capability.REDS
     actions = "continuous"
@@ -247,7 +264,7 @@ class ContinuousReds(RedMoves):
 
     def apply(self, plans: Plans, step: int, actions: Floats) -> None:
         instance, shares = self.instance, (actions + 1) / 2
-        _spend(plans, step, self.reds_asked(actions))
+        _spend_reds(plans, step, self.reds_asked(actions))
         plans.time[:, step] = shares[:, 1]
         if instance.has(Capability.BUDGET):
             plans.size[:, step] = shares[:, 3:]

@@ -1,4 +1,4 @@
-"""Moves with a shape: a step places a whole burst, ramp or comb, at a time within its slot."""
+"""Define shaped moves, in which one step places many reds or raises, with values that may rise or fall."""
 
 import numpy as np
 
@@ -7,11 +7,11 @@ from byzenv.games.augmented.raises import Raises
 from byzenv.games.byzantine.plans import Plans
 from byzenv.games.capabilities import Capability
 from byzenv.games.instance import Instance
-from byzenv.scenarios.moves.base import by_step, mostly_plain
-from byzenv.scenarios.moves.bursts import COUNT, MOST_TEETH, SLOPES, WINDOWS, Palette, place_all, place_step
+from byzenv.scenarios.moves.base import by_step, favouring_first
+from byzenv.scenarios.moves.bursts import COUNT, MOST_BURSTS, SLOPES, WINDOWS, OptionTables, place_all, place_step
 from byzenv.scenarios.moves.ladders import value_ladder
 from byzenv.scenarios.moves.raises import HAIR, LadderRaises
-from byzenv.scenarios.moves.reds import RedMoves, rung_chances, seldom, size_patterns
+from byzenv.scenarios.moves.reds import GIFT_DENSITY, RedMoves, rung_chances, size_patterns, sparing_gifts
 from byzenv.scenarios.slots import Timing
 
 # Multiples of the LP price. Most harm is done just below it, so the rungs are closest there.
@@ -21,15 +21,16 @@ EXTENTS = np.array([(0, 1), (0, 1 / 8), (0, 1 / 2), (1 / 2, 1)])
 
 
 class ShapedReds(RedMoves):
-    """How many reds, the rung of the first, their slope, their window of time, and their size pattern or place.
+    """An action gives the number of reds, the first one's rung, their slope, time window, and size pattern or place.
 
-    An oblivious adversary's reds are shared out after its last step. Were they served in turn, a trainer would learn
-    to throw them all away at once, since its first random reds are gifts, and never get to try a later step again.
+    An oblivious adversary's reds are shared out after its last step. If steps were served in turn, a trainer would
+    learn to throw all reds away at once, since its first random reds only help the algorithm. It would then never get
+    to try a later step again.
     """
 
     needs = Capability.REDS
     actions = "shaped"
-    parts_per_step = MOST_TEETH
+    parts_per_step = MOST_BURSTS
 
     def __init__(self, instance: Instance, timing: Timing) -> None:
         super().__init__(instance, timing)
@@ -42,35 +43,35 @@ class ShapedReds(RedMoves):
             self.ladder, sizes = value_ladder(instance, self.times), np.zeros((4, 0))
             costs = np.ones(len(sizes))
         rank = instance.setting.rank * instance.has(Capability.MATROID)
-        self.palette = Palette(self.counts, np.append(self.times, 1.0), self.ladder, costs, sizes, rank)
+        self.tables = OptionTables(self.counts, np.append(self.times, 1.0), self.ladder, costs, sizes, rank)
         last = (len(sizes),) if rank or instance.has(Capability.BUDGET) else ()
         self.choices = (len(self.counts), self.ladder.shape[1] + 2, len(SLOPES), len(WINDOWS), *last)
 
     def prior(self) -> list[Floats]:
         counts, _, _, _, *last = super().prior()
         if self.instance.has(Capability.BUDGET):
-            rungs = seldom(np.append(self.ladder[0] > 2, [False, False]), self.steps)
+            rungs = sparing_gifts(np.append(self.ladder[0] > GIFT_DENSITY, [False, False]), self.steps)
         else:
             rungs = rung_chances(self.instance, self.ladder, self.steps)
-        return [counts, rungs, mostly_plain(len(SLOPES)), mostly_plain(len(WINDOWS)), *last]
+        return [counts, rungs, favouring_first(len(SLOPES)), favouring_first(len(WINDOWS)), *last]
 
-    def placing(self, actions: Ints) -> Bools:
-        return super().placing(actions) if self.live else self.counts[actions[:, COUNT]] > 0
+    def placing_steps(self, actions: Ints) -> Bools:
+        return super().placing_steps(actions) if self.live else self.counts[actions[:, COUNT]] > 0
 
     def apply(self, plans: Plans, step: int, actions: Ints) -> None:
-        place_step(plans, step, actions, self.palette)
+        place_step(plans, step, actions, self.tables)
 
     def decode(self, actions: Ints) -> Plans:
         if self.live:
             return super().decode(actions)
         reds = self.instance.reds
-        plans = Plans.empty(len(actions), min(reds, self.steps * MOST_TEETH), reds, self.instance.setting.d)
-        place_all(plans, by_step(actions), self.palette)
+        plans = Plans.empty(len(actions), min(reds, self.steps * MOST_BURSTS), reds, self.instance.setting.d)
+        place_all(plans, by_step(actions), self.tables)
         return plans
 
 
 class ShapedRaises(LadderRaises):
-    """A move on a finer ladder, its slope across the slot, and the extent of the slot that it covers."""
+    """An action gives a move on a finer ladder, its slope across the slot, and how much of the slot it covers."""
 
     actions = "shaped"
     ladder = (HAIR, 2**-8, 2**-6, *(2 ** np.arange(-5, 2.1, 0.25)).tolist())
@@ -84,7 +85,7 @@ class ShapedRaises(LadderRaises):
         self.choices = (len(self.levels), len(self.slopes), len(EXTENTS))
 
     def prior(self) -> list[Floats]:
-        return [self.opening_chances(), mostly_plain(len(self.slopes)), mostly_plain(len(EXTENTS))]
+        return [self.first_part_prior(), favouring_first(len(self.slopes)), favouring_first(len(EXTENTS))]
 
     def highest_score(self) -> float:
         most = np.full((1, len(self.ends)), max(self.levels.max() * self.slopes.max(), self.caps.max()))
