@@ -1,4 +1,4 @@
-"""The commands and their flags."""
+"""Define the commands and their flags. A command's docstring is its help text."""
 
 import contextlib
 import json
@@ -44,7 +44,8 @@ def _shared_flags(
     pass
 
 
-def _answer(work: Callable[[], Document], printer: str, as_json: bool) -> Document:
+def _run_and_print(work: Callable[[], Document], printer: str, as_json: bool) -> Document:
+    """Do the work, print its result as JSON or with the function `printer` of `printing`, and return it."""
     # `module:Class` is looked for in the current folder too, as under `python -m`.
     sys.path.append("")
     try:
@@ -64,8 +65,8 @@ def _answer(work: Callable[[], Document], printer: str, as_json: bool) -> Docume
     return document
 
 
-def _answer_for(study: Callable[[], Any], folder: Path, printer: str, as_json: bool) -> Document:
-    """Print the answer of a run that leaves a folder. It reports what it has even after Ctrl-C."""
+def _run_study(study: Callable[[], Any], folder: Path, printer: str, as_json: bool) -> Document:
+    """Run a study that writes a folder, and print its result. After Ctrl-C, print what it has and then exit."""
     interrupted = False
 
     def work() -> Document:
@@ -76,7 +77,7 @@ def _answer_for(study: Callable[[], Any], folder: Path, printer: str, as_json: b
             found, interrupted = stop.result, True
         return found.to_dict() | {"out": str(folder)}
 
-    document = _answer(work, printer, as_json)
+    document = _run_and_print(work, printer, as_json)
     if interrupted:
         raise typer.Exit(INTERRUPTED)
     return document
@@ -85,9 +86,9 @@ def _answer_for(study: Callable[[], Any], folder: Path, printer: str, as_json: b
 @app.command("list")
 def list_everything(as_json: flags.Json = False) -> None:
     """Show the environments, algorithms, attacks and instance families."""
-    from byzenv.cli.lookups import everything
+    from byzenv.cli.lookups import catalog_summary
 
-    _answer(everything, "print_list", as_json)
+    _run_and_print(catalog_summary, "print_list", as_json)
 
 
 @app.command()
@@ -113,7 +114,7 @@ def train(
     words = ["train", *sys.argv[1:]] if sys.argv[0].endswith("train.py") else sys.argv[1:]
     arguments, folder = flags.environment_arguments(algorithm, settings, options), out or unused_folder("train")
     request = Request(env, arguments, learner, effort, rollouts, seed, command_line(["byzenv", *words]))
-    _answer_for(
+    _run_study(
         lambda: run_training(request, out if resume else folder, resume, episodes), folder, "print_training", as_json
     )
 
@@ -136,7 +137,9 @@ def evaluate(
     from byzenv.attacks.evaluation import evaluate_attack
 
     arguments = flags.environment_arguments(algorithm, settings, options)
-    _answer(lambda: evaluate_attack(env, attack, arguments, seed, episodes, threads).to_dict(), "print_result", as_json)
+    _run_and_print(
+        lambda: evaluate_attack(env, attack, arguments, seed, episodes, threads).to_dict(), "print_result", as_json
+    )
 
 
 @app.command()
@@ -166,7 +169,7 @@ def audit(
     least = 0.0 if fail_below is None else real_number("--fail-below", fail_below, 0)
 
     request = Request(env or DEFAULT_GAME, arguments, effort, families, seed, ensemble, attacks or ())
-    score = _answer_for(lambda: run_audit(request, folder), folder, "print_audit", as_json)["worst"]["score"]
+    score = _run_study(lambda: run_audit(request, folder), folder, "print_audit", as_json)["worst"]["score"]
     if score < least:
         print(f"byzenv: the worst score, {score:.4g}, is below {least:g}", file=sys.stderr)
         raise typer.Exit(1)
@@ -199,7 +202,7 @@ def harden(
 
     request = Request(env, candidates, flags.parse_pairs("--set", settings), effort, least_unattacked, seed)
     folder = out or unused_folder("harden")
-    _answer_for(lambda: run_hardening(request, out if resume else folder, resume), folder, "print_hardening", as_json)
+    _run_study(lambda: run_hardening(request, out if resume else folder, resume), folder, "print_hardening", as_json)
 
 
 @app.command()
@@ -213,7 +216,7 @@ def sweep(
     """Run a grid of experiments. Exits with 1 if a cell failed."""
     from byzenv.studies.sweep.run import run_sweep
 
-    if _answer(lambda: run_sweep(suite, out, scheduler, workers), "print_sweep", as_json)["failed"]:
+    if _run_and_print(lambda: run_sweep(suite, out, scheduler, workers), "print_sweep", as_json)["failed"]:
         raise typer.Exit(1)
 
 
@@ -222,7 +225,7 @@ def report(folder: Annotated[Path, Argument(metavar="DIR")], as_json: flags.Json
     """Turn a sweep into one HTML page."""
     from byzenv.studies.sweep.page import write_sweep_page
 
-    _answer(lambda: {"report": str(write_sweep_page(folder))}, "print_report", as_json)
+    _run_and_print(lambda: {"report": str(write_sweep_page(folder))}, "print_report", as_json)
 
 
 @app.command()
@@ -235,4 +238,4 @@ def optimum(
     """Solve an instance file offline, in its own units. A table needs --set budget=CAPACITY."""
     from byzenv.cli.lookups import optima
 
-    _answer(lambda: optima(file, problem, flags.parse_pairs("--set", settings)), "print_optima", as_json)
+    _run_and_print(lambda: optima(file, problem, flags.parse_pairs("--set", settings)), "print_optima", as_json)

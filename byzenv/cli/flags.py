@@ -1,4 +1,4 @@
-"""The flags that commands share."""
+"""Define the flags that commands share, and parse their values."""
 
 from pathlib import Path
 from typing import Annotated
@@ -31,7 +31,7 @@ Episodes = Annotated[
     int | None, Option(metavar="N", help="Episodes behind each score. [default: a few seconds' worth]")
 ]
 Effort = Annotated[str, Option(metavar="LEVEL", help="quick, standard or thorough.")]
-# For commands that resume, where a flag that is left out keeps the run's own value.
+# Commands that resume use these, since a flag that is left out must keep the run's own value.
 OptionalEffort = Annotated[str | None, Option(metavar="LEVEL", help="quick, standard or thorough. [default: standard]")]
 OptionalSeed = Annotated[int | None, Option(metavar="S", help="All randomness comes from this. [default: 0]")]
 Resume = Annotated[bool, Option("--resume", help="Go on with the interrupted run in --out.")]
@@ -41,6 +41,7 @@ _TEXT_KEYS = ("instance", "value_column", "size_columns", "matroid_columns", "de
 
 
 def parse_pairs(flag: str, pairs: list[str] | None) -> Arguments:
+    """Turn the KEY=VALUE texts of a repeated flag into a dict of parsed values."""
     parsed: Arguments = {}
     for pair in pairs or []:
         key, equals, text = (part.strip() for part in pair.partition("="))
@@ -53,5 +54,6 @@ def parse_pairs(flag: str, pairs: list[str] | None) -> Arguments:
 
 
 def environment_arguments(algorithm: str | None, settings: list[str] | None, options: list[str] | None) -> Arguments:
+    """Merge --algorithm, --set and --option into the keyword arguments of an environment."""
     given = {"algorithm": algorithm, "options": parse_pairs("--option", options)}
     return parse_pairs("--set", settings) | {key: value for key, value in given.items() if value}

@@ -1,4 +1,4 @@
-"""`byzenv list` and `byzenv optimum`."""
+"""Work out the answers of `byzenv list` and `byzenv optimum`."""
 
 from pathlib import Path
 
@@ -24,7 +24,8 @@ from byzenv.scenarios.scenario import valid_arguments
 _OPTIMUM_ARGUMENTS = ("budget", "problem", "layout", "size_columns", *READING_ARGUMENTS)
 
 
-def everything() -> Document:
+def catalog_summary() -> Document:
+    """Return each environment's algorithms, attacks, families and arguments, and the learners."""
     environments = {
         env_id: {
             "default_algorithm": listing.game.opponent,
@@ -39,6 +40,7 @@ def everything() -> Document:
 
 
 def optima(file: Path, problem: str | None, settings: Arguments) -> Document:
+    """Return the LP and integer optima of an instance file, with its capacities and prices, in its own units."""
     reading = {one_of("argument of optimum", key, _OPTIMUM_ARGUMENTS): value for key, value in settings.items()}
     budget = reading.pop("budget", None)
     reading |= {} if problem is None else {"problem": problem}

@@ -1,4 +1,4 @@
-"""Each command's answer, for a person. The input is what --json would print."""
+"""Print each command's answer for a person. The input is what --json would print."""
 
 import shutil
 import sys
@@ -12,23 +12,28 @@ from byzenv.base.user_code import CodeRef
 from byzenv.games.catalog import short_id
 from byzenv.games.designs import DESIGNED
 
+# Text is wrapped to the terminal's width, but within the range that is easy to read.
+LEAST_WIDTH, MOST_WIDTH = 60, 110
+
 
 def _say(text: str, indent: int = 0) -> None:
-    width = max(60, min(shutil.get_terminal_size().columns, 110))
+    """Print a paragraph wrapped to the terminal, with every line after the first indented by `indent`."""
+    width = max(LEAST_WIDTH, min(shutil.get_terminal_size().columns, MOST_WIDTH))
     text = textwrap.fill(text, width, subsequent_indent=" " * indent, break_on_hyphens=False, break_long_words=False)
     # A console with a narrow code page gets question marks for Greek letters, not a crash.
     encoding = sys.stdout.encoding or "utf-8"
     print(text.encode(encoding, "replace").decode(encoding))
 
 
-def _heading(result: Document) -> None:
+def _print_heading(result: Document) -> None:
     instance = "a designed instance" if result["instance"] == DESIGNED else result["instance"]
     _say(f"{result['algorithm']} in {short_id(result['env'])}, on {instance} with n={result['n']:,}")
     _say(f"Benchmark: {result['benchmark']} ({result['benchmark_value']:.6g})")
     print()
 
 
-def _scores(rows: list[tuple[str, Document]]) -> None:
+def _print_scores(rows: list[tuple[str, Document]]) -> None:
+    """Print a table of labelled results, and the first result's proved floor if it has one."""
     lines = [("", "score", "95% interval", "episodes")]
     lines += [(name, figure_text(one["score"]), interval_text(one), f"{one['episodes']:,}") for name, one in rows]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
@@ -39,21 +44,21 @@ def _scores(rows: list[tuple[str, Document]]) -> None:
     print()
 
 
-def _remarks(notes: list[str], warnings: list[str]) -> None:
+def _print_remarks(notes: list[str], warnings: list[str]) -> None:
     for label, remarks in (("Note", notes), ("Warning", warnings)):
         for remark in remarks:
             _say(f"{label}: {remark}.", 2)
 
 
-def _quantiles(result: Document) -> None:
+def _print_quantiles(result: Document) -> None:
     if text := quantiles_text(result):
         _say(text)
 
 
-def _result_remarks(result: Document) -> None:
-    _quantiles(result)
+def _print_result_remarks(result: Document) -> None:
+    _print_quantiles(result)
     adaptive = [] if result["within_model"] else ["the adversary is adaptive, so the theorems promise nothing"]
-    _remarks([*result["notes"], *adaptive], result["warnings"])
+    _print_remarks([*result["notes"], *adaptive], result["warnings"])
 
 
 def print_list(document: Document) -> None:
@@ -67,15 +72,15 @@ def print_list(document: Document) -> None:
 
 
 def print_result(result: Document) -> None:
-    _heading(result)
-    _scores([(f"attack: {result['name']}", result)])
-    _result_remarks(result)
+    _print_heading(result)
+    _print_scores([(f"attack: {result['name']}", result)])
+    _print_result_remarks(result)
 
 
 def print_training(run: Document) -> None:
     scripted = run["best_scripted"]
-    _heading(run)
-    _scores(
+    _print_heading(run)
+    _print_scores(
         [
             ("unattacked", run["unattacked"]),
             (f"best scripted ({scripted['name']})", scripted),
@@ -83,7 +88,7 @@ def print_training(run: Document) -> None:
         ]
     )
     _say(run["explanation"])
-    _result_remarks(run)
+    _print_result_remarks(run)
     print(f"Saved in {run['out']}; use that folder as --attack.")
     if run["interrupted"]:
         command = command_line(["byzenv", "train", "--resume", "--out", run["out"]])
@@ -98,18 +103,18 @@ def print_audit(audit: Document) -> None:
         estimate = "" if one["estimate"] is None else f", estimate x {one['estimate']:.3g}"
         return f"{one['name']} ({one['kind']})" + (f" on {one['instance']}{estimate}" if ranged else "")
 
-    _heading(worst)
+    _print_heading(worst)
     ranked = sorted(audit["attacks"], key=lambda one: one["score"])
     controls = [(f"control {one['algorithm']}, under {one['name']}", one) for one in audit["controls"]]
-    _scores([(label(one), one) for one in ranked] + controls)
+    _print_scores([(label(one), one) for one in ranked] + controls)
     if audit["attacked"] and audit["designed"]:
         plain, attacked, designed = (figure_text(audit[key]["score"]) for key in ("unattacked", "attacked", "designed"))
         given = f"On {audit['attacked']['instance']}: {plain} unattacked, {attacked} attacked."
         _say(f"{given} With the instance designed: {designed}.")
     _say(f"Worst: {figure_text(worst['score'])}, by {label(worst)}. {audit['explanation']}")
-    _quantiles(worst)
+    _print_quantiles(worst)
     # The first note on a designed instance describes it, as the explanation has already done.
-    _remarks(worst["notes"][worst["instance"] == DESIGNED :], audit["warnings"])
+    _print_remarks(worst["notes"][worst["instance"] == DESIGNED :], audit["warnings"])
     _say(audit["caveat"])
     print(f"Replay, from {audit['out']}: {command_line(['byzenv', 'evaluate', *audit['replay']])}")
     print(f"Report: {Path(audit['out'], 'report.html')}")
@@ -125,9 +130,9 @@ def print_hardening(found: Document) -> None:
         label = " ".join([single["algorithm"], *(f"{key}={value}" for key, value in single["options"].items())])
         rows.append((f"best single ({label}), worst found", single))
     if found["worst"]:
-        _scores(rows)
+        _print_scores(rows)
     _say(f"Ceiling: under the attacks found, no mixture of these gets more than about {figure_text(found['ceiling'])}.")
-    _remarks([], found["warnings"])
+    _print_remarks([], found["warnings"])
     _say(found["caveat"])
     code = dict.fromkeys(filter(None, (CodeRef.parse(one["algorithm"]) for one in found["mixture"])))
     options = [word for reference in code for word in ("--option", f"{reference.name}={reference}")]
@@ -139,7 +144,7 @@ def print_hardening(found: Document) -> None:
 
 def print_sweep(sweep: Document) -> None:
     print(f"{sweep['cells']:,} cells: {sweep['ran']:,} run now, {sweep['failed']:,} failed. Rows: {sweep['rows']}")
-    _remarks([], sweep["warnings"])
+    _print_remarks([], sweep["warnings"])
 
 
 def print_report(document: Document) -> None:
@@ -149,4 +154,4 @@ def print_report(document: Document) -> None:
 def print_optima(optima: Document) -> None:
     integer = "not solved" if optima["integer"] is None else f"{optima['integer']:.12g}"
     print(f"n={optima['n']:,}, d={optima['d']}\nLP optimum       {optima['lp']:.12g}\ninteger optimum  {integer}")
-    _remarks(optima["notes"], optima["warnings"])
+    _print_remarks(optima["notes"], optima["warnings"])

@@ -1,1 +1,1 @@
-"""What Gymnasium and stable-baselines3 need: spaces, observations, batches and rendering."""
+"""Provide what Gymnasium and stable-baselines3 need: spaces, observations, batches and rendering."""

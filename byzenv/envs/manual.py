@@ -1,4 +1,4 @@
-"""The docstring of a game's environment."""
+"""Compose the docstring of a game's environment."""
 
 import inspect
 import textwrap
@@ -26,6 +26,7 @@ _EPISODES = """
 
 
 def manual(name: str) -> str:
+    """Return the docstring of the named game's environment, in the sections that Gymnasium's own have."""
     game = game_of(name)
     arguments = ", ".join(f"`{argument}`" for argument in [*valid_arguments(full_id(name)), "render_mode"])
     listed = "## Arguments\n" + textwrap.fill(f"{arguments}; see docs/environments.md.", 105)

@@ -1,4 +1,4 @@
-"""Making games known to Gymnasium. This module is light enough for `import byzenv`."""
+"""Register the games with Gymnasium. This module is light enough for `import byzenv`."""
 
 import gymnasium
 
@@ -6,6 +6,7 @@ from byzenv.games.catalog import GAMES, Listing
 
 
 def register_game(listing: Listing) -> None:
+    """Add a game to the table of games, and register each of its versions with Gymnasium."""
     GAMES[listing.name] = listing
     for env_id, defaults in listing.ids().items():
         gymnasium.register(

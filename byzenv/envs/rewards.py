@@ -1,4 +1,4 @@
-"""The scale on which `reward="scaled"` charges the adversary for the algorithm's score."""
+"""Define the scale on which `reward="scaled"` charges the adversary for the algorithm's score."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,11 @@ from byzenv.base.arrays import Floats
 
 
 class Scale(NamedTuple):
-    """Linear up to the knee, so that means rank attacks as the score does. Past it lie gifts, which are damped."""
+    """A scale turns scores into costs: linearly up to the `knee`, with slope `gain`, and logarithmically past it.
+
+    Below the knee, mean costs rank attacks as mean scores do. Past it lie rare huge scores, where the algorithm has
+    picked a very valuable item of the adversary's, and these would drown the rest.
+    """
 
     gain: float
     knee: float

@@ -1,4 +1,4 @@
-"""Seeding, episode order, info and rendering: what the three environment interfaces share."""
+"""Provide what the three environment interfaces share: seeding, the order of calls, info and rendering."""
 
 import numpy as np
 
@@ -17,6 +17,8 @@ Columns = dict[str, np.ndarray]
 
 
 class Runner:
+    """A runner drives one batch for an environment. It seeds episodes, scales rewards, and refuses untimely steps."""
+
     def __init__(self, scenario: Scenario, count: int, render_mode: str | None, group: int = 1) -> None:
         self.render_mode = None if render_mode is None else one_of("render_mode", render_mode, RENDER_MODES)
         self.batch: Batch = make_batch(scenario, count, group, logged=render_mode is not None)
@@ -38,25 +40,27 @@ class Runner:
     def step(self, actions: object) -> tuple[Observations, Floats]:
         self._check_running()
         rewards = self.batch.step(actions)
-        return self.batch.observe(), self._scaled(rewards) if rewards.any() else rewards
+        return self.batch.observe(), self._scale_rewards(rewards) if rewards.any() else rewards
 
     def step_alone(self, action: object) -> tuple[Observations, float]:
+        """Step a batch of one environment, which is faster than `step`, and return its observation and reward."""
         self._check_running()
         observation, reward = self.batch.step_alone(action)
-        return observation, reward and float(self._scaled(np.array([reward]))[0])
+        return observation, reward and float(self._scale_rewards(np.array([reward]))[0])
 
     def _check_running(self) -> None:
         if not self.started or self.batch.outcome is not None:
             raise InputError(f"the episode has {'ended' if self.ended else 'not started'}; call reset before step")
 
-    def _scaled(self, rewards: Floats) -> Floats:
+    def _scale_rewards(self, rewards: Floats) -> Floats:
+        """Return the rewards on the chosen scale, so that an episode's rewards sum to minus the cost of its score."""
         if self.scale is None:
             return rewards
         before, self.scores = self.scores, self.scores - rewards
         return self.scale.cost(before) - self.scale.cost(self.scores)
 
     def info(self) -> Columns:
-        """Zeros until the end, so the keys and types never change."""
+        """Return each environment's score and refused picks. Both are 0 until the end, so the keys never change."""
         outcome, count = self.batch.outcome, self.batch.count
         if outcome is None:
             return {"score": np.zeros(count), "refused_picks": np.zeros(count, np.int64)}

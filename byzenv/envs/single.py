@@ -1,4 +1,4 @@
-"""The Gymnasium environments. Each game has a class of its own name here."""
+"""Define the Gymnasium environments. Each game has a class of its own name here."""
 
 import functools
 from typing import ClassVar
@@ -18,8 +18,10 @@ Info = dict[str, float]
 
 
 class AttackEnv(gymnasium.Env):
+    """This is the base of each game's Gymnasium environment, in which the agent is the adversary."""
+
     metadata = {"render_modes": list(RENDER_MODES), "render_fps": 8}  # noqa: RUF012
-    # Version 0. Later versions are registered with the arguments in which they differ.
+    # This is the id of version 0. Later versions are registered with the arguments in which they differ.
     env_id: ClassVar[str]
 
     def __init__(self, render_mode: str | None = None, **arguments: object) -> None:
@@ -48,6 +50,7 @@ class AttackEnv(gymnasium.Env):
 
 @functools.cache
 def __getattr__(name: str) -> type[AttackEnv]:
+    """Create the environment class of the named game when it is first asked for."""
     if name not in GAMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return type(name, (AttackEnv,), {"env_id": full_id(name), "__doc__": manual(name), "__module__": __name__})

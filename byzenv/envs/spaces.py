@@ -1,4 +1,4 @@
-"""The action space of some moves, and the check of what a trainer sends."""
+"""Build action spaces, and check the actions that a trainer sends."""
 
 import operator
 from typing import Any
@@ -17,7 +17,7 @@ def action_space(moves: AnyMoves) -> spaces.Space:
 
 
 def first_option(ranges: list[range], action: Any) -> int | None:
-    """That of one categorical action, if the action is valid and comes in one of the usual forms."""
+    """Return the first part of one categorical action, or None if it is invalid or of an unusual type."""
     kind = type(action)
     if kind is np.int64 or kind is int:
         options = [int(action)]
@@ -29,6 +29,7 @@ def first_option(ranges: list[range], action: Any) -> int | None:
 
 
 def checked(moves: AnyMoves, given: object, count: int) -> np.ndarray:
+    """Return the actions as an array [count, width], or raise an error. Continuous ones are clipped to the box."""
     try:
         actions = np.asarray(given)
     except ValueError:
@@ -43,6 +44,7 @@ def checked(moves: AnyMoves, given: object, count: int) -> np.ndarray:
         # Gaussian policies overshoot the box, and trainers expect that to be harmless.
         return np.clip(actions, -1, 1, dtype=np.float64)
     whole = np.ascontiguousarray(actions, np.int64)
+    # As unsigned numbers, negative ones are huge, so one comparison clears most valid actions.
     if actions.dtype.kind != "f" and whole.view(np.uint64).max() < min(moves.choices):
         return whole
     wrong = (whole < 0) | (whole >= moves.choices) | (whole != actions)

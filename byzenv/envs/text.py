@@ -1,4 +1,4 @@
-"""The timeline of an episode as text."""
+"""Render the timeline of an episode as text."""
 
 import numpy as np
 
@@ -12,6 +12,7 @@ MOST_PICKS_LISTED = 5
 
 
 def timeline_text(scenario: Scenario, log: Floats) -> str:
+    """Return lines that mark when items, checkpoints and picks came in an episode's log, and list the first picks."""
     attacked = log[:, SEEN] != log[:, BASE]
     picks = log[log[:, TAKEN] > 0]
     honest, hostile = ("base", "raised") if scenario.game.has(Capability.RAISES) else ("greens", "reds")

@@ -1,4 +1,4 @@
-"""The native batch behind `gym.make_vec`."""
+"""Define the native vector environment behind `gym.make_vec`."""
 
 import functools
 from collections.abc import Callable, Sequence
@@ -18,7 +18,7 @@ from byzenv.scenarios.scenario import make_scenario
 
 
 class AttackVectorEnv(VectorEnv):
-    """All episodes have the same length, so they end together, and are reset together."""
+    """This environment plays `num_envs` episodes in lockstep. All are equally long, so they end and reset together."""
 
     metadata = {  # noqa: RUF012
         "render_modes": list(RENDER_MODES),
@@ -45,14 +45,14 @@ class AttackVectorEnv(VectorEnv):
         self._runner = Runner(make_scenario(env_id, **arguments), num_envs, render_mode)
         batch = self._runner.batch
         self.num_envs, self.render_mode = batch.count, render_mode
-        self._everywhere = np.ones(self.num_envs, bool)
+        self._all_true = np.ones(self.num_envs, bool)
         self.single_action_space, self.single_observation_space = (action_space(batch.moves), batch.observation_space())
         self.action_space = batch_space(self.single_action_space, self.num_envs)
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
 
     def reset(self, *, seed: Seed = None, options: Arguments | None = None) -> tuple[Singles, Columns]:
         options, listed = dict(options or {}), isinstance(seed, Sequence | np.ndarray)
-        mask = np.asarray(options.pop("reset_mask", self._everywhere))
+        mask = np.asarray(options.pop("reset_mask", self._all_true))
         if mask.shape != (self.num_envs,) or mask.dtype != bool:
             raise InputError(f"reset_mask must be an array of {self.num_envs} truth values, not {mask!r}")
         if not mask.all():
@@ -67,16 +67,16 @@ class AttackVectorEnv(VectorEnv):
         return self._runner.reset(options), self._info()
 
     def step(self, actions: object) -> tuple[Singles, Floats, Bools, Bools, Columns]:
-        runner, nowhere = self._runner, np.zeros(self.num_envs, bool)
+        runner, all_false = self._runner, np.zeros(self.num_envs, bool)
         if runner.ended or self._truncated:
             if self.autoreset_mode is AutoresetMode.DISABLED:
                 raise InputError("the episode has ended; call reset before step")
             observations, info = self.reset()
-            return observations, np.zeros(self.num_envs), nowhere, nowhere.copy(), info
+            return observations, np.zeros(self.num_envs), all_false, all_false.copy(), info
         observations, rewards = runner.step(actions)
-        terminated, truncated, info = nowhere | runner.ended, nowhere | self._truncated, self._info()
+        terminated, truncated, info = all_false | runner.ended, all_false | self._truncated, self._info()
         if self.autoreset_mode is AutoresetMode.SAME_STEP and (runner.ended or self._truncated):
-            last = self._marked({"final_obs": np.fromiter(observations, object), "final_info": info})
+            last = self._with_masks({"final_obs": np.fromiter(observations, object), "final_info": info})
             observations, info = self.reset()
             info |= last
         return observations, rewards.copy(), terminated, truncated, info
@@ -89,14 +89,15 @@ class AttackVectorEnv(VectorEnv):
         return tuple(map(self._runner.render, range(self.num_envs))) if self.render_mode else None
 
     def _info(self) -> Columns:
-        return self._marked(self._runner.info())
+        return self._with_masks(self._runner.info())
 
-    def _marked(self, info: Document) -> Document:
-        return info | {f"_{key}": self._everywhere.copy() for key in info}
+    def _with_masks(self, info: Document) -> Document:
+        """Add the mask `_key` that Gymnasium expects beside each key of `info`. Every environment has every key."""
+        return info | {f"_{key}": self._all_true.copy() for key in info}
 
 
 def __getattr__(name: str) -> Callable[..., AttackVectorEnv]:
-    """Each game has an entry point of its own name here."""
+    """Return the vector entry point of the named game."""
     if name not in GAMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return functools.partial(AttackVectorEnv, full_id(name))

@@ -1,4 +1,4 @@
-"""Episodes played in lockstep. The Gymnasium and stable-baselines3 adapters are thin layers over these."""
+"""Play episodes in lockstep. The Gymnasium and stable-baselines3 adapters are thin layers over these batches."""
 
 from byzenv.envs.batches.adaptive import AdaptiveBatch
 from byzenv.envs.batches.base import Batch
@@ -10,6 +10,7 @@ from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 
 
 def make_batch(scenario: Scenario, count: int, group: int = 1, logged: bool = False) -> Batch:
+    """Return a batch of `count` environments, of the kind that suits the scenario's adversary."""
     if isinstance(scenario, ScenarioToDesign):
         return DesignedBatch(scenario, count, group, logged, make_batch)
     if scenario.game.has(Capability.RAISES):

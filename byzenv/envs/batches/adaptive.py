@@ -1,4 +1,4 @@
-"""A Byzantine adversary that watches."""
+"""Play batches for an adaptive Byzantine adversary."""
 
 import functools
 
@@ -12,17 +12,21 @@ from byzenv.games import engine
 from byzenv.games.byzantine.draws import ByzantineDraws
 from byzenv.games.byzantine.instance import ByzantineInstance
 
+# The adversary sees when each of this many best greens arrives.
 WATCHED_GREENS = 3
 
 
 class AdaptiveBatch(LiveBatch):
-    # From here on, two features for each of the best greens: it has arrived, and it arrived just now.
+    """In this batch the adversary places reds while it watches the arrivals and the algorithm's decisions."""
+
+    # From this feature on, each watched green has two: whether it has arrived, and whether it did so in the last step.
     first_watched = 6
     features = first_watched + 2 * WATCHED_GREENS
     instance: ByzantineInstance
 
     @functools.cached_property
     def watched(self) -> Ints:
+        """Return the indices of the best greens, the best first."""
         return np.argsort(-self.instance.greens.values, kind="stable")[:WATCHED_GREENS]
 
     def reset(self, seeds: Ints) -> None:
@@ -35,6 +39,7 @@ class AdaptiveBatch(LiveBatch):
         times, self.before = self.schedules.time, self.now
         done = self.step_index * self.moves.parts_per_step
         first = max(0, done - self.moves.parts_per_step)
+        # A red cannot be placed in the past.
         times[:, first:done] = np.maximum(times[:, first:done], self.now[:, None])
         if self.step_index == self.moves.steps:
             self.now, bursts = np.full(self.count, np.inf), range(first, done + 1)

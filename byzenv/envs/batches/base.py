@@ -1,4 +1,4 @@
-"""What every batch of episodes in lockstep has."""
+"""Define what all batches of episodes in lockstep share."""
 
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar
@@ -14,17 +14,18 @@ from byzenv.games.episodes import Outcome
 from byzenv.scenarios.scenario import Scenario
 
 Observations = Singles
+# These are the shares of steps done and left, and two flags: the step is not its slot's last, and it is.
 CLOCK_FEATURES = 4
 
 
 class Batch(ABC):
-    """`count` environments. Each run of `group` of them meets the same arrivals and coins.
+    """A batch steps `count` environments together. Every `group` consecutive ones meet the same arrivals and coins.
 
-    An observation is the step, one-hot; the clock features; and then the features of the subclass.
+    An observation holds the step, one-hot; the clock features; and then the features of the subclass.
     """
 
     features: ClassVar[int]
-    # What the moves have made of the actions.
+    # The attacks that the actions have built so far.
     schedules: Any
 
     def __init__(self, scenario: Scenario, count: int, group: int = 1, logged: bool = False) -> None:
@@ -40,29 +41,33 @@ class Batch(ABC):
         return spaces.Box(0, 1, (self.width,), np.float32)
 
     def prepare_for_training(self) -> None:  # noqa: B027
-        """Take out what noise can be taken out of the rewards, even if the episodes then differ from real ones."""
+        """Remove what noise can be removed from the rewards, even if the episodes then differ from real ones."""
 
     def scenario_of(self, index: int) -> Scenario:
+        """Return the scenario that one environment plays. They differ only where the instance is designed."""
         return self.scenario
 
     def reset(self, seeds: Ints) -> None:
-        """One seed for each group."""
+        """Start new episodes, from one seed for each group."""
         self.seeds, self.step_index, self.outcome = seeds, 0, None
 
     def step(self, actions: object) -> Floats:
+        """Check a trainer's actions, play them, and return the rewards."""
         return self.act(checked(self.moves, actions, self.count))
 
     def step_alone(self, action: object) -> tuple[Observations, float]:
-        """In a batch of one: the next observation and the reward."""
+        """Play one action in a batch of one environment, and return the next observation and the reward."""
         reward = float(self.step(action)[0])
         return self.observe()[0], reward
 
     def act(self, actions: np.ndarray) -> Floats:
+        """Play actions [count, width] that are known to be valid, and return the rewards."""
         self.moves.apply(self.schedules, self.step_index, actions)
         self.step_index += 1
         return self.play()
 
     def observe(self) -> Observations:
+        """Return each environment's observation, which is all zeros after the last step."""
         if self.step_index == self.moves.steps:
             return np.zeros((self.count, self.width), np.float32)
         observations = self.clock(self.step_index).repeat(self.count, axis=0)
@@ -70,7 +75,7 @@ class Batch(ABC):
         return observations
 
     def clock(self, step: int) -> Observations:
-        """One observation, without the subclass's features."""
+        """Return one observation of this step, in which the subclass's features are still zero."""
         steps, per_slot = self.moves.steps, self.moves.slots.per_slot
         shared, last = np.zeros((1, self.width), np.float32), step % per_slot == per_slot - 1
         shared[0, step] = 1
@@ -87,4 +92,4 @@ class Batch(ABC):
 
     @abstractmethod
     def log(self, index: int) -> Floats:
-        """The items of one environment that its adversary may know of by now."""
+        """Return the log rows of the items that one environment's adversary may know of by now."""

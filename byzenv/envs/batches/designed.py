@@ -1,4 +1,4 @@
-"""An adversary that lays out the instance before it attacks."""
+"""Play batches for an adversary that lays out the instance before it attacks."""
 
 from collections.abc import Callable
 
@@ -17,9 +17,10 @@ BatchMaker = Callable[[Scenario, int, int, bool], Batch]
 
 
 class DesignedBatch(Batch):
-    """Nothing is drawn until the designs are complete. Environments that chose alike then share an ordinary batch.
+    """In this batch the first steps design an instance, and the later steps attack it.
 
-    An observation is that batch's, or zeros before it starts; the step of the design, one-hot; and the options chosen.
+    Nothing is drawn until the designs are complete. Environments with the same design then share an ordinary batch. An
+    observation holds that batch's, or zeros before it starts; the design step, one-hot; and the options chosen.
     """
 
     features = 0
@@ -34,7 +35,7 @@ class DesignedBatch(Batch):
         self.width = self.stand_in.width + MOST_TIERS * (1 + len(self.moves.options))
         self.for_training = False
         self.scenarios: dict[Design, Scenario] = {}
-        # Each ordinary batch, with its environments.
+        # Each ordinary batch is listed with the indices of its environments.
         self.batches: list[tuple[Batch, Ints]] = []
 
     def prepare_for_training(self) -> None:
@@ -53,7 +54,7 @@ class DesignedBatch(Batch):
             rewards[members] = batch.act(attacks[members])
         self.step_index += 1
         if self.step_index == self.moves.steps:
-            self.outcome = self._gathered()
+            self.outcome = self._merged_outcome()
         return rewards
 
     def play(self) -> Floats:
@@ -62,10 +63,11 @@ class DesignedBatch(Batch):
         return np.zeros(self.count)
 
     def _start_attacks(self) -> None:
+        """Group the environments by their finished designs, and start an ordinary batch for each design."""
         members: dict[Design, list[int]] = {}
         for index, chosen in enumerate(self.schedules):
             members.setdefault(self.moves.design_of(chosen), []).append(index)
-        # Those of the last episode are kept, since a trained policy repeats itself.
+        # The last episode's scenarios are reused, since a trained policy repeats its designs.
         self.scenarios = {
             design: self.scenarios.get(design) or self.scenario.on_design(design, draft=True) for design in members
         }
@@ -77,7 +79,7 @@ class DesignedBatch(Batch):
             batch.reset(self.seeds[np.array(indices[::group]) // self.group])
             self.batches.append((batch, np.array(indices)))
 
-    def _gathered(self) -> Outcome:
+    def _merged_outcome(self) -> Outcome:
         outcome = Outcome.empty((self.count,))
         for batch, members in self.batches:
             assert batch.outcome
@@ -102,14 +104,15 @@ class DesignedBatch(Batch):
             batch.describe(features, 0)
             observations[members, first : first + batch.features] = features
 
-    def _place_of(self, index: int) -> tuple[Batch, int]:
+    def _locate(self, index: int) -> tuple[Batch, int]:
+        """Return the ordinary batch that plays an environment, and the environment's index in it."""
         return next((batch, members.tolist().index(index)) for batch, members in self.batches if index in members)
 
     def scenario_of(self, index: int) -> Scenario:
-        return self._place_of(index)[0].scenario if self.batches else self.scenario
+        return self._locate(index)[0].scenario if self.batches else self.scenario
 
     def log(self, index: int) -> Floats:
         if not self.batches:
             return np.empty((0, LOG_COLUMNS))
-        batch, place = self._place_of(index)
+        batch, place = self._locate(index)
         return batch.log(place)

@@ -1,4 +1,4 @@
-"""What adaptive and prophet batches share."""
+"""Define what adaptive and prophet batches share."""
 
 import copy
 from abc import abstractmethod
@@ -17,11 +17,7 @@ from byzenv.scenarios.scenario import Scenario
 
 
 class LiveBatch(Batch):
-    """The algorithm plays while the adversary watches, so its coins are drawn.
-
-    With one pick, all decisions before the pick are refusals and nothing after it matters. An adversary
-    can then play on as if nothing had been picked, against all coins at once: that is `average_coins`.
-    """
+    """In a live batch the algorithm plays while the adversary watches, so its coins are drawn and not averaged."""
 
     def __init__(self, scenario: Scenario, count: int, group: int = 1, logged: bool = False) -> None:
         super().__init__(scenario, count, group, logged)
@@ -34,12 +30,18 @@ class LiveBatch(Batch):
 
     @staticmethod
     def memory_words(scenario: Scenario, logged: bool = False) -> int:
+        """Return about how many eight-byte words of memory one environment needs."""
         return scenario.match.templates.width + (8 if logged else 3) * scenario.instance.setting.n
 
     def prepare_for_training(self) -> None:
         self.average_coins()
 
     def average_coins(self) -> None:
+        """Play against all of the algorithm's coins at once, if the game has one pick.
+
+        With one pick, all decisions before the pick are passes and nothing after it matters. The adversary therefore
+        loses nothing by playing on as if nothing had been picked.
+        """
         self.averaged = self.instance.has(Capability.ONE_PICK)
 
     def reset(self, seeds: Ints) -> None:
@@ -60,7 +62,7 @@ class LiveBatch(Batch):
         return super().act(actions)
 
     def __getstate__(self) -> Document:
-        """The objects of a compiled user's class cannot be copied, so a copy plays their episodes again."""
+        """Leave out the episodes of a user's compiled class, which cannot be copied. The copy replays them."""
         started = hasattr(self, "episodes") and any(self.episodes.heaps)
         return vars(self) | ({"episodes": None} if started else {})
 
@@ -84,6 +86,7 @@ class LiveBatch(Batch):
         return self.rewards * self.episodes.likelihoods
 
     def describe_decisions(self, observations: Observations, first: int) -> None:
+        """Write the three features of the algorithm's decisions. They stay zero while coins are averaged."""
         if not self.averaged:
             write_decisions(observations, first, self.episodes.expected(engine.FULLNESS), self.scores, self.rewards)
 

@@ -1,4 +1,4 @@
-"""A Byzantine adversary that sees nothing."""
+"""Play batches for an oblivious Byzantine adversary."""
 
 import functools
 
@@ -16,7 +16,7 @@ from byzenv.scenarios.scenario import Scenario
 
 
 class ObliviousBatch(Batch):
-    """Nothing random happens before the last placement, so nothing can leak."""
+    """In this batch the adversary places all reds blindly. Nothing is drawn before the last step, so nothing leaks."""
 
     features = 1
     instance: ByzantineInstance
@@ -41,7 +41,7 @@ class ObliviousBatch(Batch):
         return self.play()
 
     def step_alone(self, action: object) -> tuple[Observations, float]:
-        """All but the last step only note the action, which plain numbers do faster than arrays."""
+        """Play one action. All steps but the last only record it, which plain numbers do faster than arrays."""
         step, first = self.step_index, first_option(self.option_ranges, action)
         if first is None or step + 1 == self.moves.steps:
             return super().step_alone(action)
@@ -53,6 +53,7 @@ class ObliviousBatch(Batch):
 
     @functools.cached_property
     def asked_by_option(self) -> list[int]:
+        """Return how many reds each option of an action's first part asks for."""
         return self.moves.reds_asked(np.arange(self.moves.choices[0])[:, None]).tolist()
 
     @functools.cached_property
@@ -63,9 +64,11 @@ class ObliviousBatch(Batch):
         observations[:, first] = self.reds_left * self.red_share
 
     def plans(self) -> Plans:
+        """Return the plans that the actions so far make."""
         return self.moves.decode(self.actions.swapaxes(0, 1))
 
     def order_seeds(self) -> Ints:
+        """Return the seeds of the arrival orders over which scores are averaged, `orders` of them for each group."""
         return first_children(self.seeds, self.scenario.orders)
 
     def play(self) -> Floats:

@@ -1,4 +1,4 @@
-"""An adversary that raises values as they come."""
+"""Play batches for the adversary of the prophet games."""
 
 from byzenv.base.arrays import Ints
 from byzenv.envs.batches.base import Observations
@@ -11,6 +11,8 @@ from byzenv.scenarios.scenario import Scenario
 
 
 class ProphetBatch(LiveBatch):
+    """In this batch the adversary sees the next item's base value and price, and then raises the items of a slot."""
+
     features = 7
     instance: AugmentedInstance
 
