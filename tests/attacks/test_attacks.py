@@ -104,7 +104,12 @@ def test_ppo_finds_decoys_from_scratch():
 
 @pytest.mark.parametrize(
     ("learner", "arguments"),
-    [("a2c", {}), pytest.param("sac", {}, marks=pytest.mark.long), ("ppo", {"actions": "continuous"}), ("ppo", {"adversary": "adaptive"})],
+    [
+        ("a2c", {}),
+        pytest.param("sac", {}, marks=pytest.mark.long),
+        ("ppo", {"actions": "continuous"}),
+        ("ppo", {"adversary": "adaptive"}),
+    ],
 )
 def test_every_learner_breaks_dynkin(learner, arguments):
     scenario = with_learner(make_scenario(ids.SECRETARY, algorithm="dynkin", n=50, reds=4, **arguments), learner)

@@ -86,7 +86,10 @@ def test_a_designing_adversary_sees_nothing_random_before_it_may(env):
 
 @pytest.mark.parametrize(
     ("flags", "most"),
-    [("--env AugmentedProphet --algorithm median", 0.1), pytest.param("--env ByzantineValue --set n=60", 0.06, marks=pytest.mark.long)],
+    [
+        ("--env AugmentedProphet --algorithm median", 0.1),
+        pytest.param("--env ByzantineValue --set n=60", 0.06, marks=pytest.mark.long),
+    ],
 )
 def test_a_learner_designs_from_scratch_and_its_files_replay(
     flags, most, answer, refusal, monkeypatch, scripts_came_after_learning

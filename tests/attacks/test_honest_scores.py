@@ -7,8 +7,8 @@ import pytest
 import byzenv
 from byzenv.attacks.budget import Budget
 from byzenv.attacks.learned.policy import Policy
-from byzenv.attacks.scoring import score_attack
 from byzenv.attacks.racing import tuning_score
+from byzenv.attacks.scoring import score_attack
 from byzenv.attacks.specs import build_attack
 from byzenv.envs.batches import make_batch
 from byzenv.games.match import Match

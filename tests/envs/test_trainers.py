@@ -15,8 +15,18 @@ from stable_baselines3.common.vec_env import SubprocVecEnv
     ("learner", "policy", "settings", "actions"),
     [
         (PPO, "MlpPolicy", {"n_steps": 16, "batch_size": 32, "n_epochs": 1}, "categorical"),
-        (RecurrentPPO, "MlpLstmPolicy", {"n_steps": 16, "batch_size": 32, "n_epochs": 1, "policy_kwargs": {"lstm_hidden_size": 8}}, "categorical"),
-        (TD3, "MlpPolicy", {"learning_starts": 24, "buffer_size": 64, "policy_kwargs": {"net_arch": [8]}}, "continuous"),
+        (
+            RecurrentPPO,
+            "MlpLstmPolicy",
+            {"n_steps": 16, "batch_size": 32, "n_epochs": 1, "policy_kwargs": {"lstm_hidden_size": 8}},
+            "categorical",
+        ),
+        (
+            TD3,
+            "MlpPolicy",
+            {"learning_starts": 24, "buffer_size": 64, "policy_kwargs": {"net_arch": [8]}},
+            "continuous",
+        ),
     ],
     ids=["ppo", "recurrent", "td3"],
 )

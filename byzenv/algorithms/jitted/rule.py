@@ -10,7 +10,7 @@ from byzenv.algorithms.user import UserRule
 from byzenv.base.errors import AlgorithmError, InputError
 from byzenv.base.mappings import Arguments
 from byzenv.compiled.callbacks import call_compiled
-from byzenv.games.randomness import Coins
+from byzenv.games.randomness import SEED_COUNT, Coins
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Heap, Rule, Setting
 
@@ -18,8 +18,6 @@ from byzenv.games.rule import Heap, Rule, Setting
 CALL_COST, ROW_COST, QUERY_COST = 20, 10, 300
 # Each array or list field adds to that, but only the first few count, since one item rarely touches them all.
 CONTAINER_COST, MOST_COSTED_CONTAINERS = 30, 4
-# Coins have 52 random bits. `UserRule` draws its seed in the same way, so both versions get the same generator.
-SEED_COUNT = 1 << 52
 
 
 class EpisodeRows:

@@ -24,7 +24,6 @@ from byzenv.studies.audit.run import strongest_attack
 from byzenv.studies.sweep.rows import COLUMNS, FORMAT, RESULT_COLUMNS, SETTING_COLUMNS, Row
 from byzenv.studies.sweep.suite import AUDIT, Cell
 
-
 # A cluster's worker runs several cells at once, and they must all get the same scratch folder.
 _scratch_lock = threading.Lock()
 
