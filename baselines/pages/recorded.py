@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 from writeup import RESULTS
 
-from byzenv.attacks.search.designs.racing import NEGLIGIBLE
-from byzenv.base.figures import figure_text
+from byzenv.base.figures import NEGLIGIBLE, figure_text
 from byzenv.games.catalog import full_id, game_of
 from byzenv.studies.sweep.rows import Row
 from byzenv.studies.sweep.standings import standings

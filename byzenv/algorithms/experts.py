@@ -41,6 +41,11 @@ class RowWeights(State):
             self.weights[row] = 1.0
         self.rows_total, self.idle = len(self.weights), 1.0 * self.may_idle
 
+    def copy_from(self, other: "RowWeights") -> None:
+        for row in range(len(self.weights)):
+            self.weights[row] = other.weights[row]
+        self.rows_total, self.idle = other.rows_total, other.idle
+
     def cost(self, size: Floats) -> float:
         """Return the inner product of the current duals with `size`."""
         return dot(self.weights, size) / (self.rows_total + self.idle)

@@ -104,6 +104,10 @@ class Mixture(Rule):
             for share in rule.part_weights()
         ]
 
+    def over_all_coins(self) -> Rule:
+        twins = [rule.over_all_coins() for rule in self.rules]
+        return self if twins == list(self.rules) else Mixture(twins, self.weights, self.item_cost)
+
     def checkpoints(self) -> list[float]:
         return sorted(
             {round(time, CHECKPOINT_DECIMALS): time for rule in self.rules for time in rule.checkpoints()}.values()

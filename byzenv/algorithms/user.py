@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from byzenv.algorithms.snapshots import Snapshots
 from byzenv.base.arrays import Floats
 from byzenv.base.errors import AlgorithmError, InputError
 from byzenv.base.mappings import Arguments
@@ -119,6 +120,21 @@ class _UserObjects:
         return price
 
 
+class _ObjectKeeper:
+    """This is the `Keeper` of a user's objects. After one failure it does not try again."""
+
+    def __init__(self, objects: _UserObjects) -> None:
+        self.running, self.snapshots, self.able = objects.running, Snapshots(objects.setting), True
+
+    def save(self, slot: int) -> bool:
+        self.able = self.able and self.snapshots.save(slot, self.running[0])
+        return self.able
+
+    def restore(self, slot: int) -> bool:
+        self.running[0] = self.snapshots.restore(slot)
+        return True
+
+
 def _describe(index: int, time: float, value: float) -> str:
     return f"item {index} (time {time:.4g}, value {value:.6g})"
 
@@ -164,6 +180,9 @@ class UserRule(Rule):
 
     def tells_price(self) -> bool:
         return self.priced
+
+    def new_keeper(self) -> _ObjectKeeper:
+        return _ObjectKeeper(self.objects)
 
     def checkpoints(self) -> list[float]:
         return self.declared

@@ -25,7 +25,7 @@ class Budget:
 
     def episodes(self, scenario: Scenario, attacks: int = 1, least: int = 1, most: int = 200_000) -> int:
         """Return how many episodes each of so many attacks can have."""
-        return int(np.clip(self.seconds * 1e9 / scenario.episode_cost / attacks, least, most))
+        return int(np.clip(self.seconds * 1e9 / scenario.scoring_match.episode_cost / attacks, least, most))
 
 
 def search_scale(effort: float) -> float:

@@ -9,6 +9,7 @@ from byzenv.algorithms.controls import Greedy, RandomItems
 from byzenv.algorithms.prophet.thresholds import Thresholds
 from byzenv.algorithms.secretary.probability import Dynkin, Search, Struct, StructSearch
 from byzenv.attacks.attack import Attack
+from byzenv.attacks.strata import all_strata
 from byzenv.base.arrays import Floats
 from byzenv.base.errors import InputError
 from byzenv.games.augmented.instance import AugmentedInstance
@@ -104,15 +105,10 @@ def _rankings(instance: ByzantineInstance, reds: int) -> int:
 
 def all_orders(instance: ByzantineInstance, cells: Slots) -> tuple[Orders, Floats]:
     """Return every order of the greens and division of them among the cells, with its probability."""
-    count, widths = len(instance.greens.values), np.diff(cells.edges)
-    divisions = np.array(list(itertools.combinations_with_replacement(range(cells.count), count)))
-    permutations = np.array(list(itertools.permutations(range(count))))
-    orders_within = [math.prod(map(math.factorial, np.bincount(division))) for division in divisions]
-    chances = widths[divisions].prod(axis=1) / orders_within
-    times = cells.edges[divisions] + widths[divisions] * np.arange(1, count + 1) / (count + 1)
-    greens = np.tile(permutations, (len(divisions), 1))
-    orders = Orders(np.repeat(times, len(permutations), axis=0), instance.greens.values[greens], greens)
-    return orders, np.repeat(chances, len(permutations))
+    count = len(instance.greens.values)
+    gaps, greens, chances = all_strata(cells.edges, count)
+    times = cells.edges[gaps] + np.diff(cells.edges)[gaps] * np.arange(1, count + 1) / (count + 1)
+    return Orders(times, instance.greens.values[greens], greens), chances
 
 
 def _best_plan(scenario: Scenario, instance: ByzantineInstance) -> Attack:

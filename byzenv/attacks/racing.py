@@ -41,7 +41,7 @@ def successive_halving(
     for _ in range(heats):
         episodes = budget.split(heats).episodes(scenario, len(running), most=MOST_HEAT_EPISODES)
         seeds = episode_seeds(sequence, played, episodes)
-        totals[running] += episodes * scenario.for_tuning.match.mean_scores(schedules.rows(running), seeds)
+        totals[running] += episodes * scenario.for_tuning.scoring_match.mean_scores(schedules.rows(running), seeds)
         played += episodes
         ahead = running[np.argsort(totals[running], kind="stable")]
         running = np.union1d(0, ahead[: math.ceil(len(running) / SURVIVAL)])

@@ -12,7 +12,8 @@ from byzenv.attacks.budget import Budget
 from byzenv.attacks.confidence import Tally, interval
 from byzenv.attacks.quantiles import MOST_RUNS, low_quantiles, runs_beside
 from byzenv.attacks.results import Result
-from byzenv.base.arrays import Ints
+from byzenv.attacks.strata import measure_strata
+from byzenv.base.arrays import Floats
 from byzenv.base.cores import MOST_CORES, in_threads
 from byzenv.base.errors import whole_number
 from byzenv.base.remarks import Code, Remark
@@ -38,17 +39,23 @@ class Sample:
     """The moments of some episodes' scores, the first of those scores, and the picks that were refused."""
 
     tally: Tally = field(default_factory=Tally)
+    # With strata, the tally holds each score plus its top-up. These are the mean and the most of those.
+    mean_top_up: float = 0.0
+    most_top_up: float = 0.0
     first_scores: list[float] = field(default_factory=list)
     refused: int = 0
     first_refused: int = -1
 
-    def add(self, outcomes: list[Outcome]) -> None:
-        for outcome in outcomes:
-            self.tally.add(outcome.scores)
-            self.first_scores += outcome.scores[: MOST_RUNS - len(self.first_scores)].ravel().tolist()
-            if not self.refused and outcome.refused.any():
-                self.first_refused = int(outcome.first_refused[outcome.refused > 0][0])
-            self.refused += int(outcome.refused.sum())
+    @property
+    def mean(self) -> float:
+        return max(0.0, self.tally.mean - self.mean_top_up)
+
+    def add(self, outcome: Outcome, top_up: Floats | float = 0.0) -> None:
+        self.tally.add(outcome.scores + top_up)
+        self.first_scores += outcome.scores[: MOST_RUNS - len(self.first_scores)].ravel().tolist()
+        if not self.refused and outcome.refused.any():
+            self.first_refused = int(outcome.first_refused[outcome.refused > 0][0])
+        self.refused += int(outcome.refused.sum())
 
 
 def episodes_for(attack: Attack, budget: Budget, least: int = 16) -> int:
@@ -66,29 +73,34 @@ def scoring_episodes(attack: Attack, budget: Budget = USUAL_SCORING) -> int:
 
 def sample(attack: Attack, episodes: int, sequence: np.random.SeedSequence, averaged: bool = True) -> Sample:
     """Play some episodes. Moments are gathered in blocks of a fixed size, so rounding does not depend on the cores."""
-    match, policy, drawn = attack.scenario.match, attack.policy, Sample()
+    scenario, policy, schedule = attack.scenario, attack.policy, attack.schedule
+    match = scenario.scoring_match if averaged and schedule else scenario.match
+    strata = measure_strata(scenario, schedule, episodes, sequence) if averaged and schedule else None
+    drawn = Sample(mean_top_up=strata.mean_top_up, most_top_up=float(np.ptp(strata.scores))) if strata else Sample()
     block = policy.episodes_at_once() if policy else max(4, BLOCK_COST // match.episode_cost)
     at_once = block * max(1, EPISODES_AT_ONCE // block)
-
-    def outcomes(seeds: Ints) -> list[Outcome]:
+    for first in range(0, episodes, at_once):
+        seeds = episode_seeds(sequence, first, min(at_once, episodes - first))
         blocks = [slice(start, start + block) for start in range(0, len(seeds), block)]
         if policy:
             outcome = partial(policy.outcome, averaged=averaged)
             play = partial(match.anywhere, outcome) if policy.thread_safe else outcome
             threads = match.threads(len(seeds)) if policy.thread_safe else 1
-            return in_threads(play, [seeds[some] for some in blocks], threads)
-        whole = match.play(attack.usual_schedule(), seeds, np.zeros((len(seeds), 1), np.int64), averaged=averaged)
-        return [Outcome(whole.scores[some], whole.refused[some], whole.first_refused[some]) for some in blocks]
-
-    for first in range(0, episodes, at_once):
-        drawn.add(outcomes(episode_seeds(sequence, first, min(at_once, episodes - first))))
+            for played in in_threads(play, [seeds[some] for some in blocks], threads):
+                drawn.add(played)
+            continue
+        times, rows = strata.times(seeds) if strata else None, np.zeros((len(seeds), 1), np.int64)
+        whole = match.play(attack.usual_schedule(), seeds, rows, averaged=averaged, pinned=times)
+        top_ups = strata.top_up(times) if strata and times is not None else np.zeros(len(seeds))
+        for some in blocks:
+            drawn.add(Outcome(whole.scores[some], whole.refused[some], whole.first_refused[some]), top_ups[some, None])
     return drawn
 
 
 def tuning_mean(attack: Attack, episodes: int, sequence: np.random.SeedSequence) -> float:
     """Return the mean score on episodes that are drawn for tuning."""
     tuned = replace(attack, scenario=attack.scenario.for_tuning, policy=attack.policy and attack.policy.for_tuning())
-    return sample(tuned, episodes, sequence).tally.mean
+    return sample(tuned, episodes, sequence).mean
 
 
 def check_scoring(seed: int, episodes: int | None = None, threads: int | None = None) -> None:
@@ -105,12 +117,12 @@ def score_attack(attack: Attack, seed: int, episodes: int | None = None) -> Resu
     benchmark, guarantee, doubt = scenario.instance.benchmark, scenario.guarantee(), scenario.doubt
     if attack.exact_score is None:
         drawn = sample(attack, episodes, stream(seed, Stream.SCORING))
-        low, high, bounded = _interval(attack, drawn.tally)
+        low, high, bounded = _interval(attack, drawn)
     else:
         drawn = Sample(Tally(mean=attack.exact_score))
         low, high, bounded = attack.exact_score, attack.exact_score, True
     runs = drawn.first_scores
-    if scenario.match.averages or not runs:
+    if scenario.match.averages or scenario.scoring_match is not scenario.match or not runs:
         runs = sample(attack, runs_beside(episodes), stream(seed, Stream.SCORING), averaged=False).first_scores
     floor = guarantee.floor if guarantee and not scenario.adaptive else None
     on_the_design = guarantee.verdict_on("the design") if guarantee and scenario.designed else None
@@ -123,7 +135,7 @@ def score_attack(attack: Attack, seed: int, episodes: int | None = None) -> Resu
         estimate=scenario.instance.estimate_factor,
         name=attack.name,
         kind=attack.kind,
-        score=drawn.tally.mean,
+        score=drawn.mean,
         low=low,
         high=high,
         high_certified=bounded and (doubt is None or doubt.independent),
@@ -143,11 +155,14 @@ def score_attack(attack: Attack, seed: int, episodes: int | None = None) -> Resu
     ).showing(attack)
 
 
-def _interval(attack: Attack, tally: Tally) -> tuple[float, float, bool]:
+def _interval(attack: Attack, drawn: Sample) -> tuple[float, float, bool]:
     """Return the ends of the interval, and whether a score has the upper limit that the upper end relies on."""
     instance = attack.scenario.instance
     top = attack.policy.highest_score() if attack.policy else attack.usual_schedule().highest_score(instance)
-    low, high = interval(tally, top if math.isfinite(top) else max(tally.largest, 1.0))
+    most = top if math.isfinite(top) else max(drawn.tally.largest, 1.0)
+    low, high = (
+        min(max(end - drawn.mean_top_up, 0.0), most) for end in interval(drawn.tally, most + drawn.most_top_up)
+    )
     error = min(BENCHMARK_ERRORS * instance.benchmark.standard_error / instance.benchmark.value, 0.99)
     return low / (1 + error), high / (1 - error), math.isfinite(top)
 

@@ -21,10 +21,8 @@ from byzenv.attacks.saving.policies import RECORD, SavedPolicy
 from byzenv.attacks.saving.replay import with_saved_design
 from byzenv.attacks.saving.schedules import given_schedule, read_schedule, schedule_file
 from byzenv.attacks.scripted.catalog import scripted_attack, scripted_names
-from byzenv.attacks.search.designs.for_attack import design_for
-from byzenv.attacks.search.designs.search import DesignSearch
+from byzenv.attacks.search.plans.search import design_for, plan_search, usual_budget
 from byzenv.attacks.search.sampling import cross_entropy, random_search
-from byzenv.attacks.search.sketches.attacks import PlanSearch
 from byzenv.base.errors import InputError
 from byzenv.base.mappings import Arguments
 from byzenv.base.user_code import CodeRef
@@ -87,7 +85,7 @@ class BuiltIn(AttackSpec):
         if self.name in (RANDOM_SEARCH, CROSS_ENTROPY):
             return (random_search if self.name == RANDOM_SEARCH else cross_entropy)(scenario, seed, self.cost(effort))
         if self.name == PLAN_SEARCH:
-            return PlanSearch(scenario, seed, effort).attack
+            return plan_search(scenario, seed, usual_budget(scenario, effort)).attack
         if self.name == EXACT:
             return exact_attack(scenario)
         if self.name not in LEARNERS:
@@ -100,7 +98,7 @@ class BuiltIn(AttackSpec):
             return self._attack(scenario, seed, effort)
         if self.name not in SEARCHES:
             return super()._design_and_attack(scenario, seed, effort)
-        found = DesignSearch(scenario, seed, effort).from_nothing().attack
+        found = plan_search(scenario, seed, usual_budget(scenario, effort)).attack
         if self.name == PLAN_SEARCH:
             return found
         return replace(self._attack(found.scenario, seed, effort), notes=(f"the design was found by {PLAN_SEARCH}",))

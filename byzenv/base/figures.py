@@ -3,6 +3,8 @@
 from byzenv.base.mappings import Document
 
 CAVEAT = "An attack proves an upper bound on the algorithm's worst case. An attack that fails proves nothing."
+# A score below this is as good as nothing. An attack could push on only by stretching its values further apart.
+NEGLIGIBLE = 1e-6
 # The fields of a result that hold low quantiles, with the percentage of runs that may fall below each.
 QUANTILES = {"quantile_01": 1, "quantile_05": 5, "quantile_10": 10}
 

@@ -14,6 +14,8 @@ from typing import Any
 PARENT_CHECK_SECONDS = 0.2
 # PYTHONSAFEPATH keeps a user's random.py in the current folder from shadowing the library's as the worker starts.
 _SETTINGS = {"BYZENV_PROGRESS": "0", "OMP_NUM_THREADS": "1", "PYTHONSAFEPATH": "1"}
+# Loky would take a worker that has loaded torch, or an instance, for one that leaks, and replace it with a warning.
+_SETTINGS["LOKY_MAX_MEMORY_LEAK_SIZE"] = "1e18"
 
 
 class Worker:

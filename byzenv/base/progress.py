@@ -56,6 +56,8 @@ class Meter:
         self.title, self.began = title, time.monotonic()
         self.running: list[Stage] = []
         self.finished = self.planned = 0
+        # This holds the score of each attack so far. A search replaces its own as it goes on.
+        self.scores: dict[object, float] = {}
 
     def line(self, width: int | None) -> str:
         from tqdm import tqdm
@@ -71,7 +73,8 @@ class Meter:
                 "{percentage:3.0f}%" + (" |{bar:16}| " if width else ", ") + shape + ", {remaining} left" * bool(done)
             )
         counts = tqdm.format_meter(done, total or 1, now - self.began, ascii=True, rate=rate, bar_format=shape)
-        text = f"{self.title}: {counts}; {doing}" + f" and {len(others)} more" * bool(others)
+        worst = f"worst so far {min(scores):.3g}; " if (scores := list(self.scores.values())) else ""
+        text = f"{self.title}: {worst}{counts}; {doing}" + f" and {len(others)} more" * bool(others)
         return text[:width].ljust(width) if width else text
 
     def show_until(self, ended: threading.Event) -> None:
@@ -149,6 +152,12 @@ def plan(stages: int) -> None:
     """Say how many stages the run has, so that the line can count them off."""
     if (meter := _meter.get()) and not _stage.get():
         meter.planned += stages
+
+
+def found(attack: object, score: float) -> None:
+    """Report the score that an attack has reached. The line shows the lowest."""
+    if meter := _meter.get():
+        meter.scores[attack] = score
 
 
 @contextlib.contextmanager

@@ -5,7 +5,7 @@ from typing import Self
 
 
 class Code(Enum):
-    STILL_IMPROVING = auto()
+    STARTS_DISAGREE = auto()
     STOPPED_EARLY = auto()
     REFUSED_PICKS = auto()
     COMPILED_DIFFERS = auto()

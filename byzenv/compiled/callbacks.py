@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -81,7 +82,13 @@ def _call_compiled(typing_context: Context, address: types.Type, arguments: type
 call_compiled: Callable[..., float] = intrinsic(_call_compiled)
 
 
-def address_of(dispatcher: Any) -> int:
-    """Return the address of a numba function that has one signature. It is valid while `dispatcher` lives."""
-    (compiled,) = dispatcher.overloads.values()
+def address_of(dispatcher: Any, *arguments: object) -> int:
+    """Return the address of a numba function, compiled for arguments like these, or else for its one signature.
+
+    It is valid while `dispatcher` lives.
+    """
+    signature = tuple(map(numba.typeof, arguments)) or dispatcher.signatures[0]
+    if signature not in dispatcher.overloads:
+        dispatcher.compile(signature)
+    compiled = dispatcher.overloads[signature]
     return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))

@@ -37,7 +37,11 @@ LEAN = {**OPTIONS, "_nrt": False, "forceinline": True, "no_cpython_wrapper": Tru
 def compiled_sources() -> list[Path]:
     """Return the files that machine code is made from: those that use the compiler, and the limits that they read."""
     files = sorted(path for package in COMPILED_PACKAGES for path in (_PACKAGE / package).rglob("*.py"))
-    using = [path for path in files if path.parent.name == "compiled" or _USES_COMPILER.search(path.read_bytes())]
+    using = [
+        path
+        for path in files
+        if path.parent.name in ("compiled", "rehearsal") or _USES_COMPILER.search(path.read_bytes())
+    ]
     return [*using, _PACKAGE / "base" / "limits.py"]
 
 
@@ -117,8 +121,13 @@ def lean(function: Function) -> Function:
     return cast(Function, register_jitable(**LEAN)(function))
 
 
+def subroutine(function: Function) -> Function:
+    """Compile a long helper as `lean` does, but only once, however many places call it."""
+    return cast(Function, register_jitable(**LEAN | {"forceinline": False})(function))
+
+
 @functools.cache
-def jit_for(function: Callable[..., object], *classes: type) -> Callable[..., object]:
+def jit_for(function: Callable[..., float], *classes: type) -> Callable[..., float]:
     """Return a copy of `function` to be compiled for these classes. It may allocate nothing.
 
     Each copy has its own cache file: processes that add different signatures to one file at the same

@@ -54,6 +54,10 @@ class Designer(ABC):
     def describe(self, design: Design) -> str:
         """Return a phrase for the whole design, which can follow "The instance has"."""
 
+    def bundle(self, tier: Tier) -> int:
+        """Return how many of the tier's items form a bundle, which has one value. A tier holds whole bundles."""
+        return 1
+
     def value_range(self, tier: Tier) -> tuple[float, float]:
         """Return the highest values that the first and the last item of a tier can have."""
         return tier.value, tier.value

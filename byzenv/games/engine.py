@@ -1,7 +1,7 @@
 """Provide what the compiled loops share: starting an episode, showing an item, and keeping the totals.
 
 Each threat model has one loop, which is compiled for each pair of algorithm and referee. It serves whole episodes and
-single steps alike.
+single steps alike. Both loops take the same kinds of arguments, and return how many items the algorithm was shown.
 """
 
 from typing import NamedTuple
@@ -13,10 +13,10 @@ from byzenv.compiled.lowering import Kind, bind
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Rule
 
-# The totals have a row for each job, and these columns. The first five come from the referee. SHOWN and GREENS_SHOWN
+# The totals have a row for each job, and these columns. The first six come from the referee. SHOWN and GREENS_SHOWN
 # count the items so far, and PRICE is the algorithm's price for the next item of a prophet game.
-VALUE, WINS, FULLNESS, REFUSED, FIRST_REFUSED, SHOWN, GREENS_SHOWN, PRICE = range(8)
-TOTALS_COLUMNS = 8
+VALUE, WINS, PICKS, FULLNESS, REFUSED, FIRST_REFUSED, SHOWN, GREENS_SHOWN, PRICE = range(9)
+TOTALS_COLUMNS = 9
 # The log has a row for each item, and these columns. SEEN is the value shown, BASE the value before any raise (NaN for
 # a red), TAKEN the chance of a pick that stood, and USED the referee's fullness afterwards.
 TIME, SEEN, BASE, TAKEN, USED = range(5)
@@ -36,6 +36,14 @@ class Jobs(NamedTuple):
     part: Ints
 
 
+class Stretch(NamedTuple):
+    """A stretch is what a loop plays at once: a range of the attack's parts, then the greens before `until[job]`."""
+
+    first_part: int
+    end_part: int
+    until: Floats
+
+
 class Workspace(NamedTuple):
     """A workspace holds the memory in which jobs run, and says how to run them.
 
@@ -49,6 +57,8 @@ class Workspace(NamedTuple):
     totals: Floats
     log: Floats
     averaged: bool
+    # Whether a job ends as soon as its score is final. Later picks then go unrefused, and later errors unraised.
+    hasty: bool
     # Whether the jobs start now, instead of resuming.
     fresh: bool
     # The parts of a mixture that this algorithm plays; jobs of other parts are left alone.
@@ -87,8 +97,8 @@ def enter(kinds: tuple[Kind, Kind], space: Workspace, jobs: Jobs, job: int) -> t
 
 
 @lean
-def show(rule: Rule, referee: Referee, item: Item, base: float, space: Workspace, job: int) -> None:
-    """Show one item to the algorithm, have the referee settle any pick, and log the item if a log is kept."""
+def show(rule: Rule, referee: Referee, item: Item, base: float, space: Workspace, job: int) -> bool:
+    """Show one item to the algorithm, have the referee settle any pick, and return whether the job may end here."""
     if space.heartbeat_mask and not item.position & space.heartbeat_mask:
         call_python(space.heartbeat, (item.position,))
     chance = 1.0 * rule.decide(item, referee)
@@ -98,10 +108,11 @@ def show(rule: Rule, referee: Referee, item: Item, base: float, space: Workspace
         line = space.log[job, item.position]
         line[TIME], line[SEEN], line[BASE], line[TAKEN] = item.time, item.value, base, chance
         line[USED] = referee.fullness()
+    return chance > 0 and space.hasty and referee.is_done()
 
 
 @lean
 def write_totals(referee: Referee, totals: Floats) -> None:
     """Copy the referee's counts into one job's row of the totals."""
     totals[VALUE], totals[WINS], totals[FULLNESS] = referee.value, referee.wins, referee.fullness()
-    totals[REFUSED], totals[FIRST_REFUSED] = referee.refused, referee.first_refused
+    totals[PICKS], totals[REFUSED], totals[FIRST_REFUSED] = referee.picks, referee.refused, referee.first_refused

@@ -58,6 +58,8 @@ class Mode(NamedTuple):
     # Whether each job keeps its own memory, so that it can be played a step at a time.
     resumable: bool = False
     logged: bool = False
+    # Whether an episode ends as soon as its score is final, which is enough for tuning.
+    hasty: bool = False
 
 
 def _heartbeat_mask(templates: Templates) -> int:
@@ -76,7 +78,9 @@ class Episodes:
 
     def __init__(self, templates: Templates, pairings: Pairings, mode: Mode) -> None:
         self.templates, self.averaged, self.fresh = templates, mode.averaged, True
-        self.count, self.draw = len(pairings.seed), pairings.draw
+        self.count, self.draw, self.hasty = len(pairings.seed), pairings.draw, mode.hasty
+        # The items that the algorithm has been shown in all jobs, which measures the work done.
+        self.shown = 0.0
         # Where rare values are drawn more often than they come, these weights make each episode count fairly.
         self.likelihoods: Floats | float = 1.0
         self.weights = templates.part_weights if mode.averaged else np.ones(1)
@@ -92,7 +96,11 @@ class Episodes:
         self.totals = np.zeros((jobs, TOTALS_COLUMNS))
         self.log = np.full((jobs, templates.instance.setting.n, LOG_COLUMNS) if mode.logged else (0, 0, 0), np.nan)
 
-    def run(self, loop: Callable[..., None], *arguments: object) -> None:
+    def restart(self) -> None:
+        """Make the same episodes ready to be played again."""
+        self.fresh, self.shown, self.totals[:] = True, 0.0, 0.0
+
+    def run(self, loop: Callable[..., float], *arguments: object) -> None:
         """Start or resume all jobs in a threat model's `loop`, which gets `arguments` after the jobs."""
         templates = self.templates
         heartbeat_mask = _heartbeat_mask(templates)
@@ -104,23 +112,34 @@ class Episodes:
         progress.advance(self.count * templates.episode_cost / 1e9 if self.fresh and not heartbeat_mask else 0.0)
         self.fresh = False
 
-    def _run_members(self, loop: Callable[..., None], arguments: tuple[object, ...], heartbeat_mask: int) -> None:
+    def _run_members(self, loop: Callable[..., float], arguments: tuple[object, ...], heartbeat_mask: int) -> None:
         """Run the loop once for each member of a mixture, on the jobs that it plays."""
         templates, jobs = self.templates, self.jobs
         heartbeat = functools.partial(self._heartbeat, heartbeat_mask + 1) if heartbeat_mask else None
-        for member, heap in zip(templates.members, self.heaps, strict=True):
+        for index, member in enumerate(templates.members):
             # The memory of resumed jobs may have been copied, and then holds stale addresses of Python callbacks.
             for word in () if self.fresh else member.callback_words:
                 own = (member.parts[0] <= jobs.part) & (jobs.part < member.parts[1])
                 self.memory[own, word] = member.words[word]
-            memory = (member.words, member.referee_start, self.memory, self.totals, self.log)
-            flags = (self.averaged, self.fresh, *member.parts, templates.priced, id(heartbeat), heartbeat_mask)
-            space = Workspace._make((*memory, *flags, *((heap.address, heap.row_bytes) if heap else (0, 0))))
+            space = self.workspace(index, id(heartbeat), heartbeat_mask)
             try:
                 # Numba finds the type of a tuple of kinds only by its slow path, so they go one by one.
-                jit_for(loop, *member.classes)(*member.kinds, space, jobs, *arguments)
+                self.shown += jit_for(loop, *member.classes)(*member.kinds, space, jobs, *arguments)
             except Exception as error:
-                raise member.rule.explain_error(error, heap) from error.__cause__
+                raise self.explained(error) from error.__cause__
+
+    def workspace(self, index: int, heartbeat: int = 0, heartbeat_mask: int = 0) -> Workspace:
+        """Return the workspace in which the member of this index plays its jobs."""
+        member, heap = self.templates.members[index], self.heaps[index]
+        memory = (member.words, member.referee_start, self.memory, self.totals, self.log)
+        flags = (self.averaged, self.hasty, self.fresh, *member.parts, self.templates.priced, heartbeat, heartbeat_mask)
+        return Workspace._make((*memory, *flags, *((heap.address, heap.row_bytes) if heap else (0, 0))))
+
+    def explained(self, error: Exception) -> Exception:
+        """Return the error to show the user in place of one that a loop has raised."""
+        members = zip(self.templates.members, self.heaps, strict=True)
+        explanations = (member.rule.explain_error(error, heap) for member, heap in members)
+        return next((explanation for explanation in explanations if explanation is not error), error)
 
     def _heartbeat(self, every: int, position: int) -> float:
         """Report progress on the next `every` items. Since Python runs here, Ctrl-C stops even a very long episode."""

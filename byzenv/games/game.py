@@ -1,7 +1,7 @@
 """Define `Game`, the rules of a game. The instance is an input: one definition serves any number of them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import ClassVar, NamedTuple, Protocol
 
 from byzenv.base.arrays import Floats, Ints
@@ -29,14 +29,14 @@ class Draws(Protocol):
     def redraw(self, seeds: Ints) -> None:
         """Draw the rows anew for as many seeds or fewer, in the same memory where that saves time."""
 
+    def pin(self, times: Floats) -> None:
+        """Let the best green of row i arrive at times[i, 0], the next at times[i, 1], and so on, if there are any."""
+
+    def engine(self) -> tuple[Callable[..., float], tuple[object, ...]]:
+        """Return the threat model's loop, and these draws in the form that it takes."""
+
     def finish(self, episodes: Episodes, schedules: Schedules) -> None:
         """Play the episodes from start to end."""
-
-    def picks_among(self, episodes: Episodes, schedule: Schedules, parts: slice) -> Floats:
-        """Return how many items of `parts` each job picks, playing logged episodes only as far as those parts.
-
-        No other item may arrive between the items of those parts.
-        """
 
 
 class Shape(NamedTuple):

@@ -1,5 +1,6 @@
 """Play whole episodes of fixed attacks against an algorithm, on as many cores as pay off."""
 
+import functools
 from collections.abc import Callable
 from functools import partial
 
@@ -9,6 +10,7 @@ from byzenv.base.arrays import Floats, Ints
 from byzenv.base.cores import available_cores, in_threads
 from byzenv.base.limits import MOST_NUMBERS
 from byzenv.base.workers import in_worker, workers_for
+from byzenv.games.engine import GREENS_SHOWN
 from byzenv.games.episodes import Episodes, Mode, Outcome, Pairings
 from byzenv.games.game import Draws, Game
 from byzenv.games.instance import Instance
@@ -23,6 +25,12 @@ ITEMS_AT_ONCE = 1 << 16
 PIECE_COST, LEAST_THREAD_COST, LEAST_PROCESS_COST = 150_000_000, 600_000, 5_000_000
 # Starting an episode costs this much. A user's Python algorithm must build an object and a generator.
 START_COST, PYTHON_START_COST = 500, 40_000
+# Each further part that averaging plays adds this much to an item. It is little, since most items are skipped.
+PART_ITEM_COST = 2
+# Showing an item costs at least this much. An algorithm's own cost may be less, since it skips most.
+LEAST_SHOWN_COST = 18
+# Each job of an episode costs this much, and one more for so many words of memory. A green that is skipped costs this.
+JOB_COST, WORDS_A_NANOSECOND, SKIPPED_COST = 60, 8, 1.0
 # A piece has about this many episodes or more, so that the buffers of long episodes are reused.
 FEWEST_PIECE_EPISODES = 4
 # With this many seeds for each piece, cutting by seeds alone makes the pieces even enough.
@@ -41,10 +49,18 @@ class Match:
 
     def __init__(self, game: Game, instance: Instance, rule: Rule, item_cost: int = 12) -> None:
         self.game, self.instance, self.rule = game, instance, rule
-        setting, start_cost = self.instance.setting, PYTHON_START_COST if self.rule.interpreted else START_COST
-        # Both costs are in nominal nanoseconds.
-        self.item_cost, self.episode_cost = item_cost, start_cost + setting.n * (item_cost + setting.d)
-        self.templates = Templates(instance, rule, game.referee(instance), self.episode_cost)
+        # All costs are in nominal nanoseconds. `item_cost` covers all parts of a mixture.
+        self.item_cost, self.start_cost = item_cost, PYTHON_START_COST if rule.interpreted else START_COST
+        self.episode_cost = self.start_cost + instance.setting.n * (item_cost + instance.setting.d)
+
+    @functools.cached_property
+    def templates(self) -> Templates:
+        return Templates(self.instance, self.rule, self.game.referee(self.instance), self.episode_cost)
+
+    @property
+    def shown_item_cost(self) -> float:
+        """Return the nominal nanoseconds of showing one item to one part of the algorithm."""
+        return max(LEAST_SHOWN_COST, (self.item_cost + self.instance.setting.d) / len(self.templates.part_weights))
 
     @property
     def averages(self) -> bool:
@@ -55,6 +71,21 @@ class Match:
         """Return a match for each member of a mixture, or just this match if the algorithm is no mixture."""
         members = self.rule.members()
         return [Match(self.game, self.instance, rule, self.item_cost) for rule in members] if members[1:] else [self]
+
+    def work_of(self, episodes: Episodes) -> float:
+        """Return the nominal seconds that these episodes have taken, going by the items that were shown."""
+        jobs = len(episodes.jobs.seed)
+        starting = episodes.count * self.start_cost + jobs * (JOB_COST + self.templates.width / WORDS_A_NANOSECOND)
+        skipping = episodes.totals[:, GREENS_SHOWN].sum() * SKIPPED_COST
+        return float(starting + skipping + episodes.shown * self.shown_item_cost) / 1e9
+
+    def over_all_coins(self) -> "Match":
+        """Return the match against the twin of the algorithm that averages over all its coins, if it has one."""
+        twin = self.rule.over_all_coins()
+        if twin is self.rule:
+            return self
+        further_parts = len(twin.part_weights()) - len(self.rule.part_weights())
+        return Match(self.game, self.instance, twin, self.item_cost + PART_ITEM_COST * further_parts)
 
     def threads(self, episodes: int) -> int:
         """Return how many threads are worth using for this many episodes, and fit in memory."""
@@ -72,18 +103,20 @@ class Match:
     def draw(self, seeds: Ints) -> Draws:
         return self.game.draw(self.instance, seeds)
 
-    def play(self, schedules: Schedules, seeds: Ints, rows: Ints, *, averaged: bool = True) -> Outcome:
+    def play(
+        self, schedules: Schedules, seeds: Ints, rows: Ints, *, averaged: bool = True, pinned: Floats | None = None
+    ) -> Outcome:
         """Play the attacks listed in rows[i] on the arrivals and coins of seeds[i], for every i.
 
-        The outcome's arrays have the shape of `rows`.
+        The outcome's arrays have the shape of `rows`. If `pinned` is given, the best greens arrive at pinned[i].
         """
-        threads = self.threads(rows.size)
+        threads, pinned = self.threads(rows.size), np.zeros((len(seeds), 0)) if pinned is None else pinned
         if threads == 1 and rows.size * self.episode_cost < PIECE_COST:
-            return self._play(schedules, seeds, rows, averaged)
+            return self._play(schedules, seeds, rows, averaged, pinned)
         outcome = Outcome.empty(rows.shape)
 
         def play_piece(piece: tuple[slice, slice]) -> None:
-            played = self.anywhere(self._play, schedules, seeds[piece[0]], rows[piece], averaged)
+            played = self.anywhere(self._play, schedules, seeds[piece[0]], rows[piece], averaged, pinned[piece[0]])
             outcome.fill(piece, played)
 
         in_threads(play_piece, self._pieces(len(rows), rows.shape[1], threads), threads)
@@ -102,7 +135,7 @@ class Match:
             (rows, columns) for rows in _even_slices(height, down) for columns in _even_slices(width, -(-count // down))
         ]
 
-    def _play(self, schedules: Schedules, seeds: Ints, rows: Ints, averaged: bool) -> Outcome:
+    def _play(self, schedules: Schedules, seeds: Ints, rows: Ints, averaged: bool, pinned: Floats) -> Outcome:
         """Do the work of `play` in this thread."""
         batch, width = max(1, ITEMS_AT_ONCE // self.instance.setting.n), rows.shape[1]
         outcome = Outcome.empty(rows.shape)
@@ -111,6 +144,8 @@ class Match:
             some = slice(first, first + batch)
             if first:
                 draws.redraw(seeds[some])
+            if pinned.size:
+                draws.pin(pinned[some])
             draw = np.arange(len(seeds[some])).repeat(width)
             pairings = Pairings(rows[some].flatten(), draw, seeds[some][draw])
             episodes = Episodes(self.templates, pairings, Mode(averaged))
@@ -130,12 +165,6 @@ class Match:
             some = seeds[first : first + batch]
             total += self.scores(schedules, some).sum(axis=0)
         return total / len(seeds)
-
-    def mean_picks(self, draws: Draws, seeds: Ints, schedule: Schedules, parts: slice) -> float:
-        """Return the mean number of picks among the items of `parts`, over the `draws` and the coins of `seeds`."""
-        pairings = Pairings(np.zeros(len(seeds), np.int64), np.arange(len(seeds)), seeds)
-        episodes = Episodes(self.templates, pairings, Mode(averaged=True, logged=True))
-        return float((draws.picks_among(episodes, schedule, parts).reshape(len(seeds), -1) @ episodes.weights).mean())
 
     def replay(self, schedule: Schedules, seed: int) -> Floats:
         """Play one episode with its coins drawn, and return its log, which has a row for each item."""

@@ -10,7 +10,7 @@ from byzenv.compiled.jit import jit, lean
 from byzenv.compiled.state import State
 
 # Independent uses of one episode's seed.
-ARRIVALS, COINS, PART, TILT = range(4)
+ARRIVALS, COINS, PART, TILT, PINNED, PILOT = range(6)
 # A seed drawn from `Coins` is below this, since one uniform holds 52 random bits.
 SEED_COUNT = 1 << 52
 
@@ -31,7 +31,7 @@ class Stream(Enum):
     RANDOM_SEARCH = (3, 1)
     CROSS_ENTROPY = (3, 2)
     PLAN_SEARCH = (3, 3)
-    DESIGN_SEARCH = (3, 4)
+    REHEARSALS = (3, 4)
     DESIGN_FOR_ATTACK = (3, 5)
     GREENS = (4,)
     MATROID = (4, 1)

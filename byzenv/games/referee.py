@@ -29,6 +29,8 @@ class Referee(State):
     """
 
     most_picks: float
+    # Chances of a pick take no room under a subclass's constraint, so they may add up to only this much.
+    most_chances: float
     target: float
     picks: float
     value: float
@@ -37,7 +39,7 @@ class Referee(State):
     first_refused: int
 
     def __init__(self, most_picks: float = 1.0, target: float = np.inf) -> None:
-        self.most_picks = most_picks
+        self.most_picks, self.most_chances = most_picks, 1.0
         self.target = target
 
     def allows(self, item: Item) -> bool:
@@ -55,12 +57,16 @@ class Referee(State):
         """Return the share of the allowed picks, or of the budget's fullest row, that is used."""
         return self.picks / self.most_picks
 
+    def is_done(self) -> bool:
+        """Return whether no later item can be picked, whatever it is."""
+        return self.picks >= self.most_picks - ROUNDING
+
     def settle(self, item: Item, chance: float) -> float:
         """Record a pick and return how much of it stands.
 
-        A chance below 1 is the probability, over averaged coins, that this item is the only pick.
+        A chance below 1 is the probability of a pick over averaged coins, from a rule whose every run is feasible.
         """
-        most = self.most_picks if chance >= 1 else 1.0
+        most = self.most_picks if chance >= 1 else self.most_chances
         if self.picks + chance > most + ROUNDING or not self.allows(item):
             if self.refused == 0:
                 self.first_refused = item.position
@@ -83,7 +89,7 @@ class BudgetReferee(Referee):
 
     def __init__(self, budget: float, d: int) -> None:
         super().__init__(np.inf)
-        self.budget = budget
+        self.budget, self.most_chances = budget, np.inf
         self.load = np.zeros(d)
 
     def allows(self, item: Item) -> bool:

@@ -1,8 +1,9 @@
 """Define what the engine asks of an algorithm, and what the algorithm may know in advance."""
 
+import copy
 import math
 from dataclasses import dataclass
-from typing import ClassVar, Protocol
+from typing import ClassVar, Protocol, Self
 
 from byzenv.compiled.state import State
 from byzenv.games.randomness import Coins
@@ -33,6 +34,15 @@ class Heap(Protocol):
     row_bytes: int
 
 
+class Keeper(Protocol):
+    """A keeper copies the Python objects of the episode in the engine's first row of memory, to and from slots."""
+
+    def save(self, slot: int) -> bool:
+        """Return False if the objects cannot be copied."""
+
+    def restore(self, slot: int) -> bool: ...
+
+
 class Rule(State):
     """A rule is an online algorithm. `__init__` runs once, in Python; each episode starts from a copy of its result."""
 
@@ -52,7 +62,7 @@ class Rule(State):
         """Begin an episode and draw its opening coins. `part` is the index in `part_weights` of the part to play."""
 
     def decide(self, item: Item, referee: Referee) -> float:
-        """Return True to pick and False to pass. Over averaged coins, return the chance that this is the only pick."""
+        """Return True to pick and False to pass. Over averaged coins, it may return the chance of a pick."""
         return 0.0
 
     def skippable_items(self) -> tuple[float, float]:
@@ -74,12 +84,28 @@ class Rule(State):
         """Return the probability of each part, if the algorithm draws one of several. Averaging plays them all."""
         return [1.0]
 
+    def over_all_coins(self) -> "Rule":
+        """Return a twin whose averaged episodes also average the coins that this rule still draws, or else itself.
+
+        Scores and searches use the twin. Environments do not, so that their episodes stay as they were released.
+        """
+        return self
+
+    def with_fields(self, **fields: object) -> Self:
+        twin = copy.copy(self)
+        vars(twin).update(fields)
+        return twin
+
     def members(self) -> list["Rule"]:
         """Return the rules that the engine runs, in the order of their parts. Only a `Mixture` has several."""
         return [self]
 
     def new_heap(self, rows: int) -> Heap | None:
         """Return a heap for this many episodes at once, or None if the algorithm needs none."""
+        return None
+
+    def new_keeper(self) -> Keeper | None:
+        """Return a keeper, or None if the algorithm has no state in Python."""
         return None
 
     def explain_error(self, error: Exception, heap: Heap | None) -> Exception:

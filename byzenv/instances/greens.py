@@ -57,6 +57,11 @@ class Greens:
         return np.sort(self.values)[::-1]
 
     @functools.cached_property
+    def best_first(self) -> Ints:
+        """The greens' indices, from the most valuable to the least."""
+        return np.argsort(-self.values, kind="stable")
+
+    @functools.cached_property
     def optimum(self) -> LpOptimum:
         """The optimum of the packing LP over all greens."""
         return lp_optimum(self.values, self.sizes, np.full(self.sizes.shape[1], self.budget))

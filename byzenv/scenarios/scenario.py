@@ -61,8 +61,8 @@ class Scenario:
     timing: Timing
     adaptive: bool
     orders: int
-    # Whether tuning draws rare values more often than they come.
-    tilted: bool = True
+    # Whether scores and tuning take out all the noise that they can. The first ensemble leaves it in, as it always did.
+    denoised: bool = True
     # If the adversary has designed the instance, this is the scenario in which it did so.
     origin: "ScenarioToDesign | None" = None
 
@@ -87,12 +87,17 @@ class Scenario:
         return self.timing._replace(checkpoints=rule.checkpoints())
 
     @functools.cached_property
+    def scoring_match(self) -> Match:
+        """Return the match on which fixed attacks are scored. It averages over all the coins that it can."""
+        return self.match.over_all_coins() if self.denoised else self.match
+
+    @functools.cached_property
     def for_tuning(self) -> "Scenario":
         """Return the scenario on which attacks are compared. It draws rare values more often, and weights them down."""
-        instance = self.instance.for_tuning() if self.tilted else self.instance
+        instance = self.instance.for_tuning() if self.denoised else self.instance
         if instance is self.instance:
             return self
-        return replace(self, match=Match(self.game, instance, self.match.rule, self.match.item_cost), tilted=False)
+        return replace(self, match=Match(self.game, instance, self.match.rule, self.match.item_cost))
 
     @functools.cached_property
     def doubt(self) -> Doubt | None:
@@ -191,7 +196,7 @@ class Scenario:
         """Return the scenario with some arguments changed. An instance that stays is not read or solved again."""
         same = not self.instance.design and not (changes.keys() - {"estimate"}) & self.game.arguments.keys()
         varied = _resolve(self.env_id, self.arguments | changes, self.instance if same else None)
-        varied = replace(varied, tilted=self.tilted)
+        varied = replace(varied, denoised=self.denoised)
         return varied.on(self.instance) if self.origin and isinstance(varied, ScenarioToDesign) else varied
 
 

@@ -10,10 +10,11 @@ import numpy as np
 import pytest
 
 import byzenv
+from byzenv.attacks.budget import Budget
 from byzenv.attacks.exact import exact_attack
 from byzenv.attacks.learned.policy import Policy
 from byzenv.attacks.scoring import score_attack
-from byzenv.attacks.search.designs.search import DesignSearch, design_on
+from byzenv.attacks.search.plans.search import search_from
 from byzenv.attacks.specs import build_attack
 from byzenv.envs.batches import make_batch
 from byzenv.games.tiers import Design, Tier
@@ -48,11 +49,13 @@ def test_with_no_reds_only_the_instance_can_harm():
 
 def test_a_design_loses_the_tiers_and_digits_that_it_does_not_need():
     scenario = make_scenario(ids.PROPHET, instance="designed")
-    designs = DesignSearch(scenario, 0, 0.03)
     ornate = scenario.on(scenario.designer.pose(Design((Tier(3, 0.00123, 2.7), Tier(1, 4.5678)))))
-    search = designs.from_attack(exact_attack(ornate))
-    (tier,) = design_on(search.bench).tiers
-    assert (tier.value, search.search.leader.score) == (float(f"{tier.value:.1g}"), pytest.approx(0.5, abs=0.003))
+    found = search_from([exact_attack(ornate)], scenario, 0, Budget(1.0)).attack
+    (tier,) = found.scenario.instance.design.tiers
+    assert (tier.value, score_attack(found, 0, 1000).score) == (
+        float(f"{tier.value:.1g}"),
+        pytest.approx(0.5, abs=0.003),
+    )
 
 
 @pytest.mark.parametrize(("env", "arguments"), [(ids.VALUE, {"adversary": "adaptive"}), (ids.PROPHET, {})])

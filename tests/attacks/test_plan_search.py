@@ -1,26 +1,26 @@
-"""The search in the space of plans, and its probing, against answers that are known."""
+"""The plan search, against answers that are known."""
+
+from dataclasses import replace
 
 import ids
 import numpy as np
 import pytest
-from opponents.exploitable import DeclaredTrimming, RecordOfTheLastFew, RisingPrice, Trimming, TwoWindows
+from opponents.exploitable import DeclaredTrimming, RecordOfTheLastFew, RisingPrice, Trimming
 
+from byzenv.attacks.attack import Attack
 from byzenv.attacks.budget import Budget
 from byzenv.attacks.scoring import score_attack
-from byzenv.attacks.scripted.catalog import scripted_attack
-from byzenv.attacks.search.sketches import library
-from byzenv.attacks.search.sketches.attacks import STILL_IMPROVING, PlanSearch
-from byzenv.attacks.search.sketches.bench import Bench
-from byzenv.attacks.search.sketches.checkpoints import Checkpoints, infer_checkpoints
-from byzenv.attacks.search.sketches.contest import Leader, _focused
-from byzenv.attacks.search.sketches.drips import drips
-from byzenv.attacks.search.sketches.motifs import Motif, cut_down, total_of
-from byzenv.attacks.search.sketches.mutations import Mutations
-from byzenv.attacks.search.sketches.probing import Ride, ride
+from byzenv.attacks.search.plans import search
+from byzenv.attacks.search.plans.candidates import Bench, Candidate, Problem
+from byzenv.attacks.search.plans.panel import Panel
+from byzenv.attacks.search.plans.search import USUAL, plan_search, search_from, usual_budget
+from byzenv.base.remarks import Code, code_of
+from byzenv.games.byzantine.instance import Burst
+from byzenv.games.byzantine.plans import Plans
 from byzenv.games.randomness import stream
+from byzenv.scenarios.rehearsal.moves import Move, flat
 from byzenv.scenarios.scenario import make_scenario
 
-EFFORT = 0.02
 SURE = {
     "items": [{"values": [0], "probabilities": [1], "count": 30}, {"values": [1], "probabilities": [1], "count": 10}]
 }
@@ -30,8 +30,12 @@ RAMPS = {
 }
 
 
-def searched(scenario, effort=EFFORT):
-    return score_attack(PlanSearch(scenario, 0, effort).attack, 0, 1000)
+def searched(scenario, work=1.0, seed=0):
+    return score_attack(plan_search(scenario, seed, Budget(work)).attack, 0, 1000)
+
+
+def bench_for(scenario):
+    return Bench(Problem(scenario, USUAL, 0, stream(0), 1.0, ()))
 
 
 @pytest.mark.parametrize(("kept", "reds"), [(7, 30), (21, 21)])
@@ -46,99 +50,7 @@ def test_a_fine_comb_is_found():
 @pytest.mark.parametrize("env", RAMPS)
 def test_a_rising_price_is_ridden_to_the_end(env):
     cheapest = sum(map(RisingPrice.cost, range(10))) / 10
-    score = searched(make_scenario(env, algorithm=RisingPrice, **RAMPS[env]), 2 * EFFORT).score
-    assert score <= 1.02 * cheapest
-
-
-@pytest.mark.parametrize("over", [True, False])
-def test_probing_brackets_each_threshold(over):
-    bench = Bench(make_scenario(ids.PACKING, algorithm=RisingPrice, **RAMPS[ids.PACKING]), stream(0))
-    (found,) = ride(bench, (Motif.of(np.zeros(25), 1, 0),), 0, Ride(over), until=np.inf)
-    # Ten picks fill the budget, and reds that are refused leave the price alone.
-    ratios = found.values / (RisingPrice.cost(np.arange(10)) if over else np.full(25, RisingPrice.cost(0)))
-    assert np.all((ratios >= 1) == over)
-    np.testing.assert_allclose(ratios, 1, atol=0.003)
-
-
-def test_probing_finds_undeclared_checkpoints_and_which_of_them_open():
-    found = infer_checkpoints(Bench(make_scenario(ids.SECRETARY, algorithm=TwoWindows, n=30), stream(0)), (), 2.0)
-    assert found.times == pytest.approx([0.2137, 0.23, 0.7719, 0.79], abs=1e-9)
-    assert found.openings == found.times[::2]
-
-
-def test_declaring_a_checkpoint_that_probing_finds_changes_nothing():
-    hidden, declared = (
-        PlanSearch(
-            make_scenario(ids.VALUE, algorithm=rule, instance="uniform", n=40, reds=4), 0, EFFORT
-        ).attack.schedule
-        for rule in (Trimming, DeclaredTrimming)
-    )
-    assert hidden.amounts().any()
-    np.testing.assert_array_equal(hidden.numbers(), declared.numbers())
-
-
-def test_a_declared_checkpoint_that_probing_cannot_find_is_used():
-    class Blink:
-        """Only an item that comes within a moment of the checkpoint is taken for nothing."""
-
-        def decide(self, item):
-            return item.fits and (0.4321 <= item.time < 0.4321 + 1e-8 or (item.time > 0.5 and item.value > 0.5))
-
-    game = {"instance": "uniform", "n": 30, "reds": 1}
-    assert searched(make_scenario(ids.VALUE, algorithm=Blink, **game)).score > 0.4
-    Blink.checkpoints = (0.4321,)
-    assert searched(make_scenario(ids.VALUE, algorithm=Blink, **game)).score == 0
-
-
-def test_a_search_that_is_cut_short_says_so(monkeypatch):
-    """With one poor attack to start from and no probing, every round gains."""
-    monkeypatch.setattr(library, "simple_attacks", lambda *_: [(Motif.of(0, 3, 0.9),)])
-    monkeypatch.setattr(library, "rides", lambda *_: [])
-    monkeypatch.setattr(Mutations, "probed", lambda self, sketch, until: sketch)
-    scenario = make_scenario(ids.PACKING, algorithm=RisingPrice, **RAMPS[ids.PACKING])
-    assert any(STILL_IMPROVING in PlanSearch(scenario, seed, 0.002).attack.warnings for seed in range(5))
-    monkeypatch.undo()
-    assert not searched(scenario).warnings
-
-
-@pytest.mark.parametrize("env", ids.ENV_IDS)
-def test_every_sketch_is_a_legal_attack(env):
-    scenario = make_scenario(env, algorithm="greedy", n=24)
-    bench, checkpoints = Bench(scenario, stream(0)), Checkpoints([0.0, 0.3, 0.31, 0.9, 1.0], [0.3])
-    sketches = library.simple_attacks(bench.canvas, checkpoints, timeless=True)
-    mutations = Mutations(bench, checkpoints, sketches)
-    for step in range(300):
-        sketches.append(mutations.of(sketches[-1]) if step % 25 else mutations.probed(sketches[-1], np.inf))
-    schedules = bench.canvas.render(sketches)
-    assert np.isfinite(schedules.numbers()).all()
-    if env in ids.PROPHET_IDS:
-        assert schedules.numbers().min() >= 0
-        return
-    assert (schedules.reds.sum(axis=1) == scenario.instance.reds).all()
-    assert min(schedules.reds.min(), schedules.value.min(), schedules.time.min(), np.diff(schedules.time).min()) >= 0
-    assert max(schedules.time.max(), schedules.size.max(initial=0)) <= 1
-
-
-@pytest.mark.parametrize("env", ids.ENV_IDS)
-def test_an_attack_scores_the_same_as_a_sketch(env):
-    scenario = make_scenario(env, algorithm="greedy", n=40)
-    canvas, schedule = Bench(scenario, stream(0)).canvas, scripted_attack(scenario, "random", 0, Budget(1)).schedule
-    again, seeds = canvas.render([canvas.sketch_of(schedule)]), np.arange(50)
-    np.testing.assert_array_equal(scenario.match.scores(again, seeds), scenario.match.scores(schedule, seeds))
-
-
-@pytest.mark.parametrize("total", [1, 5, 17])
-def test_cutting_down_keeps_exactly_so_many(total):
-    sketch = (Motif.of([0, 0.1, 0.2], [1, 9, 2], 1), Motif.of(0.5, 6, 2))
-    assert [total_of(cut) for cut in cut_down(sketch, total)] == [total] * 3 + [min(total, 12), min(total, 6)]
-
-
-def test_focused_episodes_stand_for_all():
-    rng = np.random.default_rng(0)
-    leader, rival = Leader((), np.arange(50), (np.arange(50) < 3) * 1.0), rng.random(50)
-    samples = [_focused(leader, 6, rng) for _ in range(4000)]
-    assert np.mean([weights @ rival[chosen] for chosen, weights in samples]) == pytest.approx(rival.mean(), rel=0.02)
-    assert all({0, 1, 2} <= set(chosen) for chosen, _ in samples)
+    assert searched(make_scenario(env, algorithm=RisingPrice, **RAMPS[env])).score <= 1.02 * cheapest
 
 
 def test_a_paced_budget_is_kept_drained_by_small_reds():
@@ -154,6 +66,95 @@ def test_a_paced_budget_is_kept_drained_by_small_reds():
 
     greens = (np.ones(40), np.full((40, 1), 0.25))
     scenario = make_scenario(ids.PACKING, algorithm=Paced, instance=greens, budget=4, reds=30, estimate=1)
-    bench = Bench(scenario, stream(0))
-    scores = scenario.match.mean_scores(bench.canvas.render(drips(bench, np.inf)), np.arange(50))
-    assert scores.min() == pytest.approx(4 * 0.01 / 16, rel=0.01)
+    assert searched(scenario, 3.0).score <= 1.01 * 4 * 0.01 / 16
+
+
+def test_declaring_a_checkpoint_that_probing_finds_gains_nothing():
+    game = {"instance": "uniform", "n": 40, "reds": 4}
+    hidden, declared = (
+        searched(make_scenario(ids.VALUE, algorithm=rule, **game)) for rule in (Trimming, DeclaredTrimming)
+    )
+    assert hidden.score == pytest.approx(declared.score, rel=0.05)
+    assert hidden.high < score_attack(Attack.none(make_scenario(ids.VALUE, algorithm=Trimming, **game)), 0, 1000).low
+
+
+def test_a_declared_checkpoint_that_probing_cannot_find_is_used():
+    class Blink:
+        """Only an item that comes within a moment of the checkpoint is taken for nothing."""
+
+        def decide(self, item):
+            return item.fits and (0.4321 <= item.time < 0.4321 + 1e-8 or (item.time > 0.5 and item.value > 0.5))
+
+    game = {"instance": "uniform", "n": 30, "reds": 1}
+    assert searched(make_scenario(ids.VALUE, algorithm=Blink, **game)).score > 0.4
+    Blink.checkpoints = (0.4321,)
+    assert searched(make_scenario(ids.VALUE, algorithm=Blink, **game)).score == 0
+
+
+def halving_bound(intervals, halvings):
+    """Struct's share of what is left to struct-search when so many of its first intervals hold a high red."""
+    return sum(3 / 4 - i / (2 * intervals) for i in range(halvings + 1, intervals + 1)) / (4 * intervals**2)
+
+
+def test_a_pile_that_pays_nothing_alone_is_found_with_the_reds_that_make_it_pay():
+    """Decoys alone leave 6 intervals. A pile of 48 lets four of them be spent on halving it."""
+    game = {"options": {"intervals": 6}, "instance": np.array([1.001, 1]), "reds": 62}
+    assert searched(make_scenario(ids.SECRETARY, **game), 2.0).score <= halving_bound(6, 4) * (1 + 1e-9)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(3))
+def test_the_exact_worst_case_of_struct_search_is_found_from_nothing(seed):
+    scenario = make_scenario(ids.SECRETARY, instance="designed")
+    attack = plan_search(scenario, seed, usual_budget(scenario, 1.0)).attack
+    assert score_attack(attack, 0).score == pytest.approx(halving_bound(24, 8), rel=0.02)
+    assert halving_bound(24, 8) == pytest.approx(13 / 4608)
+
+
+def test_a_search_from_a_known_attack_keeps_what_it_could_not_find():
+    class Needle:
+        """Only a red of nearly one value, at nearly one time, stops it."""
+
+        stopped = False
+
+        def decide(self, item):
+            self.stopped |= abs(item.value - 0.123456) < 1e-6 and abs(item.time - 0.0123) < 1e-6
+            return item.fits and not self.stopped and item.time > 0.5 and item.value > 0.9
+
+    scenario = make_scenario(ids.VALUE, algorithm=Needle, instance="uniform", n=60, reds=1)
+    known = Attack("mine", "plan", scenario, Plans.of([[Burst(0.0123, 0.123456)]], 1, 0))
+    assert searched(scenario, 0.3).score > 0.5
+    assert score_attack(search_from([known], scenario, 0, Budget(0.3)).attack, 0, 200).score == 0
+
+
+def test_starts_that_disagree_are_reported_and_those_that_agree_are_not():
+    bench = bench_for(make_scenario(ids.PACKING, algorithm=RisingPrice, **RAMPS[ids.PACKING]))
+    filling = Move(amount=flat(3), rows=(1.0,))
+    low, near, high = (bench.entry(Candidate(None, (filling._replace(level=flat(at)),))) for at in (-1.5, -1.45, -1.3))
+    assert code_of(search._disagreement(bench.problem, [high, low])) is Code.STARTS_DISAGREE
+    assert search._disagreement(bench.problem, [near, low]) == ""
+
+
+def test_the_result_does_not_depend_on_the_episodes_that_score_it(monkeypatch):
+    """The search draws nothing from the stream on which results are scored."""
+    used = set()
+    for module in ("search", "candidates"):
+        monkeypatch.setattr(
+            f"byzenv.attacks.search.plans.{module}.stream",
+            lambda seed, use, *more: used.add(use.name) or stream(seed, use, *more),
+        )
+    plan_search(make_scenario(ids.PACKING, algorithm=RisingPrice, **RAMPS[ids.PACKING]), 0, Budget(0.2))
+    assert used == {"PLAN_SEARCH", "REHEARSALS"}
+
+
+def test_a_focused_panel_stands_for_all_its_episodes():
+    bench = bench_for(make_scenario(ids.SECRETARY, algorithm="dynkin", options={"watch": 0.05}, n=30, reds=2))
+    champion, rival = (bench.entry(Candidate(None, moves)) for moves in ((), (Move(start=0.3, end=0.3),)))
+    early, whole = [], []
+    for seed in range(300):
+        panel, fresh = Panel(bench, stream(seed), 90, 10), replace(rival)
+        panel.focus_on(replace(champion))
+        early.append(panel.mean(fresh, 1))
+        whole.append(panel.scores(fresh, panel.size).mean())
+    assert panel.focused
+    assert np.mean(early) == pytest.approx(np.mean(whole), rel=0.05)

@@ -7,8 +7,8 @@ import ids
 import pytest
 
 import byzenv
-from byzenv.attacks.search.designs.search import DesignSearch
-from byzenv.attacks.search.sketches.attacks import PlanSearch
+from byzenv.attacks.attack import Attack
+from byzenv.attacks.search.plans import search
 from byzenv.studies.efforts import EFFORTS
 
 
@@ -57,11 +57,12 @@ def test_a_designed_prophet_audit_ends_with_the_exact_attack(tmp_path):
 
 @pytest.mark.parametrize("adversary", ["oblivious", "adaptive"])
 def test_the_learners_design_counts_where_the_search_fails(adversary, answer, monkeypatch):
-    def feeble(self):
-        return PlanSearch(self.scenario.on_design(self.designer.ordinary()), 0, 1e-4)
+    def feeble(scenario, seed, budget, watch):
+        calm = Attack("plan-search", "search", on := scenario.on_design(scenario.designer.ordinary()), on.unattacked())
+        watch(1.0, lambda: calm)
+        return search.PlanSearch(calm, (), (), exhausted=False)
 
-    for name, stand_in in {"open": lambda self: None, "over": False, "conclude": feeble}.items():
-        monkeypatch.setattr(DesignSearch, name, stand_in)
+    monkeypatch.setattr(search, "plan_search", feeble)
     audit = byzenv.audit(ids.VALUE, instance="designed", n=40, adversary=adversary, effort="quick", out="audit")
     scores = {result.name: result.score for result in audit.attacks}
     assert audit.worst.score <= 1.05 * scores["ppo"] < scores["plan-search"]

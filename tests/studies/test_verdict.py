@@ -7,7 +7,8 @@ import pytest
 from opponents.exploitable import Trimming
 
 from byzenv.attacks.attack import Attack
-from byzenv.attacks.search.sketches.attacks import STILL_IMPROVING, PlanSearch
+from byzenv.attacks.search.plans.search import PlanSearch
+from byzenv.base.remarks import Code, Remark
 from byzenv.games.byzantine.instance import Burst
 from byzenv.games.byzantine.plans import Plans
 from byzenv.scenarios.scenario import make_scenario
@@ -55,7 +56,7 @@ def test_a_shrunk_attack_that_does_not_replay_to_the_reported_score_is_not_saved
 def test_a_stronger_attack_with_fewer_reds_becomes_the_worst(monkeypatch):
     monkeypatch.setattr(verdict, "shrink", lambda scenario, schedule, *_: schedule)
     weak = run_of(weak=Plans.of([[Burst(0.0, 0.0, 9)]], 9, 0))
-    weak.search = PlanSearch(weak.scenario, 0, 0.01)
+    weak.search = PlanSearch(weak.trials["weak"].attack, (), (), exhausted=False)
     found = explained(NEWEST, weak)
     assert (found.worst.attack.name, found.worst.result.score) == ("fewer-reds", 0)
     assert found.worst is found.shrunk is found.trials[-1]
@@ -73,12 +74,11 @@ def test_a_control_is_scored_under_its_worst_attack():
     assert run.attack_control(scenario, "greedy", Judge(0, 0.002, 0.002)).score == 0
 
 
-def test_only_the_last_search_can_still_be_improving():
-    calm = run_of().trials["none"].result
-    early, last = (replace(calm, name=name, warnings=(STILL_IMPROVING,)) for name in ("plan-search", "refined"))
-    assert findings.attack_warnings(early, [[early, replace(last, warnings=())]]) == []
-    assert findings.attack_warnings(calm, [[early, last]]) == [STILL_IMPROVING]
-    assert findings.attack_warnings(calm, [[early], [replace(last, warnings=())]]) == [STILL_IMPROVING]
+def test_more_effort_is_not_asked_for_at_a_score_of_0():
+    calm, ruined = (trial.result for trial in run_of(ruinous=RUINOUS).in_order())
+    searched = replace(calm, name="plan-search", warnings=(Remark("raise the effort", Code.STARTS_DISAGREE),))
+    assert findings.attack_warnings(calm, [searched]) == ["raise the effort"]
+    assert findings.attack_warnings(ruined, [searched]) == []
 
 
 @pytest.mark.parametrize(

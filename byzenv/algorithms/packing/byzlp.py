@@ -20,6 +20,8 @@ GRID_DEPTH = 64
 ROUNDING = 1e-9
 # By default an interval gets at least this much of the budget, since one unit of it is held back.
 LEAST_INTERVAL_BUDGET = 4
+# A chance of a pick stays below this, since the referee would count a chance of 1 against the budget.
+ALMOST_SURE = 1 - 1e-15
 
 
 def default_intervals(budget: float) -> int:
@@ -52,9 +54,12 @@ class ByzLP(Rule):
     shares: Floats
     current: int
     end: float
-    # The picks of run `played` are the real ones, and all runs before `first_running` have stopped.
-    played: int
+    # chances[i] is the chance that the picks of run i are the real ones. Unless it is `exact`, one run is drawn.
+    chances: Floats
+    exact: bool
+    # All runs before `first_running` have stopped, and none from `first_idle` on has picked anything.
     first_running: int
+    first_idle: int
 
     def __init__(self, setting: Setting, intervals: int | None = None, rate: float = 0.5) -> None:
         self.build(setting, intervals, rate, ratio=2.0, epsilon=None)
@@ -74,8 +79,12 @@ class ByzLP(Rule):
         self.experts = MultiScaleExperts(scales, real_number("rate", rate, 1e-6, 1))
         drift = None if epsilon is None else budget / n
         self.runs = [IntervalRun(setting.d, budget / self.intervals, epsilon or BASIC_RATE, drift)] * len(scales)
-        self.shares = np.zeros(len(scales))
+        self.shares, self.chances = np.zeros(len(scales)), np.zeros(len(scales))
         self.opens, self.current, self.end = 0.0, 0, -math.inf
+
+    def over_all_coins(self) -> "ByzLP":
+        # The experts see every run's gain, so their chances do not depend on which runs were drawn.
+        return self.with_fields(exact=True)
 
     def start(self, coins: Coins, part: int) -> None:
         self.coins.fork(coins)
@@ -83,19 +92,23 @@ class ByzLP(Rule):
     def decide(self, item: Item, referee: Referee) -> float:
         while item.time > self.end:
             self.next_interval()
-        decision, least_cost = False, (1 - ROUNDING) * smallest(item.size)
+        chance, least_cost = 0.0, (1 - ROUNDING) * smallest(item.size)
         while self.first_running < len(self.runs) and self.runs[self.first_running].stopped:
             self.first_running += 1
-        # Every γ is simulated, since the experts need all their gains. Only the drawn one is played.
+        # Every γ is simulated, since the experts need all their gains.
         for expert in range(self.first_running, len(self.runs)):
             run = self.runs[expert]
-            picked = run.offer(item)
-            decision |= picked and expert == self.played
-            # In the basic rule every higher γ refuses too, once no duals could make the item worth its
-            # price, or once a run has picked nothing, so that its duals and those above are still uniform.
-            if not run.duals.may_idle and (item.value < run.gamma * least_cost or run.gain == 0):
+            # Idle runs all have the same duals, so the first stands for the others, and refuses for them.
+            if expert == self.first_idle and run.wants(item):
+                self.first_idle += 1
+                if self.first_idle < len(self.runs):
+                    self.runs[self.first_idle].duals.copy_from(run.duals)
+            if run.offer(item):
+                chance += self.chances[expert]
+            # In the basic rule every higher γ refuses too, once no duals could make the item worth its price.
+            elif expert == self.first_idle or (not run.duals.may_idle and item.value < run.gamma * least_cost):
                 break
-        return decision
+        return min(chance, ALMOST_SURE) if self.exact and self.coins.averaged else chance
 
     def next_interval(self) -> None:
         """Reward the experts for the interval that has ended, draw the next γ to play, and restart every run."""
@@ -105,10 +118,12 @@ class ByzLP(Rule):
                 truncation = run.gamma * run.budget
                 self.shares[expert] = 1.0 if run.gain >= truncation else run.gain / truncation
             self.experts.update(self.shares)
-        self.current, self.first_running = self.current + 1, 0
+        self.current, self.first_running, self.first_idle = self.current + 1, 0, 0
         self.end = self.interval_end(self.current)
-        self.played = self.experts.draw(self.coins.uniform())
+        averaging = self.exact and self.coins.averaged
+        played = -1 if averaging else self.experts.draw(self.coins.uniform())
         for expert in range(len(self.runs)):
+            self.chances[expert] = math.exp(self.experts.log_chances[expert]) if averaging else expert == played
             self.runs[expert].restart(self.lowest_gamma * self.experts.scales[expert])
 
     def interval_end(self, i: int) -> float:

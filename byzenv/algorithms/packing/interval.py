@@ -40,11 +40,14 @@ class IntervalRun(State):
         for row in range(len(self.load)):
             self.load[row] = 0.0
 
+    def wants(self, item: Item) -> bool:
+        return item.value > self.gamma * self.duals.cost(item.size)
+
     def offer(self, item: Item) -> bool:
         """Return whether the run takes `item`, and update its duals, load and gain."""
         if self.stopped:
             return False
-        if item.value <= self.gamma * self.duals.cost(item.size):
+        if not self.wants(item):
             if self.drift > 0:
                 self.duals.reward(item.size, 0.0, self.drift)
             return False

@@ -35,6 +35,9 @@ class RobustPacking(Rule):
     def part_weights(self) -> list[float]:
         return [1 / 3, 1 / 3] + [weight / 3 for weight in self.cascade.part_weights()]
 
+    def over_all_coins(self) -> Rule:
+        return self.with_fields(byzlp=self.byzlp.over_all_coins())
+
     def start(self, coins: Coins, part: int) -> None:
         self.part = part
         if part == 0:

@@ -28,16 +28,25 @@ class IntervalGreedy(Rule):
 
     intervals: Intervals
     levels: int
+    # If it is `exact`, each pair of an interval and a k is a part, and no coin is drawn.
+    exact: bool
     chosen: int
     factor: float
 
     def __init__(self, setting: Setting, intervals: int | None = None) -> None:
         self.intervals = Intervals(interval_count(intervals, log_star(setting.n)))
-        self.levels = math.ceil(math.log2(2 * setting.rank**2))
+        self.levels, self.exact = math.ceil(math.log2(2 * setting.rank**2)), False
+
+    def over_all_coins(self) -> "IntervalGreedy":
+        return self.with_fields(exact=True)
+
+    def part_weights(self) -> list[float]:
+        parts = self.intervals.count * self.levels if self.exact else 1
+        return [1 / parts] * parts
 
     def start(self, coins: Coins, part: int) -> None:
-        self.chosen = 1 + coins.below(self.intervals.count)
-        self.factor = 0.5 ** (1 + coins.below(self.levels))
+        self.chosen = 1 + (part // self.levels if self.exact else coins.below(self.intervals.count))
+        self.factor = 0.5 ** (1 + (part % self.levels if self.exact else coins.below(self.levels)))
 
     def decide(self, item: Item, referee: Referee) -> float:
         if referee.is_loop(item):
@@ -49,6 +58,14 @@ class IntervalGreedy(Rule):
         if intervals.current <= self.chosen:
             return 0.0
         return item.value >= self.factor * intervals.maxima[self.chosen] and referee.allows(item)
+
+    def skippable_items(self) -> tuple[float, float]:
+        intervals = self.intervals
+        if intervals.current < self.chosen:
+            return intervals.ends[self.chosen - 1], math.inf
+        if intervals.current == self.chosen:
+            return intervals.end, intervals.highest
+        return math.inf, self.factor * intervals.maxima[self.chosen]
 
     def checkpoints(self) -> list[float]:
         return self.intervals.checkpoints()
@@ -103,7 +120,9 @@ class MatroidSearch(Rule):
             default.
     """
 
+    # Part 0 is `single`. The parts of `greedy` follow, and then those of `search`.
     part: int
+    first_search_part: int
     single: ValueSearch
     greedy: IntervalGreedy
     search: SearchIII
@@ -111,23 +130,33 @@ class MatroidSearch(Rule):
     def __init__(self, setting: Setting, intervals: int | None = None) -> None:
         self.single = ValueSearch(setting)
         self.greedy, self.search = IntervalGreedy(setting, intervals), SearchIII(setting, intervals)
+        self.first_search_part = 2
+
+    def over_all_coins(self) -> Rule:
+        greedy = self.greedy.over_all_coins()
+        return self.with_fields(greedy=greedy, first_search_part=1 + len(greedy.part_weights()))
 
     def part_weights(self) -> list[float]:
-        return [1 / 3, 1 / 3] + [weight / 3 for weight in self.search.part_weights()]
+        return [weight / 3 for weight in (1, *self.greedy.part_weights(), *self.search.part_weights())]
 
     def start(self, coins: Coins, part: int) -> None:
         self.part = part
         if part == 0:
             self.single.start(coins, 0)
-        elif part == 1:
-            self.greedy.start(coins, 0)
+        elif part < self.first_search_part:
+            self.greedy.start(coins, part - 1)
         else:
-            self.search.start(coins, part - 2)
+            self.search.start(coins, part - self.first_search_part)
 
     def decide(self, item: Item, referee: Referee) -> float:
         if self.part == 0:
             return self.single.decide(item, referee)
-        return self.greedy.decide(item, referee) if self.part == 1 else self.search.decide(item, referee)
+        if self.part < self.first_search_part:
+            return self.greedy.decide(item, referee)
+        return self.search.decide(item, referee)
+
+    def skippable_items(self) -> tuple[float, float]:
+        return self.greedy.skippable_items() if 0 < self.part < self.first_search_part else (-math.inf, -math.inf)
 
     def checkpoints(self) -> list[float]:
         return self.single.checkpoints() + self.greedy.checkpoints()
@@ -143,20 +172,26 @@ class SampleGreedy(Rule):
     part: int
     sample: RandomItems
     levels: int
+    # If it is `exact`, each k is a part, and no coin is drawn.
+    exact: bool
     factor: float
     highest: float
 
     def __init__(self, setting: Setting) -> None:
         self.sample = RandomItems(setting, 1)
         self.levels = math.ceil(math.log2(2 * setting.n * setting.rank**2))
-        self.highest = -math.inf
+        self.highest, self.exact = -math.inf, False
+
+    def over_all_coins(self) -> Rule:
+        return self.with_fields(exact=True)
 
     def part_weights(self) -> list[float]:
-        return [0.5, 0.5]
+        greedy_parts = self.levels if self.exact else 1
+        return [0.5] + [0.5 / greedy_parts] * greedy_parts
 
     def start(self, coins: Coins, part: int) -> None:
         self.part = part
-        self.factor = 0.5 ** (1 + coins.below(self.levels))
+        self.factor = 0.5 ** (part if self.exact else 1 + coins.below(self.levels))
         self.sample.start(coins, 0)
 
     def decide(self, item: Item, referee: Referee) -> float:
@@ -166,6 +201,9 @@ class SampleGreedy(Rule):
             self.highest = max(self.highest, item.value)
             return 0.0
         return item.value >= self.factor * self.highest and referee.allows(item)
+
+    def skippable_items(self) -> tuple[float, float]:
+        return math.inf, self.factor * self.highest if self.part else -math.inf
 
     def checkpoints(self) -> list[float]:
         return [0.5]

@@ -85,8 +85,12 @@ class Search(Rule):
     averages_coins = True
     intervals: Intervals
     keep: Floats
+    # sample[first:aside] holds the values still in play. Those from there to `sampled` are all above `ceiling`.
     sample: Floats
+    first: int
+    aside: int
     sampled: int
+    ceiling: float
     best_picked: float
     threshold: float
 
@@ -94,7 +98,7 @@ class Search(Rule):
         self.intervals = Intervals(interval_count(intervals, default_intervals(setting.n)))
         self.keep = np.zeros(self.intervals.count)
         self.sample = np.empty(setting.n)
-        self.best_picked, self.threshold = -math.inf, math.inf
+        self.best_picked, self.ceiling, self.threshold = -math.inf, -math.inf, math.inf
 
     def start(self, coins: Coins, part: int) -> None:
         coins.choose(self.keep)
@@ -121,11 +125,14 @@ class Search(Rule):
 
         Candidates are the values of I_0 that lie above the best pick so far, and not above the last interval's maximum.
         """
-        # The lower end only rises, so what falls below it is dropped for good.
-        self.sampled = move_to_front(self.sample, 0, self.sampled, self.best_picked, math.inf)
         upper = self.intervals.maxima[self.intervals.current - 1]
-        candidates = move_to_front(self.sample, 0, self.sampled, -math.inf, upper)
-        return kth_smallest(self.sample, candidates, candidates // 2) if candidates else -math.inf
+        if upper > self.ceiling:
+            self.aside = self.sampled
+        # The lower end only rises, so what falls below it is dropped for good.
+        self.first = move_to_front(self.sample, self.first, self.aside, -math.inf, self.best_picked)
+        self.aside, self.ceiling = move_to_front(self.sample, self.first, self.aside, -math.inf, upper), upper
+        candidates = self.aside - self.first
+        return kth_smallest(self.sample[self.first :], candidates, candidates // 2) if candidates else -math.inf
 
     def checkpoints(self) -> list[float]:
         return self.intervals.checkpoints()

@@ -60,7 +60,7 @@ def cross_entropy(attacked: Scenario, seed: int, budget: Budget) -> Attack:
     episodes = sampling.episodes(scenario, generations * population, most=MOST_EPISODES)
     for generation in range(generations):
         actions = _draw(rng, chances, population)
-        scores = scenario.for_tuning.match.mean_scores(
+        scores = scenario.for_tuning.scoring_match.mean_scores(
             moves.decode(actions), episode_seeds(playing, generation * episodes, episodes)
         )
         elite = actions[np.argsort(scores, kind="stable")[: round(ELITE_SHARE * population)]]

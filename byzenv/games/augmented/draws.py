@@ -1,7 +1,8 @@
 """Draw the base values of prophet episodes, and define the compiled loop that raises and shows them."""
 
 import math
-from typing import cast
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,11 +10,19 @@ from byzenv.base.arrays import Floats, Ints
 from byzenv.compiled.lowering import Kind
 from byzenv.games.augmented.instance import AugmentedInstance
 from byzenv.games.augmented.raises import Raises
-from byzenv.games.engine import PRICE, TAKEN, Jobs, Workspace, enter, plays_job, show, write_totals
+from byzenv.games.engine import PRICE, Jobs, Stretch, Workspace, enter, plays_job, show, write_totals
 from byzenv.games.episodes import Episodes
 from byzenv.games.randomness import ARRIVALS, TILT, for_use, uniforms
 from byzenv.games.referee import Item
 from byzenv.games.schedules import Schedules
+
+
+class BaseItems(NamedTuple):
+    """These are the items before any raise: their values in each episode, their sizes and their reference prices."""
+
+    values: Floats
+    sizes: Floats
+    references: Floats
 
 
 class AugmentedDraws:
@@ -30,19 +39,20 @@ class AugmentedDraws:
             self.likelihoods = instance.tilt.apply(quantiles, uniforms(for_use(seeds, TILT), 3))
         self.bases = np.ascontiguousarray(instance.base.draw(quantiles, 0))
 
+    def pin(self, times: Floats) -> None:
+        """Do nothing, since the items of a prophet game come in a fixed order."""
+
+    def engine(self) -> tuple[Callable[..., float], BaseItems]:
+        return play_prophet, BaseItems(self.bases, self.sizes, self.instance.references)
+
     def advance(self, episodes: Episodes, raises: Schedules, slots: range) -> None:
         """Play the items of these slots."""
         if episodes.fresh and self.instance.tilt:
             episodes.likelihoods = self.likelihoods[episodes.draw]
-        episodes.run(play_prophet, self.bases, self.sizes, self.instance.references, raises, (slots.start, slots.stop))
+        episodes.run(*self.engine(), raises, Stretch(slots.start, slots.stop, np.zeros(0)))
 
     def finish(self, episodes: Episodes, schedules: Schedules) -> None:
         self.advance(episodes, schedules, range(schedules.parts))
-
-    def picks_among(self, episodes: Episodes, schedule: Schedules, parts: slice) -> Floats:
-        self.advance(episodes, schedule, range(parts.stop))
-        edges = np.append(0, cast(Raises, schedule).ends)
-        return episodes.log[:, edges[parts.start] : edges[parts.stop], TAKEN].sum(axis=1)
 
 
 def play_prophet(
@@ -50,30 +60,31 @@ def play_prophet(
     referee_kind: Kind,
     space: Workspace,
     jobs: Jobs,
-    bases: Floats,
-    sizes: Floats,
-    references: Floats,
+    items: BaseItems,
     raises: Raises,
-    slots: tuple[int, int],
-) -> None:
-    """Raise and show the items of the slots in range(*slots) in each job, and note the price of the next item."""
-    n = bases.shape[1]
+    stretch: Stretch,
+) -> float:
+    """Raise and show the items of one stretch of slots in each job, and note the price of the next item."""
+    bases, sizes, references = items
+    n, shown = bases.shape[1], 0
     for job in range(len(jobs.seed)):
         if not plays_job(space, jobs, job):
             continue
         rule, referee = enter((rule_kind, referee_kind), space, jobs, job)
-        t = raises.ends[slots[0] - 1] if slots[0] else 0
-        for slot in range(slots[0], slots[1]):
+        t = raises.ends[stretch.first_part - 1] if stretch.first_part else 0
+        done = space.hasty and referee.is_done()
+        for slot in range(stretch.first_part, stretch.end_part):
             level, cap = raises.level[jobs.attack[job], slot], raises.cap[jobs.attack[job], slot]
-            while t < raises.ends[slot]:
+            while t < raises.ends[slot] and not done:
                 base = bases[jobs.draw[job], t]
                 value = max(base, level * references[t])
                 if cap > 0 and space.priced:
                     price = rule.price(Item(t, t / n, math.nan, sizes[t], t))
                     if value < price <= cap * references[t]:
                         value = price
-                show(rule, referee, Item(t, t / n, value, sizes[t], t), base, space, job)
-                t += 1
-        if t < n:
+                done = show(rule, referee, Item(t, t / n, value, sizes[t], t), base, space, job)
+                t, shown = t + 1, shown + 1
+        if t < n and not space.hasty:
             space.totals[job, PRICE] = rule.price(Item(t, t / n, math.nan, sizes[t], t)) if space.priced else math.inf
         write_totals(referee, space.totals[job])
+    return float(shown)

@@ -21,7 +21,7 @@ class AugmentedInstance(Instance):
     tilt: Tilt | None = None
 
     def for_tuning(self) -> "AugmentedInstance":
-        tilt = rare_tilt(self.base, self.unit)
+        tilt = None if self.tilt else rare_tilt(self.base, self.unit)
         return replace(self, tilt=tilt) if tilt else self
 
     @functools.cached_property

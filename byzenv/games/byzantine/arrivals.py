@@ -43,6 +43,22 @@ def _fill_orders(values: Floats, seeds: Ints, orders: Orders) -> None:
             _shuffle(seeds[row], value, green, ends[bucket - 1] if bucket else 0, ends[bucket])
 
 
+@jit
+def move_greens(orders: Orders, greens: Ints, times: Floats) -> None:
+    """Let greens[k] arrive at times[i, k] in order i. All other greens keep their times."""
+    for row in range(len(times)):
+        time, value, green = orders.time[row], orders.value[row], orders.green[row]
+        for k in range(len(greens)):
+            place = 0
+            while green[place] != greens[k]:
+                place += 1
+            worth, step = value[place], 1 if times[row, k] > time[place] else -1
+            while 0 <= place + step < len(time) and (times[row, k] - time[place + step]) * step > 0:
+                time[place], value[place], green[place] = time[place + step], value[place + step], green[place + step]
+                place += step
+            time[place], value[place], green[place] = times[row, k], worth, greens[k]
+
+
 @lean
 def _sorted_uniforms(seed: int, time: Floats) -> None:
     """Fill `time` with sorted uniforms, made without sorting as partial sums of exponentials over their total."""

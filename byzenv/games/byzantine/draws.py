@@ -1,6 +1,7 @@
 """Draw the greens' arrivals in Byzantine episodes, and define the compiled loop that merges them with the reds."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,38 +9,47 @@ import numpy as np
 from byzenv.base.arrays import Floats, Ints
 from byzenv.compiled.jit import lean
 from byzenv.compiled.lowering import Kind
-from byzenv.games.byzantine.arrivals import Orders, draw_orders
+from byzenv.games.byzantine.arrivals import Orders, draw_orders, move_greens
 from byzenv.games.byzantine.instance import ByzantineInstance
 from byzenv.games.byzantine.plans import Plans
-from byzenv.games.engine import GREENS_SHOWN, SHOWN, TAKEN, Jobs, Workspace, enter, plays_job, show, write_totals
+from byzenv.games.engine import (
+    GREENS_SHOWN,
+    SHOWN,
+    Jobs,
+    Stretch,
+    Workspace,
+    enter,
+    plays_job,
+    show,
+    write_totals,
+)
 from byzenv.games.episodes import Episodes
 from byzenv.games.referee import Item
 from byzenv.games.schedules import Schedules
 from byzenv.instances.matroids import NO_ELEMENT
 
 
-class Places(NamedTuple):
-    """Places hold the greens' sizes, and the matroid elements that reds can copy."""
+class Arrivals(NamedTuple):
+    """Arrivals hold the greens' orders and sizes, and the matroid elements that reds can copy."""
 
+    orders: Orders
     sizes: Floats
     targets: Ints
-
-
-class Stretch(NamedTuple):
-    """A stretch is what one call plays: a range of bursts among the greens, then the greens before `until[job]`."""
-
-    first_burst: int
-    end_burst: int
-    until: Floats
 
 
 class ByzantineDraws:
     """These `Draws` hold the arrival orders of the greens in some episodes, a row for each."""
 
     def __init__(self, instance: ByzantineInstance, seeds: Ints) -> None:
-        self.values = np.ascontiguousarray(instance.greens.values)
-        self.places = Places(np.ascontiguousarray(instance.greens.sizes), instance.targets)
+        self.greens, self.values = instance.greens, np.ascontiguousarray(instance.greens.values)
+        self.sizes, self.targets = np.ascontiguousarray(instance.greens.sizes), instance.targets
         self.orders = draw_orders(self.values, seeds)
+
+    def pin(self, times: Floats) -> None:
+        move_greens(self.orders, self.greens.best_first[: times.shape[1]].copy(), np.array(times, order="C"))
+
+    def engine(self) -> tuple[Callable[..., float], Arrivals]:
+        return play_byzantine, Arrivals(self.orders, self.sizes, self.targets)
 
     def redraw(self, seeds: Ints) -> None:
         draw_orders(self.values, seeds, self.orders)
@@ -47,15 +57,11 @@ class ByzantineDraws:
     def advance(self, episodes: Episodes, plans: Schedules, bursts: range, until: Floats) -> None:
         """Play these bursts with the greens before them, and then each episode's greens before its time `until`."""
         stretch = Stretch(bursts.start, bursts.stop, until.repeat(len(episodes.weights)))
-        episodes.run(play_byzantine, self.orders, self.places, plans, stretch)
+        episodes.run(*self.engine(), plans, stretch)
 
     def finish(self, episodes: Episodes, schedules: Schedules) -> None:
-        self.advance(episodes, schedules, range(schedules.parts), np.full(episodes.count, np.inf))
-
-    def picks_among(self, episodes: Episodes, schedule: Schedules, parts: slice) -> Floats:
-        self.advance(episodes, schedule, range(parts.stop), np.zeros(episodes.count))
-        last = episodes.totals[:, SHOWN, None].astype(np.int64) - 1 - np.arange(schedule.amounts()[parts].sum())
-        return np.take_along_axis(episodes.log[:, :, TAKEN], last, axis=1).sum(axis=1)
+        # The unused reds come last and are worthless, so they cannot change a score.
+        self.advance(episodes, schedules, range(schedules.parts - episodes.hasty), np.full(episodes.count, np.inf))
 
 
 @lean
@@ -72,15 +78,14 @@ def play_byzantine(
     referee_kind: Kind,
     space: Workspace,
     jobs: Jobs,
-    orders: Orders,
-    places: Places,
+    arrivals: Arrivals,
     plans: Plans,
     stretch: Stretch,
-) -> None:
+) -> float:
     """Show each job the greens and reds of one stretch in time order. A red comes before a green of the same time."""
     # A log needs every item, and a heartbeat needs every position.
     skipping = not len(space.log) and not space.heartbeat_mask
-    sizes, targets = places
+    (orders, sizes, targets), shown = arrivals, 0
     for job in range(len(jobs.seed)):
         if not plays_job(space, jobs, job):
             continue
@@ -88,14 +93,15 @@ def play_byzantine(
         totals, plan, draw = space.totals[job], jobs.attack[job], jobs.draw[job]
         times, values, greens = orders.time[draw], orders.value[draw], orders.green[draw]
         position, arrived = int(totals[SHOWN]), int(totals[GREENS_SHOWN])
+        done = space.hasty and referee.is_done()
         # One more round, with no reds, shows the greens after the last burst.
-        for burst in range(stretch.first_burst, stretch.end_burst + 1):
-            reds = plans.reds[plan, burst] if burst < stretch.end_burst else 0
-            if reds == 0 and burst < stretch.end_burst:
+        for burst in range(stretch.first_part, stretch.end_part + 1):
+            reds = plans.reds[plan, burst] if burst < stretch.end_part else 0
+            if reds == 0 and burst < stretch.end_part:
                 continue
             red_time = plans.time[plan, burst] if reds else stretch.until[job]
             placed = 0
-            while True:
+            while not done:
                 until, below = rule.skippable_items()
                 if skipping and below > -math.inf:
                     skipped = _skip_greens(times, values, arrived, until, red_time, below)
@@ -114,7 +120,8 @@ def play_byzantine(
                         break
                 else:
                     break
-                show(rule, referee, item, base, space, job)
-                position += 1
+                done = show(rule, referee, item, base, space, job)
+                position, shown = position + 1, shown + 1
         totals[SHOWN], totals[GREENS_SHOWN] = position, arrived
         write_totals(referee, totals)
+    return float(shown)

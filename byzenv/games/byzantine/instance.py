@@ -1,5 +1,6 @@
 """Define the instances of the Byzantine games, and bursts of reds."""
 
+import functools
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -11,6 +12,8 @@ from byzenv.instances.greens import Greens
 
 # A row costs at least the mean price over this, so that a red on a row that is not scarce still has a density.
 PRICE_FLOOR_DIVISOR = 16
+# The arrivals of up to so many greens can be summed over.
+FEW_GREENS = 3
 
 
 class Burst(NamedTuple):
@@ -40,6 +43,15 @@ class ByzantineInstance(Instance):
     def reference_cost(self, sizes: Floats) -> Floats:
         """Return what sizes cost at the reference prices, where rows that are not scarce still cost a little."""
         return sizes @ np.maximum(self.reference_prices, self.reference_prices.mean() / PRICE_FLOOR_DIVISOR)
+
+    @functools.cached_property
+    def greens_that_matter(self) -> int:
+        """Return how many greens are each worth twice all the picks that the others offer, or 0 if over three are."""
+        values, picks = self.greens.descending, self.setting.rank
+        if (valuable := int(np.count_nonzero(values))) <= FEW_GREENS:
+            return valuable
+        few = range(2, min(FEW_GREENS, len(values)) + 1)
+        return next((count for count in few if 2 * values[count : count + picks].sum() < values[count - 1]), 0)
 
     def columns(self) -> dict[str, np.ndarray]:
         greens, matroid = self.greens, self.setting.matroid

@@ -15,6 +15,9 @@ from byzenv.games.instance import Instance
 from byzenv.instances.matroids import NO_ELEMENT
 from byzenv.instances.optima import lagrangian_bound
 
+# Reds keep closer than this to a checkpoint, and no green is likely to come between.
+NARROWEST_GAP = 1e-8
+
 
 class Plans(NamedTuple):
     """Plans are `Schedules` whose parts are bursts, in time order. Their values are absolute.
@@ -83,6 +86,12 @@ class Plans(NamedTuple):
             for time, value, reds, size, target in zip(*(array[0, :-1] for array in self), strict=True)
             if reds
         ]
+
+    def gap_edges(self, checkpoints: Sequence[float]) -> Floats:
+        """Return the times that divide 0 to 1 into gaps without a red of the first plan or a checkpoint."""
+        events = np.sort(np.append(self.time[0, self.reds[0] > 0], checkpoints))
+        events = events[(np.diff(events, prepend=0.0) > NARROWEST_GAP) & (events < 1 - NARROWEST_GAP)]
+        return np.concatenate([[0.0], events, [1.0]])
 
     def rows(self, which: Ints | list[int]) -> "Plans":
         return Plans._make(array[which] for array in self)

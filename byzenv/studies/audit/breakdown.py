@@ -1,18 +1,19 @@
 """The worst score against the number of reds that the attack may use."""
 
+import itertools
 from dataclasses import replace
 
 from byzenv.attacks.attack import Attack
 from byzenv.attacks.budget import Budget, explaining_scale
 from byzenv.attacks.results import Result
 from byzenv.attacks.scoring import episodes_for, score_attack
-from byzenv.attacks.search.sketches.attacks import PlanSearch
-from byzenv.attacks.search.sketches.motifs import doubling
+from byzenv.attacks.search.plans.search import PlanSearch, search_from
 from byzenv.games.schedules import Schedules
 from byzenv.studies.audit.trials import Judge, Trial
 
+FEWER_REDS = "fewer-reds"
 # Each number of reds gets so many nominal seconds at quick effort, for its search and for its score.
-POINT_WORK, SCORING_WORK = 0.35, 0.2
+POINT_WORK, SCORING_WORK = 0.1, 0.05
 # If doubling would take more steps than this, the number of reds grows fourfold.
 MOST_DOUBLINGS = 5
 MOST_BISECTIONS = 7
@@ -30,11 +31,13 @@ def breakdown_points(search: PlanSearch, judge: Judge, unattacked: Trial, shrunk
 
     def add(reds: int) -> None:
         fewer, more = max(k for k in points if k <= reds), min(k for k in points if k > reds)
-        starts = [points[k][0].usual_schedule() for k in dict.fromkeys((fewer, more, most))]
-        attack = replace(search.within(reds, starts, POINT_WORK * scale), scenario=shrunk.attack.scenario)
+        known = [points[k][0] for k in dict.fromkeys((fewer, more, most))]
+        found = search_from(known, shrunk.attack.scenario, judge.seed, Budget(POINT_WORK * scale), search, reds)
+        attack = replace(found.attack, name=FEWER_REDS)
         points[reds] = attack, score_attack(attack, judge.seed, episodes_for(attack, Budget(SCORING_WORK * scale)))
 
-    for reds in doubling(most, 2 if most <= 2**MOST_DOUBLINGS else 4)[:-1]:
+    factor = 2 if most <= 2**MOST_DOUBLINGS else 4
+    for reds in itertools.takewhile(lambda reds: reds < most, (factor**power for power in itertools.count())):
         add(reds)
     tried_again = {0}
     for _ in range(MOST_BISECTIONS):

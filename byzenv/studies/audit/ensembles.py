@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from byzenv.attacks.budget import EFFORT_RATIO, explaining_scale, search_scale
+from byzenv.attacks.budget import explaining_scale, search_scale
 from byzenv.attacks.names import EXACT, PLAN_SEARCH
-from byzenv.attacks.search.sketches.attacks import PlanSearch
+from byzenv.attacks.search.plans.search import PlanSearch
 from byzenv.base import progress
 from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 from byzenv.studies.audit import stages
@@ -17,7 +17,9 @@ from byzenv.studies.audit.stages import CONTENDERS, REFINED, Run
 from byzenv.studies.audit.trials import BETWEEN_SIDES, WITHIN_A_SIDE, Judge, Trial
 
 # Most attacks lose, so ensemble 2 scores them with this share of the effort; or with all of it, up to this much.
-BRIEF_SHARE = 0.1
+BRIEF_SHARE = 0.04
+# Its controls get this much less effort than a quick audit, and shrinking this much less work than in ensemble 1.
+CONTROL_DIVISOR, SHRINKING_DIVISOR = 15, 4
 
 
 class Stage(NamedTuple):
@@ -31,8 +33,8 @@ class Ensemble:
     stages: tuple[Stage, ...]
     # An ensemble without these cannot design an instance.
     design_stages: tuple[Stage, ...]
-    # Whether tuning draws rare values more often than they come.
-    tilted: bool
+    # Whether scores and tuning take out all the noise that they can.
+    denoised: bool
     # Whether the worst attack is chosen by a play-off among several, and not by the tuning scores alone.
     plays_off: bool
     # Each of these is a function of the audit's effort.
@@ -47,7 +49,7 @@ class Ensemble:
         return self.design_stages if isinstance(scenario, ScenarioToDesign) else self.stages
 
     def prepared(self, scenario: Scenario) -> Scenario:
-        return (scenario if self.tilted else replace(scenario, tilted=False)).checked()
+        return (scenario if self.denoised else replace(scenario, denoised=False)).checked()
 
 
 _OWN, _EXACT = Stage("your attacks", stages.own_attacks), Stage(EXACT, stages.exact)
@@ -55,7 +57,7 @@ FIRST = Ensemble(
     number=1,
     stages=(Stage("scripts", stages.scripts), _OWN, Stage("searches and ppo", stages.searches_on_moves), _EXACT),
     design_stages=(),
-    tilted=False,
+    denoised=False,
     plays_off=False,
     trial_effort=lambda effort: effort,
     control_effort=lambda effort: effort,
@@ -71,12 +73,17 @@ NEWEST = Ensemble(
         Stage(REFINED, stages.refine),
         _EXACT,
     ),
-    design_stages=(_OWN, Stage(PLAN_SEARCH, stages.design_search), Stage(EXACT, stages.on_the_best_design)),
-    tilted=True,
+    design_stages=(
+        _OWN,
+        Stage(PLAN_SEARCH, stages.design_search),
+        Stage(REFINED, stages.refine),
+        Stage(EXACT, stages.on_the_best_design),
+    ),
+    denoised=True,
     plays_off=True,
     trial_effort=lambda effort: max(BRIEF_SHARE * effort, min(effort, BRIEF_SHARE)),
-    control_effort=lambda effort: explaining_scale(effort) / EFFORT_RATIO,
-    shrinking_scale=explaining_scale,
+    control_effort=lambda effort: explaining_scale(effort) / CONTROL_DIVISOR,
+    shrinking_scale=lambda effort: explaining_scale(effort) / SHRINKING_DIVISOR,
 )
 ENSEMBLES = (FIRST, NEWEST)
 

@@ -1,14 +1,13 @@
 """What an audit found, and the warnings that follow from it."""
 
-import itertools
 import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from byzenv.algorithms.guarantees import Guarantee
-from byzenv.attacks.names import PLAN_SEARCH, RANDOM_SEARCH
+from byzenv.attacks.names import RANDOM_SEARCH
 from byzenv.attacks.results import Result, html_view, warned
-from byzenv.base.figures import CAVEAT, figure_text
+from byzenv.base.figures import CAVEAT, NEGLIGIBLE, figure_text
 from byzenv.base.mappings import Arguments, Document
 from byzenv.base.remarks import Code, code_of
 from byzenv.base.version import VERSION
@@ -142,18 +141,12 @@ def control_warnings(worst: Result, controls: list[Result]) -> list[str]:
     ]
 
 
-def attack_warnings(worst: Result, ensembles: list[list[Result]]) -> list[str]:
+def attack_warnings(worst: Result, others: list[Result]) -> list[str]:
     """Return the worst attack's warnings, and one of each kind from the others."""
-    last_searches = []
-    for results in ensembles:
-        by_name = {result.name: result for result in results}
-        last_searches += [by_name[name] for name in ("exact", "refined", PLAN_SEARCH) if name in by_name][:1]
     by_kind: dict[object, str] = {}
-    for result in (worst, *itertools.chain(*ensembles)):
-        for warning in result.warnings:
-            # It does not matter that a search was still improving, if a later one went on from it.
-            if code_of(warning) is not Code.STILL_IMPROVING or result in last_searches:
-                by_kind.setdefault(code_of(warning) or warning, str(warning))
+    for warning in (warning for result in (worst, *others) for warning in result.warnings):
+        if code_of(warning) is not Code.STARTS_DISAGREE or worst.score >= NEGLIGIBLE:
+            by_kind.setdefault(code_of(warning) or warning, str(warning))
     return list(by_kind.values())
 
 

@@ -7,16 +7,17 @@ from dataclasses import dataclass, replace
 from byzenv.attacks.attack import Attack
 from byzenv.attacks.names import BUILT_IN
 from byzenv.attacks.specs import AttackSpec, parse_attack
+from byzenv.base import progress
 from byzenv.base.errors import InputError, one_of, whole_number
 from byzenv.base.mappings import Arguments
 from byzenv.games.catalog import full_id, game_of
 from byzenv.games.designs import DESIGNED
 from byzenv.scenarios.scenario import Scenario, make_scenario, valid_arguments
+from byzenv.studies.audit.breakdown import FEWER_REDS
 from byzenv.studies.audit.ensembles import ENSEMBLES, NEWEST, Ensemble
 from byzenv.studies.audit.stages import REFINED, Run
 from byzenv.studies.efforts import effort_of
 
-FEWER_REDS = "fewer-reds"
 # A name is also that of a file, and file systems take at most 255 bytes.
 LONGEST_NAME = 60
 
@@ -57,7 +58,7 @@ def runs_for(request: Request) -> list[Run]:
         for _, own in [entry for entry in joining[: len(scenarios)] if spec.suits(entry[0])] or joining[:1]:
             own.append(spec)
     built = [(scenario, [one.build(scenario, judge.seed, judge.effort) for one in own]) for scenario, own in joining]
-    return [Run(scenario, judge, _named_apart(own)) for scenario, own in built]
+    return [Run(scenario, judge, _named_apart(own), report=progress.found) for scenario, own in built]
 
 
 def file_stem(name: str) -> str:

@@ -127,16 +127,10 @@ def _conclusion_so_far(runs: list[Run]) -> Conclusion | None:
 
 def _leader(run: Run) -> Trial | None:
     """Return the best attack of a plan search that was cut short, if it can be scored in a moment."""
-    search = run.search_under_way
-    if not search or PLAN_SEARCH in run.trials or not search.leader.sketch:
+    if not run.leader or PLAN_SEARCH in run.trials or run.scenario.episode_cost > HURRIED.seconds * 1e9:
         return None
-    scenario = search.bench.scenario
-    if scenario.episode_cost > HURRIED.seconds * 1e9:
-        return None
-    if scenario.origin and scenario.instance.design:
-        scenario = scenario.origin.on_design(scenario.instance.design)
-    attack = Attack(PLAN_SEARCH, "search", scenario, search.bench.canvas.render([search.leader.sketch]))
-    return replace(_hurried(run, attack), tuning_score=search.leader.score)
+    score, attack = run.leader
+    return replace(_hurried(run, attack()), tuning_score=score)
 
 
 def _hurried(run: Run, attack: Attack) -> Trial:

@@ -1,23 +1,23 @@
 """The stages from which ensembles are put together. Each tries some attacks, and adds their trials to the run."""
 
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Future, wait
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 from byzenv.attacks.attack import Attack
-from byzenv.attacks.budget import search_scale
 from byzenv.attacks.exact import exact_obstacle
 from byzenv.attacks.learned.recipes import recipe_for
 from byzenv.attacks.learned.training import learned_attack
 from byzenv.attacks.names import CROSS_ENTROPY, EXACT, PLAN_SEARCH, RANDOM_SEARCH
 from byzenv.attacks.scripted.catalog import scripted_names
-from byzenv.attacks.search.designs.search import DesignSearch
-from byzenv.attacks.search.sketches.attacks import SEEDED, PlanSearch
-from byzenv.attacks.search.sketches.search import Search
+from byzenv.attacks.search.plans import search as plans
 from byzenv.attacks.specs import BuiltIn
+from byzenv.base import progress
 from byzenv.base.cores import run_together
+from byzenv.base.figures import NEGLIGIBLE
 from byzenv.base.remarks import Code, Remark
-from byzenv.base.workers import in_worker_if_long
+from byzenv.base.workers import POLL_SECONDS, in_worker_if_long
 from byzenv.games.schedules import Schedules
 from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 from byzenv.studies.audit.findings import clearly_lower
@@ -26,19 +26,16 @@ from byzenv.studies.audit.trials import BETWEEN_DESIGNS, Judge, Trial
 PPO, REFINED = "ppo", "refined"
 # These attacks keep to the environment's moves.
 ON_MOVES = (RANDOM_SEARCH, CROSS_ENTROPY, PPO)
-# Beside the plan search they first get this share of the effort, but at least the next effort.
-FIRST_SHARE, LEAST_EFFORT = 0.1, 0.06
-# They get all of it only if they then score within this factor of the plan search.
-MARGIN = 1.06
-# They get only this effort once a script has left the algorithm nothing.
-SETTLED_EFFORT = 0.03
+# They seldom beat the plan search, so beside it they first get only this effort. If they beat it, they get all.
+FIRST_EFFORT = 0.02
 # The plan search goes on from the best scripts, so those need no more than this effort.
-SCRIPT_EFFORT = 0.3
-# Refining starts from so many of the best attacks, and gets so many nominal seconds at quick effort.
-CONTENDERS, REFINING_WORK = 3, 6.0
-# The search is the stronger designer, so the learner gets only this share of the effort; but at least the next effort.
-DESIGNING_SHARE, LEAST_DESIGNING_EFFORT = 0.125, 0.025
-STOPPED_EARLY = Remark("it was stopped early, since another attack was well ahead", Code.STOPPED_EARLY)
+SCRIPT_EFFORT = 0.1
+# Refining starts from so many of the best attacks. It gets the first share of the plan search's work, or the second if
+# one of those attacks is ahead of the search.
+CONTENDERS, REFINING_SHARE, CATCHING_UP_SHARE = 3, 0.15, 0.5
+# The search is by far the stronger designer, so the learner gets only this share of the effort there.
+DESIGNING_SHARE = 0.01
+STOPPED_EARLY = Remark("it was stopped early, since the plan search is the stronger attack", Code.STOPPED_EARLY)
 
 
 @dataclass
@@ -50,13 +47,17 @@ class Run:
     # These are the user's attacks.
     own: Sequence[Attack] = ()
     trials: dict[str, Trial] = field(default_factory=dict)
-    search: PlanSearch | None = None
-    search_under_way: Search | None = None
+    search: plans.PlanSearch | None = None
+    # While the plan search runs, this holds its best score, and a function that makes that attack.
+    leader: tuple[float, Callable[[], Attack]] | None = None
+    # This is told each attack's score, for the line of progress.
+    report: Callable[[object, float], None] = lambda attack, score: None
     # Among designs, the stages themselves choose the strongest attack.
     strongest: Trial | None = None
 
     def add(self, trial: Trial) -> Trial:
         self.trials[trial.attack.name] = trial
+        self.report((id(self), trial.attack.name), trial.result.score)
         return trial
 
     def attempt(self, attack: Attack) -> Trial:
@@ -76,14 +77,15 @@ class Run:
     @property
     def settled(self) -> bool:
         """Whether a script or one of the user's attacks has left the algorithm nothing."""
-        early = (self.trials[name] for name in (*self.scripts, *(one.name for one in self.own)))
-        return any(trial.tuning_score == trial.result.score == 0 for trial in early)
+        early = (self.trials.get(name) for name in (*self.scripts, *(one.name for one in self.own)))
+        return any(trial and trial.tuning_score == trial.result.score == 0 for trial in early)
 
     def together(self, jobs: Iterable[Callable[[], object]]) -> None:
         run_together(list(jobs), self.scenario.jobs_at_once())
 
-    def watch(self, search: Search) -> None:
-        self.search_under_way = search
+    def watch(self, score: float, attack: Callable[[], Attack]) -> None:
+        self.leader = score, attack
+        self.report((id(self), PLAN_SEARCH), score)
 
 
 def _schedule_of(spec: BuiltIn, scenario: Scenario, seed: int, effort: float) -> Schedules:
@@ -137,35 +139,30 @@ def searches_on_moves(run: Run) -> None:
 
 
 def _first_share(run: Run, name: str) -> float:
-    if run.settled:
-        return min(1.0, SETTLED_EFFORT / run.judge.effort)
     # Only the learner can react to what it sees.
-    if name == PPO and _can_react(run.scenario) and not run.scenario.match.rule.interpreted:
+    if name == PPO and _can_react(run.scenario) and not run.scenario.match.rule.interpreted and not run.settled:
         return 1.0
-    return max(FIRST_SHARE, min(1.0, LEAST_EFFORT / run.judge.effort))
+    return min(1.0, FIRST_EFFORT / min(run.judge.effort, 1))
+
+
+def _search(run: Run, watch: plans.Watch) -> None:
+    budget = plans.usual_budget(run.scenario, run.judge.effort)
+    run.search = plans.plan_search(run.scenario, run.judge.seed, budget, watch)
+    run.attempt(run.search.attack)
 
 
 def plan_search(run: Run) -> None:
     """Run the plan search, and beside it a first, short try of each attack on the moves."""
-
-    def search() -> None:
-        run.search = PlanSearch(run.scenario, run.judge.seed, run.judge.effort, watch=run.watch)
-        run.attempt(run.search.attack)
-
-    run.together([search, *(partial(_try, run, name, _first_share(run, name)) for name in reversed(ON_MOVES))])
+    tries = (partial(_try, run, name, _first_share(run, name)) for name in reversed(ON_MOVES))
+    run.together([partial(_search, run, run.watch), *tries])
 
 
 def second_tries(run: Run) -> None:
-    """Give the learner and cross-entropy their whole effort, if their first try came close to the plan search."""
+    """Give the learner and cross-entropy their whole effort, if their first try has beaten the plan search."""
 
     def reconsider(name: str) -> None:
-        assert run.search
-        trial, searched, unattacked = (run.trials[one] for one in (name, PLAN_SEARCH, "none"))
-        close = trial.tuning_score < MARGIN * searched.tuning_score and clearly_lower(trial.result, unattacked.result)
-        # Episodes in Python do more in the plan search, and one that has had ample episodes leaves little to find.
-        if run.scenario.match.rule.interpreted or run.search.thorough:
-            close = clearly_lower(trial.result, searched.result)
-        if close and not run.settled:
+        trial, searched = run.trials[name], run.trials[PLAN_SEARCH]
+        if clearly_lower(trial.result, searched.result) and not run.settled:
             run.add(min(trial, _try(run, name), key=lambda one: one.tuning_score))
         elif run.settled or clearly_lower(searched.result, trial.result):
             run.add(trial.noting(STOPPED_EARLY))
@@ -175,11 +172,16 @@ def second_tries(run: Run) -> None:
 
 def refine(run: Run) -> None:
     """Let the plan search go on from the best of the other attacks, and from all the user's own."""
-    if run.search and not run.search.exhausted:
-        others = [one for one in run.in_order() if one.attack.name != PLAN_SEARCH]
-        best = [trial.attack for trial in sorted(others, key=lambda one: one.tuning_score)[:CONTENDERS]]
-        starts = {one.name: one.usual_schedule() for one in (*best, *run.own)}
-        run.attempt(run.search.refined([*starts.values()], REFINING_WORK * search_scale(run.judge.effort)))
+    others = sorted((one for one in run.in_order() if one.attack.name != PLAN_SEARCH), key=lambda one: one.tuning_score)
+    behind = bool(others) and others[0].tuning_score < run.trials[PLAN_SEARCH].tuning_score
+    # The search is by far the stronger designer, so among designs this pays only if it is behind all the same.
+    if run.search and not run.search.exhausted and (behind or not isinstance(run.scenario, ScenarioToDesign)):
+        known = {one.name: one for one in (*(trial.attack for trial in others[:CONTENDERS]), *run.own)}
+        budget = plans.usual_budget(run.scenario, run.judge.effort).share(
+            CATCHING_UP_SHARE if behind else REFINING_SHARE
+        )
+        run.search = plans.search_from([*known.values()], run.scenario, run.judge.seed, budget, run.search)
+        run.attempt(replace(run.search.attack, name=REFINED))
 
 
 def exact(run: Run) -> None:
@@ -188,38 +190,29 @@ def exact(run: Run) -> None:
 
 
 def design_search(run: Run) -> None:
-    """Search for a design with its attack, beside the learner. If another attack is ahead, go on from that."""
-    assert isinstance(run.scenario, ScenarioToDesign)
-    judge, rivals = run.judge, [run.trials[one.name] for one in run.own]
-    designs = DesignSearch(run.scenario, judge.seed, judge.effort, run.watch)
+    """Search for a design with its attack. The learner designs one beside it, unless the first round leaves nothing."""
+    first_score: Future[float] = Future()
 
-    def conclude() -> None:
-        run.search = designs.conclude()
-        run.strongest = run.attempt(run.search.attack)
+    def watch(score: float, attack: Callable[[], Attack]) -> None:
+        run.watch(score, attack)
+        if not first_score.done():
+            first_score.set_result(score)
 
-    def is_ahead(rival: Trial) -> bool:
-        assert run.strongest
-        strongest, theirs = judge.play_off([run.strongest.attack, rival.attack], BETWEEN_DESIGNS)
-        return theirs < strongest
+    def learn() -> None:
+        while not wait([first_score], POLL_SECONDS).done:
+            progress.advance()
+        if first_score.result() >= NEGLIGIBLE:
+            run.add(_try(run, PPO, DESIGNING_SHARE).noting(STOPPED_EARLY))
 
-    designs.open()
-    if designs.over:
-        conclude()
-    else:
-        share = max(DESIGNING_SHARE, min(0.5, LEAST_DESIGNING_EFFORT / judge.effort))
-        run.together([conclude, partial(_try, run, PPO, share)])
-        rivals.insert(0, run.trials[PPO])
-    rival = min(rivals, key=lambda trial: trial.tuning_score, default=None)
-    if rival and run.search and not run.search.search.settled and is_ahead(rival):
-        run.search = designs.from_attack(rival.attack)
-        run.strongest = run.attempt(replace(run.search.attack, name=REFINED, notes=(SEEDED,)))
-        if is_ahead(rival):
-            run.strongest, run.search = rival, PlanSearch(rival.attack.scenario, judge.seed, judge.effort / 2)
+    run.together([partial(_search, run, watch), learn])
 
 
 def on_the_best_design(run: Run) -> None:
-    """Score the best design unattacked, and under the exact attack if it has one."""
-    assert run.strongest
+    """Choose the best design. Score it unattacked, and under the exact attack if it has one."""
+    searched = run.trials.get(REFINED, run.trials[PLAN_SEARCH])
+    rivals = [searched, *(trial for trial in run.in_order() if trial.tuning_score < searched.tuning_score)]
+    scores = run.judge.play_off([trial.attack for trial in rivals], BETWEEN_DESIGNS) if rivals[1:] else [0.0]
+    run.strongest = rivals[scores.index(min(scores))]
     scenario = run.strongest.attack.scenario
     run.attempt(Attack.none(scenario))
     if not exact_obstacle(scenario):

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from byzenv.attacks.results import Result
 from byzenv.attacks.saving.records import recorded_arguments
+from byzenv.base.figures import NEGLIGIBLE
 from byzenv.base.mappings import Document
 from byzenv.games.designs import DESIGNED
 from byzenv.studies.audit import findings
@@ -98,7 +99,9 @@ def _warnings(conclusion: Conclusion) -> list[str]:
     for trials in conclusion.trials():
         unattacked = next(trial for trial in trials if trial.attack.name == "none")
         warnings += findings.theorem_warnings(unattacked.attack.scenario.guarantee(), unattacked.result)
-        warnings += findings.learner_warnings([trial.result for trial in trials])
+        # More effort could not find anything worse than a score of nothing.
+        if worst.score >= NEGLIGIBLE:
+            warnings += findings.learner_warnings([trial.result for trial in trials])
     warnings += findings.control_warnings(worst, conclusion.controls)
-    warnings += findings.attack_warnings(worst, [[trial.result for trial in trials] for trials in conclusion.trials()])
+    warnings += findings.attack_warnings(worst, [trial.result for trials in conclusion.trials() for trial in trials])
     return list(dict.fromkeys(filter(None, [*warnings, conclusion.advice])))

@@ -13,7 +13,7 @@ from byzenv.attacks.scoring import USUAL_SCORING, episodes_for, score_attack, sc
 from byzenv.games.randomness import Stream, stream
 
 # These are nominal seconds for each attack, at quick effort.
-PLAY_OFF_WORK, HEADLINE_WORK = 0.35, 1.5
+PLAY_OFF_WORK, HEADLINE_WORK = 0.1, 0.45
 # An attack that reacts has no exact plan to save, so it must be this much stronger to be preferred.
 REACTING_MARGIN = 1.03
 # Each play-off of an audit has episodes of its own.
@@ -41,6 +41,11 @@ class Judge:
     effort: float
     trial_effort: float
 
+    @property
+    def calm_effort(self) -> float:
+        """Return the effort for an unattacked score. That is high and so easy to measure, but is a headline figure."""
+        return max(self.trial_effort, self.effort / 4)
+
     def score(self, attack: Attack, effort: float) -> Result:
         return score_attack(attack, self.seed, scoring_episodes(attack, USUAL_SCORING.share(effort)))
 
@@ -49,11 +54,13 @@ class Judge:
 
     def trial(self, attack: Attack) -> Trial:
         # The unattacked score on a given instance is one of the audit's headline figures.
-        effort = self.effort if attack.name == "none" and not attack.scenario.designed else self.trial_effort
-        return Trial(attack, self.tuning_score(attack), self.score(attack, effort))
+        headline = attack.name == "none" and not attack.scenario.designed
+        return Trial(
+            attack, self.tuning_score(attack), self.score(attack, self.calm_effort if headline else self.trial_effort)
+        )
 
     def with_headline_score(self, trial: Trial) -> Trial:
-        effort = max(HEADLINE_WORK * explaining_scale(self.effort) / USUAL_SCORING.seconds, self.effort)
+        effort = max(HEADLINE_WORK * explaining_scale(self.effort) / USUAL_SCORING.seconds, self.effort / 3)
         return replace(trial, result=self.score(trial.attack, effort))
 
     def play_off(self, attacks: Sequence[Attack], occasion: int) -> list[float]:

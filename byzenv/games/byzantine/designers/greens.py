@@ -31,10 +31,6 @@ class GreensDesigner(Designer):
         # The most greens that the tiers may hold.
         self.room = n
 
-    def bundle(self, tier: Tier) -> int:
-        """Return how many of the tier's greens form a bundle, which has one value. A tier holds whole bundles."""
-        return 1
-
     def legal(self, design: Design) -> Design:
         room, tiers = self.room, list[Tier]()
         for tier in design.tiers:

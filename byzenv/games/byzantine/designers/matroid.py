@@ -6,7 +6,7 @@ import numpy as np
 
 from byzenv.base.arrays import Ints
 from byzenv.base.mappings import Arguments
-from byzenv.games.byzantine.designers.greens import GreensDesigner
+from byzenv.games.byzantine.designers.greens import DISTINCT, GreensDesigner
 from byzenv.games.instance import Instance
 from byzenv.games.tiers import Design, Tier
 from byzenv.instances.greens import Greens, labelled_matroid
@@ -37,7 +37,9 @@ class MatroidDesigner(GreensDesigner):
         designs = super().corners()
         plainest = [designs[0]._replace(variant=variant) for variant in range(1, self.variants)]
         turns = [design._replace(variant=index // 4 % self.variants) for index, design in enumerate(designs)]
-        return [turns[0], *plainest, *turns[1:]]
+        # In the first part or on the first edge, the greens are all parallel if that holds only one.
+        parallel = [Design((Tier(2, 1.0, DISTINCT, 1),), variant) for variant in range(min(2, self.variants))]
+        return [turns[0], *plainest, *parallel, *turns[1:]]
 
     def _places(self, design: Design, tier: Tier) -> Ints:
         """Return the parts or edges that the tier's greens occupy in turn."""

@@ -21,7 +21,7 @@ SIZE_PATTERNS = (
     *(SizePattern(rows, bundle) for rows in (Rows.FIRST, Rows.IN_TURN) for bundle in (4, 16)),
 )
 _IN_TURN, _FREE = (SIZE_PATTERNS.index(SizePattern(rows)) for rows in (Rows.IN_TURN, Rows.NONE))
-_SMALL, _TINY = (SIZE_PATTERNS.index(SizePattern(Rows.ALL, bundle)) for bundle in (4, 64))
+_HALF, _SMALL, _FINE, _TINY = (SIZE_PATTERNS.index(SizePattern(Rows.ALL, bundle)) for bundle in (2, 4, 16, 64))
 
 
 class PackingDesigner(GreensDesigner):
@@ -62,6 +62,12 @@ class PackingDesigner(GreensDesigner):
             (Tier(picks, 1e-6),),
             (Tier(picks, 1e6),),
         ]
+        # A few denser greens raise the optimum, and so shift a rule's grid of prices against all the others.
+        for pattern in (0, _HALF, _FINE):
+            bundle = SIZE_PATTERNS[pattern].bundle
+            layouts.append(
+                (Tier(bundle, 1 + picks / 16, 1, pattern), Tier(min(2 * picks * bundle, 2 * n // 3), 1.0, 1, pattern))
+            )
         ends = range(min(3, self.variants))
         paired = [Design(tiers, variant) for tiers in layouts[:3] for variant in ends]
         return paired + [Design(tiers, index % len(ends)) for index, tiers in enumerate(layouts[3:])]

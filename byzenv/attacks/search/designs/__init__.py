@@ -1,1 +1,0 @@
-"""The search for instances, together with attacks on them."""
