@@ -99,13 +99,17 @@ class Scenario:
             return self
         return replace(self, match=Match(self.game, instance, self.match.rule, self.match.item_cost))
 
-    @functools.cached_property
+    @property
     def doubt(self) -> Doubt | None:
         """Return the reason, if any, to think that the algorithm's episodes depend on more than their seeds."""
         if self.origin:
             return self.origin.doubt
-        episodes = int(np.clip(CARRYOVER_COST / self.episode_cost, 1, CARRYOVER_EPISODES))
-        return next(filter(None, (carryover(match, episodes) for match in self.ordinary_match.apart())), None)
+        # In Python 3.11 a cached_property locks all scenarios, so one slow algorithm would hold up every other thread.
+        if "_doubt" not in vars(self):
+            episodes = int(np.clip(CARRYOVER_COST / self.episode_cost, 1, CARRYOVER_EPISODES))
+            doubts = (carryover(match, episodes) for match in self.ordinary_match.apart())
+            vars(self)["_doubt"] = next(filter(None, doubts), None)
+        return vars(self)["_doubt"]
 
     def checked(self) -> Self:
         """Look for state that outlives an episode, and return the scenario. Such state may soon stop changing."""
