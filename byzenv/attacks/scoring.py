@@ -13,7 +13,7 @@ from byzenv.attacks.confidence import Tally, interval
 from byzenv.attacks.quantiles import MOST_RUNS, low_quantiles, runs_beside
 from byzenv.attacks.results import Result
 from byzenv.attacks.strata import measure_strata
-from byzenv.base.arrays import Floats
+from byzenv.base.arrays import Floats, Ints
 from byzenv.base.cores import MOST_CORES, in_threads
 from byzenv.base.errors import whole_number
 from byzenv.base.remarks import Code, Remark
@@ -79,8 +79,8 @@ def sample(attack: Attack, episodes: int, sequence: np.random.SeedSequence, aver
     drawn = Sample(mean_top_up=strata.mean_top_up, most_top_up=float(np.ptp(strata.scores))) if strata else Sample()
     block = policy.episodes_at_once() if policy else max(4, BLOCK_COST // match.episode_cost)
     at_once = block * max(1, EPISODES_AT_ONCE // block)
-    for first in range(0, episodes, at_once):
-        seeds = episode_seeds(sequence, first, min(at_once, episodes - first))
+
+    def add_episodes(seeds: Ints) -> None:
         blocks = [slice(start, start + block) for start in range(0, len(seeds), block)]
         if policy:
             outcome = partial(policy.outcome, averaged=averaged)
@@ -88,12 +88,15 @@ def sample(attack: Attack, episodes: int, sequence: np.random.SeedSequence, aver
             threads = match.threads(len(seeds)) if policy.thread_safe else 1
             for played in in_threads(play, [seeds[some] for some in blocks], threads):
                 drawn.add(played)
-            continue
+            return
         times, rows = strata.times(seeds) if strata else None, np.zeros((len(seeds), 1), np.int64)
         whole = match.play(attack.usual_schedule(), seeds, rows, averaged=averaged, pinned=times)
         top_ups = strata.top_up(times) if strata and times is not None else np.zeros(len(seeds))
         for some in blocks:
             drawn.add(Outcome(whole.scores[some], whole.refused[some], whole.first_refused[some]), top_ups[some, None])
+
+    for first in range(0, episodes, at_once):
+        add_episodes(episode_seeds(sequence, first, min(at_once, episodes - first)))
     return drawn
 
 

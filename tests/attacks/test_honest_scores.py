@@ -18,13 +18,14 @@ from byzenv.scenarios.scenario import make_scenario
 @pytest.fixture
 def played(monkeypatch):
     """The seeds of all episodes of fixed attacks."""
-    seeds, play = set(), Match.play
+    seeds, play, draw = set(), Match.play, Match.draw
 
     def spy(match, schedules, some, *arguments, **keywords):
         seeds.update(some.tolist())
         return play(match, schedules, some, *arguments, **keywords)
 
     monkeypatch.setattr(Match, "play", spy)
+    monkeypatch.setattr(Match, "draw", lambda match, some: seeds.update(some.tolist()) or draw(match, some))
     return seeds
 
 

@@ -50,14 +50,14 @@ def test_intervals_cover_a_rare_event():
     assert sum(result.score == 0 for result in results) > 100
 
 
-def test_intervals_cover_a_rare_huge_red(tmp_path):
-    """Greedy takes the red if none of the three greens comes before time 0.9, and else a green worth 1."""
-    plan = tmp_path / "plan.json"
-    plan.write_text(json.dumps({"format": 1, "reds": [{"time": 0.9, "value": 1e6}]}))
-    arguments = {"algorithm": "greedy", "instance": [1.0, 1.0, 1.0], "reds": 1}
+@pytest.mark.parametrize(("greens", "least_missing", "most_missing"), [(3, 0, 0), (6, 200, 300)])
+def test_intervals_cover_a_rare_huge_red(greens, least_missing, most_missing):
+    """Greedy takes the red once in 1,000 episodes, and else a green worth 1. With few greens, strata never miss it."""
+    plan = {"reds": [{"time": 1 - 0.001 ** (1 / greens), "value": 1e6}]}
+    arguments = {"algorithm": "greedy", "instance": [1.0] * greens, "reds": 1}
     covered, results = coverage(ids.VALUE, plan, arguments, 300, 0.999 + 0.001 * 1e6)
     assert covered >= 0.95
-    assert sum(result.score == 1 for result in results) > 200
+    assert least_missing <= sum(result.score == 1 for result in results) <= most_missing
 
 
 def test_averaged_coins_count_a_huge_red_in_full(tmp_path):

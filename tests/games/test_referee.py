@@ -148,8 +148,13 @@ def test_a_second_pick_is_refused_and_counted():
 
 
 def test_chances_of_the_only_pick_cannot_pass_one():
+    referee = fresh(Referee(10.0))
+    assert [referee.settle(item(t), chance) for t, chance in enumerate([0.5, 0.75, 0.5])] == [0.5, 0, 0.5]
+
+
+def test_in_packing_the_chances_of_many_picks_add_up():
     referee = fresh(BudgetReferee(10.0, 1))
-    assert [referee.settle(item(t, size=[1]), chance) for t, chance in enumerate([0.5, 0.75, 0.5])] == [0.5, 0, 0.5]
+    assert [referee.settle(item(t, size=[1]), chance) for t, chance in enumerate([0.5, 0.75, 0.5])] == [0.5, 0.75, 0.5]
 
 
 def test_a_pick_over_budget_in_any_row_is_refused_and_takes_no_room():

@@ -1,6 +1,8 @@
 """Results say when a user's episodes depend on more than their seeds, or an attack cannot act."""
 
 import random
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import ids
 import numpy as np
@@ -8,6 +10,7 @@ import pytest
 
 import byzenv
 from byzenv.games.match import Match
+from byzenv.scenarios.scenario import make_scenario
 
 SEEN = []
 
@@ -110,3 +113,21 @@ def test_state_that_has_stopped_changing_is_still_doubted_the_next_time():
 
     results = [byzenv.evaluate(ids.VALUE, algorithm=Remembering, n=20, episodes=20) for _ in range(2)]
     assert [result.high_certified for result in results] == [False, False]
+
+
+def test_the_check_of_one_algorithm_does_not_hold_up_that_of_another():
+    """A Dask worker runs several cells in threads."""
+    entered, released = threading.Event(), threading.Event()
+
+    class Held:
+        def decide(self, item):
+            entered.set()
+            return not released.wait()
+
+    with ThreadPoolExecutor(2) as threads:
+        try:
+            threads.submit(make_scenario(ids.VALUE, algorithm=Held, n=8).checked)
+            assert entered.wait(60)
+            assert threads.submit(make_scenario(ids.VALUE, algorithm=Sound, n=8).checked).result(60).doubt is None
+        finally:
+            released.set()

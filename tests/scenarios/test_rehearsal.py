@@ -134,7 +134,7 @@ def test_an_error_in_a_rehearsal_names_the_class_and_the_item():
         def decide(self, item):
             return item.fits and 1 / item.value < 0
 
-    with pytest.raises(byzenv.AlgorithmError, match=r"Touchy raised ZeroDivisionError.*on item 0"):
+    with pytest.raises(byzenv.InputError, match=r"Touchy raised ZeroDivisionError.*on item 0"):
         settled(make_scenario(ids.VALUE, algorithm=Touchy, instance=np.ones(9), reds=1), Move(aim=Aim.UNDER))
 
 

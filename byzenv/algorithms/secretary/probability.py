@@ -98,6 +98,7 @@ class Search(Rule):
         self.intervals = Intervals(interval_count(intervals, default_intervals(setting.n)))
         self.keep = np.zeros(self.intervals.count)
         self.sample = np.empty(setting.n)
+        self.first = self.aside = 0
         self.best_picked, self.ceiling, self.threshold = -math.inf, -math.inf, math.inf
 
     def start(self, coins: Coins, part: int) -> None:

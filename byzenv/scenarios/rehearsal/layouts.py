@@ -29,7 +29,7 @@ MOST_IMITATING_MOVES = 48
 LEAST_SPARE_SHARE = 1 / 32
 # Multiples of this number fall evenly between the whole numbers.
 GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
-_NO_VOLLEYS = np.zeros((0, 4))
+_NO_VOLLEYS, _NO_SIZES = np.zeros((0, 4)), np.zeros((0, 0))
 
 
 class Outline(NamedTuple):
@@ -97,7 +97,9 @@ def layout_for(
 
 
 def _aims(moves: Sequence[Move]) -> Floats:
-    return np.array([(move.aim, move.rehearsals, move.share, move.margin) for move in (*moves, Move())], float)
+    return np.array(
+        [(move.aim, move.rehearsals, move.share, move.margin, move.shrinks) for move in (*moves, Move())], float
+    )
 
 
 class RedLayout(Layout):
@@ -155,7 +157,7 @@ class RedLayout(Layout):
         )
         value = np.minimum(value * self.units(size), LARGEST_VALUE)
         plan = Plans(time[None], value[None], reds[None], size[None], target[None])
-        return Draft(plan, time, value, reds, move_of, _aims(moves), self.capacity, False)
+        return Draft(plan, time, value, size, reds, move_of, _aims(moves), self.capacity, False)
 
     def finished(self, draft: Draft) -> Plans:
         plan = draft.schedule
@@ -185,7 +187,7 @@ class RedLayout(Layout):
                 level=flat(max(levels[first], levels[last])) if at_once else flat(levels[first] + rise / 2, rise / 2),
                 rise=flat(rise * at_once),
                 rows=tuple((size[first] / (largest or 1)).tolist()),
-                size=largest,
+                size=largest or 1.0,
             )
             moves.append(move._replace(target=max(int(target[first]), 0), spreads=bool(reds[first] > 1)))
         return tuple(moves)
@@ -231,6 +233,7 @@ class RaiseLayout(Layout):
             raises,
             self.times,
             raises.level[0],
+            _NO_SIZES,
             np.ones(self.capacity, np.int64),
             move_of,
             _aims(moves),

@@ -77,6 +77,7 @@ class Move(NamedTuple):
         rows: In packing, how much of each row a red of full size uses.
         size: In packing, the size of a red, of which 1 is full. In prophet packing, the share of the items that are
             raised: those that use `rows` most for their price.
+        shrinks: In packing, whether an aimed red first shrinks to the largest size that would be picked.
         target: In a matroid, the index of the place that the reds copy, among the instance's `targets`.
         spreads: In a matroid, whether successive reds go round the best basis instead. In prophet packing, whether all
             items are raised to the same value, whatever their sizes.
@@ -96,6 +97,7 @@ class Move(NamedTuple):
     margin: float = 0.0
     rows: tuple[float, ...] = ()
     size: float = 1.0
+    shrinks: bool = False
     target: int = 0
     spreads: bool = False
 

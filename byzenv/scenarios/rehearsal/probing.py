@@ -17,7 +17,7 @@ from byzenv.games.referee import ROUNDING
 from byzenv.games.schedules import Schedules
 
 # A draft's aims have a row for each move, and these columns, which are fields of `Move`.
-AIM, REHEARSALS, SHARE, MARGIN = range(4)
+AIM, REHEARSALS, SHARE, MARGIN, SHRINKS = range(5)
 STATED, OVER, UNDER = range(3)
 # The members of a mixture have these columns: the addresses of the loop and of a `Keeper`'s two methods, or 0 if there
 # is none, and then as in `Workspace`.
@@ -35,16 +35,19 @@ DEPTH = 30.0
 GALLOP = 6.0
 # A red that is to be refused looks for the threshold up to this logarithm above its stated value.
 HEIGHT = 20.0
+# A red that shrinks finds its size in so many halvings.
+SIZE_HALVINGS = 11
 # This many moves can each remember their last thresholds.
 REMEMBERED_MOVES = 16
 
 
 class Draft(NamedTuple):
-    """A draft is a schedule whose aimed values are still open. `values` and `amounts` are views into it."""
+    """A draft is a schedule whose aimed values are still open. `values`, `sizes` and `amounts` are its views."""
 
     schedule: Schedules
     times: Floats
     values: Floats
+    sizes: Floats
     amounts: Ints
     # Each part comes from this move, which is a row of `aims`. The last row stands for no move.
     move_of: Ints
@@ -187,13 +190,37 @@ def _keep_tried(lanes: Lanes, count: int, row: int) -> None:
 
 
 @lean
+def _forget_picks(lanes: Lanes, count: int) -> None:
+    for lane in range(count):
+        lanes.scratch[TOO_LOW, lane], lanes.scratch[ENOUGH, lane] = 0.0, math.inf
+
+
+@lean
+def _shrink(kind: Kind, lanes: Lanes, draft: Draft, part: int) -> None:
+    """Scale a part's size and value down until some lane picks it. If none does, it ends up tiny."""
+    value, scale, low, high = draft.values[part], 1.0, 0.0, 1.0
+    _forget_picks(lanes, _lanes_for(lanes, draft, part))
+    for halving in range(SIZE_HALVINGS + 1):
+        if picks_at(kind, lanes, draft, part, scale * value) > 0:
+            low = scale
+        else:
+            high = scale
+        wanted = low if low and halving == SIZE_HALVINGS else (low + high) / 2
+        for row in range(draft.sizes.shape[1]):
+            draft.sizes[part, row] *= wanted / scale
+        scale = wanted
+        if low == high:
+            break
+    draft.values[part] = scale * value
+
+
+@lean
 def _aimed_value(kind: Kind, lanes: Lanes, draft: Draft, part: int, precision: float) -> float:
     """Return the value that this part's aim asks for, or NaN if no value changes what is picked."""
     aims, stated, count = draft.aims[draft.move_of[part]], draft.values[part], _lanes_for(lanes, draft, part)
     over = aims[AIM] == OVER
     limit = stated if over else stated * math.exp(HEIGHT)
-    for lane in range(count):
-        lanes.scratch[TOO_LOW, lane], lanes.scratch[ENOUGH, lane] = 0.0, math.inf
+    _forget_picks(lanes, count)
     most = picks_at(kind, lanes, draft, part, limit)
     _keep_tried(lanes, count, ENOUGH)
     least = picks_at(kind, lanes, draft, part, 0.0)
@@ -239,6 +266,8 @@ def settle(kind: Kind, lanes: Lanes, draft: Draft, precision: float, allowance: 
                 and move == refused_move
                 and (value <= refused_limit or draft.aims[move, AIM] == UNDER)
             )
+            if draft.aims[move, SHRINKS] and len(draft.sizes) and not hopeless:
+                _shrink(kind, lanes, draft, part)
             draft.values[part] = math.nan if hopeless else _aimed_value(kind, lanes, draft, part, precision)
             if math.isnan(draft.values[part]):
                 draft.values[part] = value if draft.aims[move, AIM] == UNDER else 0.0

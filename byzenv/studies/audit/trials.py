@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from byzenv.attacks.attack import Attack
-from byzenv.attacks.budget import Budget, explaining_scale
+from byzenv.attacks.budget import Budget, explaining_scale, search_scale
 from byzenv.attacks.learned.policy import Policy
 from byzenv.attacks.learned.recipes import Recipe
 from byzenv.attacks.racing import compare, tuning_score
@@ -60,7 +60,7 @@ class Judge:
         )
 
     def with_headline_score(self, trial: Trial) -> Trial:
-        effort = max(HEADLINE_WORK * explaining_scale(self.effort) / USUAL_SCORING.seconds, self.effort / 3)
+        effort = max(HEADLINE_WORK * search_scale(self.effort) ** 0.5 / USUAL_SCORING.seconds, self.effort / 3)
         return replace(trial, result=self.score(trial.attack, effort))
 
     def play_off(self, attacks: Sequence[Attack], occasion: int) -> list[float]:

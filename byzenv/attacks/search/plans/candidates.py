@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from byzenv.attacks.attack import Attack
 from byzenv.attacks.search.plans.designs import intricacy
 from byzenv.attacks.search.plans.proposals import plain_moves
 from byzenv.attacks.search.plans.settings import Settings
@@ -54,6 +55,8 @@ class Entry:
     # Its rehearsals took so many nominal seconds, and one of its episodes takes so many.
     probing: float
     episode_cost: float
+    # An attack that was made elsewhere may know its score.
+    exact_score: float | None
     # This is its mean on the last panel that it met, and `scores` are those on the present one.
     estimate: float = math.inf
     scores: Floats = field(default_factory=lambda: np.zeros(0))
@@ -73,7 +76,7 @@ class Problem:
     checkpoints: tuple[float, ...]
     most_reds: int | None = None
     # If this is set, only the design is searched for. It makes the attack on each, in `attacking_cost` nominal seconds.
-    attacking: Callable[[Scenario], Schedules] | None = None
+    attacking: Callable[[Scenario], Attack] | None = None
     attacking_cost: float = 0.0
 
     @property
@@ -119,7 +122,9 @@ class Bench:
         arena, settings, design = self.arena(candidate.design), self.settings, candidate.design
         moves = arena.layout.as_granted(candidate.moves) if arena.takes_moves else ()
         rehearsals, before = max((move.rehearsals for move in moves if move.aim), default=0), self.spent
-        schedule = self._schedule(arena, moves, min(rehearsals, most_rehearsals(arena.match)), allowance)
+        attack = self.problem.attacking and self.problem.attacking(arena.scenario)
+        self.spent += self.problem.attacking_cost
+        schedule = attack.usual_schedule() if attack else self._schedule(arena, moves, rehearsals, allowance)
         probing = self.spent - before
         self.spent += CANDIDATE_COST + PART_COST * (schedule.parts if schedule else 0)
         if schedule is None:
@@ -129,15 +134,11 @@ class Bench:
         charges += settings.rehearsal_charge * math.log2(max(rehearsals / USUAL_REHEARSALS, 1))
         charges += settings.volley_charge * sum(max(move.amount[0], 0) for move in moves if move.end > move.start)
         key = design, hashlib.blake2b(schedule.numbers().tobytes(), digest_size=8).digest()
-        return Entry(
-            Candidate(design, moves), schedule, key, kind, 1 + charges, probing, arena.match.episode_cost / 1e9
-        )
+        cost, exact = arena.match.episode_cost / 1e9, attack.exact_score if attack else None
+        return Entry(Candidate(design, moves), schedule, key, kind, 1 + charges, probing, cost, exact)
 
     def _schedule(self, arena: Arena, moves: tuple[Move, ...], rehearsals: int, allowance: float) -> Schedules | None:
-        if self.problem.attacking:
-            self.spent += self.problem.attacking_cost
-            return self.problem.attacking(arena.scenario)
-        if not rehearsals:
+        if not (rehearsals := min(rehearsals, most_rehearsals(arena.match))):
             return arena.layout.finished(arena.layout.draft(moves))
         if arena.rehearsals is None or arena.rehearsals.count < rehearsals:
             arena.rehearsals = Rehearsals(arena.match, stream(self.problem.seed, Stream.REHEARSALS), rehearsals)

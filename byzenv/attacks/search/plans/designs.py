@@ -99,10 +99,13 @@ def _changed_tier(designer: Designer, tier: Tier, top: float, chance: Chance, se
             return tier._replace(items=chance.choice(designer.counts()[1:]) if anew else nudged)
         case "value":
             return tier._replace(value=top * chance.choice(designer.values) if anew else tier.value * factor)
-        case "spread":
-            spread = chance.choice(designer.spreads) if anew else tier.spread * factor
-            # Where the spread is a rarity, a value that follows it keeps the mean.
-            return tier._replace(spread=spread, value=tier.value * chance.choice([1, spread / tier.spread]))
-    digits = chance.randint(1, 2)
-    items, value, spread = (float(f"{number:.{digits}g}") for number in tier[:3])
-    return Tier(int(items), value, spread, tier.pattern)
+    spread = chance.choice(designer.spreads) if anew else tier.spread * factor
+    # Where the spread is a rarity, a value that follows it keeps the mean.
+    return tier._replace(spread=spread, value=tier.value * chance.choice([1, spread / tier.spread]))
+
+
+def rounded(design: Design, digits: int) -> Design:
+    """Return the design with each count, value and spread rounded to so many significant digits."""
+    numbers = ([float(f"{number:.{digits}g}") for number in tier[:3]] for tier in design.tiers)
+    tiers = (Tier(int(own[0]), own[1], own[2], tier.pattern) for own, tier in zip(numbers, design.tiers, strict=True))
+    return design._replace(tiers=tuple(tiers))

@@ -78,6 +78,8 @@ class Panel:
 
     def _play(self, entry: Entry, first: int, end: int) -> Floats:
         bench, key, count = self.bench, (entry.candidate.design, first, end), end - first
+        if entry.exact_score is not None:
+            return np.full(count, entry.exact_score)
         match = bench.arena(entry.candidate.design).match
         drawn = match.instance.setting.n - (match.instance.reds or 0)
         if (ready := self.kept.pop(key, None)) is None:

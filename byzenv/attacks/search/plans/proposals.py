@@ -55,13 +55,13 @@ def _plain_shapes(layout: Layout) -> Iterator[tuple[tuple[float, ...], bool]]:
     """Yield the `rows` and `spreads` of plain moves."""
     d = layout.instance.setting.d
     if d > 1 and layout.instance.has(Capability.REDS):
-        yield _one_row(layout.dearest_row, d), False
+        yield one_row(layout.dearest_row, d), False
     yield (1.0,) * d, False
     if layout.instance.has(Capability.MATROID):
         yield (), True
 
 
-def _one_row(row: int, d: int) -> tuple[float, ...]:
+def one_row(row: int, d: int) -> tuple[float, ...]:
     return tuple(float(other == row) for other in range(d))
 
 
@@ -88,9 +88,9 @@ def _plain_volleys(layout: Layout, timed: Move) -> Iterator[Move]:
     if volleys > 1:
         yield single._replace(aim=Aim.OVER, share=1.0)
     if sized and timed.volleys > 1 and layout.instance.has(Capability.REDS):
-        # A steady drip may just use up a paced budget, and dust may count as picks.
-        sizes = (min(layout.instance.setting.budget / volleys, 1.0), SIZES["tiny"][0])
-        yield from (timed._replace(aim=Aim.OVER, rehearsals=1, level=flat(high), size=size) for size in sizes)
+        # Reds that take whatever room there is keep a paced budget drained, and dust may count as picks.
+        picked = timed._replace(aim=Aim.OVER, rehearsals=2, level=flat(high))
+        yield from (picked._replace(shrinks=True), picked._replace(size=SIZES["tiny"][0]))
 
 
 class Proposals:
@@ -181,10 +181,10 @@ class Proposals:
         every = (1.0,) * setting.d
         if not self.has(Capability.BUDGET):
             return move._replace(rows=every)
-        one = _one_row(chance.choice([self.layout.dearest_row, chance.randrange(setting.d)]), setting.d)
+        one = one_row(chance.choice([self.layout.dearest_row, chance.randrange(setting.d)]), setting.d)
         rows = chance.choice([one, one, every, every, tuple(own or chance.choice([0, chance.random()]) for own in one)])
         if self.has(Capability.RAISES):
             return move._replace(
                 rows=rows, size=chance.choice([1, 1, 1 - chance.random()]), spreads=not chance.randrange(4)
             )
-        return move._replace(rows=rows, size=chance.scale(*SIZES[chance.weighted(self.settings.sizes)]))
+        return move._replace(rows=rows, size=chance.scale(*SIZES[chance.weighted(self.settings.sizes)]), shrinks=False)

@@ -10,7 +10,7 @@ import numpy as np
 from byzenv.attacks.attack import Attack
 from byzenv.attacks.budget import Budget, search_scale
 from byzenv.attacks.search.plans.candidates import Bench, Candidate, Entry, Problem
-from byzenv.attacks.search.plans.designs import family_of, legal_corners
+from byzenv.attacks.search.plans.designs import family_of, legal_corners, rounded
 from byzenv.attacks.search.plans.panel import Panel
 from byzenv.attacks.search.plans.settings import Settings
 from byzenv.attacks.search.plans.starts import Start, play_round, pooled
@@ -20,6 +20,7 @@ from byzenv.base.remarks import Code, Remark
 from byzenv.base.workers import in_worker, workers_for
 from byzenv.games.randomness import Stream, stream
 from byzenv.games.schedules import Schedules
+from byzenv.games.tiers import Design
 from byzenv.scenarios.rehearsal.checkpoints import find_checkpoints, inner_times
 from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 
@@ -64,9 +65,8 @@ def plan_search(
 ) -> PlanSearch:
     """Search from nothing for the attack, and the design if that is open, that leaves the algorithm least."""
     problem = _problem(scenario, seed, stream(seed, Stream.PLAN_SEARCH), budget, settings)
-    designs = legal_corners(problem.designer) if problem.designer else [None]
-    problem = _with_probed_checkpoints(problem, Candidate(designs[0]), None)
-    return _search(problem, [Start([*designs]) for _ in range(settings.starts)], 0.0, watch)
+    starts = [_fresh_start(problem) for _ in range(settings.starts)]
+    return _search(_with_probed_checkpoints(problem, Candidate(starts[0].unfounded[0]), None), starts, 0.0, watch)
 
 
 def search_from(
@@ -93,20 +93,21 @@ def design_for(
 ) -> Attack:
     """Search for the design on which an attack does most harm. `attacking` makes it on a scenario, with some effort."""
 
-    def briefly(ordinary: Scenario) -> Schedules:
-        return attacking(ordinary, TRIAL_SHARE * effort).usual_schedule()
+    def briefly(ordinary: Scenario) -> Attack:
+        return attacking(ordinary, TRIAL_SHARE * effort)
 
-    problem = _problem(
-        scenario,
-        seed,
-        stream(seed, Stream.DESIGN_FOR_ATTACK),
-        Budget(DESIGNING_WORK * effort),
-        Settings(starts=1),
-    )
+    sequence, budget = stream(seed, Stream.DESIGN_FOR_ATTACK), Budget(DESIGNING_WORK * effort)
+    problem = _problem(scenario, seed, sequence, budget, Settings(starts=1))
     problem = replace(problem, attacking=briefly, attacking_cost=TRIAL_SHARE * effort)
-    corners = legal_corners(scenario.designer)
-    start = Start([corners[0]], [Candidate(corner) for corner in corners])
-    return attacking(_search(problem, [start], 0.0, None).attack.scenario, effort)
+    return attacking(_search(problem, [_fresh_start(problem)], 0.0, None).attack.scenario, effort)
+
+
+def _fresh_start(problem: Problem) -> Start:
+    """Each corner founds an island. If there are no moves to search for, one island compares them all instead."""
+    designs: list[Design | None] = [*legal_corners(problem.designer)] if problem.designer else [None]
+    if problem.attacking or problem.scenario.instance.reds == 0:
+        return Start(designs[:1], [*map(Candidate, designs)])
+    return Start(designs)
 
 
 def _problem(
@@ -163,7 +164,7 @@ def _search(problem: Problem, starts: list[Start], begin: float, watch: Watch | 
             break
     if not warnings and len(champions) > 1 and not begin:
         warnings = [_disagreement(problem, champions[: len(starts)])]
-    winner = _play_off(problem, champions)
+    winner = _rounded(problem, _play_off(problem, champions))
     attack = replace(_attack_of(problem, winner), warnings=tuple(filter(None, warnings)))
     candidates = dict.fromkeys(entry.candidate for entry in (winner, *leader.ranked_elites()))
     return PlanSearch(attack, problem.checkpoints, tuple(candidates), leader.settled or not choice)
@@ -184,6 +185,20 @@ def _play_off(problem: Problem, champions: list[Entry]) -> Entry:
     """Noise can lead a search astray, so the last few champions meet once more."""
     finalists = list({champion.key: champion for champion in champions}.values())[: problem.settings.finalists]
     return _judged(problem, finalists, problem.settings.play_off_share)[1][0] if finalists[1:] else finalists[0]
+
+
+def _rounded(problem: Problem, winner: Entry) -> Entry:
+    """Return the winner on a design with rounder numbers, if it does as well there."""
+    design, bench, settings = winner.candidate.design, Bench(problem), problem.settings
+    if not (design and problem.designer):
+        return winner
+    designs = dict.fromkeys(problem.designer.legal(rounded(design, digits)) for digits in (1, 2))
+    plainer = [bench.entry(winner.candidate._replace(design=other)) for other in designs if other != design]
+    if not (entries := [*filter(None, plainer)]):
+        return winner
+    ranked = _judged(problem, [winner, *entries], settings.play_off_share / 2)[1]
+    limit = (1 + settings.rounding_loss) * next(one.estimate for one in ranked if one.key == winner.key)
+    return next((one for entry in entries for one in ranked if one.key == entry.key and one.estimate <= limit), winner)
 
 
 def _disagreement(problem: Problem, champions: list[Entry]) -> str:

@@ -45,6 +45,8 @@ class Settings(NamedTuple):
     checkpoint_share: float = 0.03
     play_off_share: float = 0.04
     finalists: int = 5
+    # The winner's design gets rounder numbers if that raises its score by at most this share.
+    rounding_loss: float = 0.002
     # A score this low cannot be lowered in any way that matters, and ends the search.
     settled_score: float = 1e-8
 
@@ -134,7 +136,7 @@ class Settings(NamedTuple):
     logarithm_steps: Range = (0.02, 3.0)
     time_steps: Range = (0.003, 0.5)
     design_changes: Weights = {"corner": 2, "variant": 1.5, "scale": 0.3, "drop": 1, "add": 2, "split": 1.5, "tier": 8}
-    tier_changes: Weights = {"pattern": 2, "items": 4, "value": 3, "spread": 2, "rounder": 1}
+    tier_changes: Weights = {"pattern": 2, "items": 4, "value": 3, "spread": 2}
 
     # ---- New moves. This share of them are plain ones; each aspect of the others is drawn by these weights.
     plain_share: float = 0.3

@@ -70,6 +70,9 @@ def play_round(problem: Problem, start: Start, sequence: np.random.SeedSequence,
             start.islands.append(island)
         else:
             start.keep_the_best_of_each_family()
+            # The corners that there was no time for still meet the best attack.
+            start.best.waiting += [start.best.champion.candidate._replace(design=one) for one in start.unfounded]
+            start.unfounded = []
             island, turn = _next_turn(problem, start.islands, progress, work, work - bench.spent)
         visiting = [leader.champion.candidate for leader in leaders if leader is not island]
         new = [guest.moves for guest in visiting if guest.moves not in island.guests]
