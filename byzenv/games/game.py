@@ -29,6 +29,9 @@ class Draws(Protocol):
     def redraw(self, seeds: Ints) -> None:
         """Draw the rows anew for as many seeds or fewer, in the same memory where that saves time."""
 
+    def silence(self, episodes: int) -> None:
+        """Make all the greens or base values of the first so many episodes worthless."""
+
     def pin(self, times: Floats) -> None:
         """Let the best green of row i arrive at times[i, 0], the next at times[i, 1], and so on, if there are any."""
 

@@ -73,7 +73,8 @@ def layout_of(scenario, most_reds=None):
 
 
 def settled(scenario, *moves, allowance=math.inf):
-    return Rehearsals(scenario.scoring_match, stream(0), 64).settle(layout_of(scenario), moves, allowance)
+    quiet = scenario.adversary == "augmenting" or any(move.shrinks for move in moves)
+    return Rehearsals(scenario.scoring_match, stream(0), 64, quiet).settle(layout_of(scenario), moves, allowance)
 
 
 def opening(count, **fields):

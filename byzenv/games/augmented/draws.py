@@ -39,6 +39,9 @@ class AugmentedDraws:
             self.likelihoods = instance.tilt.apply(quantiles, uniforms(for_use(seeds, TILT), 3))
         self.bases = np.ascontiguousarray(instance.base.draw(quantiles, 0))
 
+    def silence(self, episodes: int) -> None:
+        self.bases[:episodes] = 0
+
     def pin(self, times: Floats) -> None:
         """Do nothing, since the items of a prophet game come in a fixed order."""
 

@@ -45,6 +45,9 @@ class ByzantineDraws:
         self.sizes, self.targets = np.ascontiguousarray(instance.greens.sizes), instance.targets
         self.orders = draw_orders(self.values, seeds)
 
+    def silence(self, episodes: int) -> None:
+        self.orders.value[:episodes] = 0
+
     def pin(self, times: Floats) -> None:
         move_greens(self.orders, self.greens.best_first[: times.shape[1]].copy(), np.array(times, order="C"))
 

@@ -36,7 +36,7 @@ def find_checkpoints(
     moves must have stated values.
     """
     rng, count = np.random.default_rng(sequence), most_rehearsals(match)
-    rehearsals = Rehearsals(match, sequence, count, quiet=count)
+    rehearsals = Rehearsals(match, sequence, count, quiet=count if isinstance(layout, RaiseLayout) else 0)
     sightings, idle = Counter[float](), 0
     while rehearsals.spent < allowance and idle < IDLE_TRIALS:
         level = rng.choice([HIGH_LEVEL, rng.uniform(*ORDINARY_LEVELS)])

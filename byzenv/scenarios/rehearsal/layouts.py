@@ -140,12 +140,12 @@ class RedLayout(Layout):
     def draft(self, moves: Sequence[Move], granted: list[int] | None = None) -> Draft:
         wishes = [volleys_of(move, self.checkpoints) for move in moves]
         totals, facts, end = granted or _shared_out([wish.total for wish in wishes], self.capacity), [], 0
-        for move, wish, total in zip(moves, wishes, totals, strict=True):
-            steps = (
-                1
-                if move.aim == Aim.STATED and not any(move.rise)
-                else min(move.steps, MOST_BURSTS // max(wish.number, 1))
-            )
+        for index, (move, total) in enumerate(zip(moves, totals, strict=True)):
+            if move.timing == Timing.EVENLY and 1 < total < move.volleys:
+                # A comb that is short of reds spreads them evenly, and leaves no holes.
+                wishes[index] = volleys_of(move._replace(volleys=total), self.checkpoints)
+            wish, level = wishes[index], move.aim == Aim.STATED and not any(move.rise)
+            steps = 1 if level else min(move.steps, MOST_BURSTS // max(wish.number, 1))
             facts.append((end := end + wish.number, total, max(1, steps), move.target, move.spreads))
         volleys = np.concatenate([_NO_VOLLEYS, *(wish.table for wish in wishes)])
         rows = np.array([[move.size * row for row in move.rows] for move in moves]).reshape(

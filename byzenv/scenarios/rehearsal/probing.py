@@ -212,6 +212,9 @@ def _shrink(kind: Kind, lanes: Lanes, draft: Draft, part: int) -> None:
         if low == high:
             break
     draft.values[part] = scale * value
+    if low == 1 and draft.move_of[part + 1] == draft.move_of[part]:
+        # There may be more room, so the next red does not wait.
+        draft.times[part + 1] = draft.times[part]
 
 
 @lean

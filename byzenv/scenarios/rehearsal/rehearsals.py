@@ -10,7 +10,6 @@ from byzenv.base.workers import python_turn
 from byzenv.compiled.callbacks import address_of
 from byzenv.compiled.jit import jit_for
 from byzenv.compiled.lowering import Kind
-from byzenv.games.augmented.draws import AugmentedDraws
 from byzenv.games.capabilities import Capability
 from byzenv.games.engine import TOTALS_COLUMNS, Stretch
 from byzenv.games.episodes import Episodes, Mode, Pairings
@@ -50,13 +49,12 @@ def most_rehearsals(match: Match) -> int:
 class Rehearsals:
     """These are `count` episodes of the adversary's own. More rehearsals from the same sequence begin with the same."""
 
-    def __init__(self, match: Match, sequence: np.random.SeedSequence, count: int, quiet: int = 1) -> None:
-        """In a prophet game, nothing of value comes in the first `quiet` ones, so that no pick hides a threshold."""
+    def __init__(self, match: Match, sequence: np.random.SeedSequence, count: int, quiet: int = 0) -> None:
+        """Nothing of value comes in the first `quiet` ones, so that no pick hides a threshold or takes up room."""
         self.match, self.count, seeds = match, count, episode_seeds(sequence, 0, count)
         self.draws = match.draw(seeds)
         self.draws.pin(PINNED_TIMES[:count])
-        if isinstance(self.draws, AugmentedDraws):
-            self.draws.bases[:quiet] = 0
+        self.draws.silence(quiet)
         pairings = Pairings(np.zeros(count, np.int64), np.arange(count), seeds)
         self.episodes = Episodes(match.templates, pairings, Mode(averaged=True, hasty=True))
         # The lanes hold only the addresses of these methods.

@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from byzenv.attacks.attack import Attack
-from byzenv.attacks.search.plans.designs import intricacy
+from byzenv.attacks.search.plans.designs import has_junk, intricacy
 from byzenv.attacks.search.plans.proposals import plain_moves
 from byzenv.attacks.search.plans.settings import Settings
 from byzenv.base.arrays import Floats
+from byzenv.games.capabilities import Capability
 from byzenv.games.designs import Designer
 from byzenv.games.randomness import Stream, stream
 from byzenv.games.schedules import Schedules
@@ -98,7 +99,8 @@ class Arena:
         self.match = tuning.scoring_match if problem.settings.exact_coins else tuning.match
         self.layout = layout_for(tuning.instance, problem.checkpoints, self.match.rule.tells_price(), problem.most_reds)
         self.takes_moves = self.layout.capacity > 0 and not problem.attacking
-        self.rehearsals: Rehearsals | None = None
+        # These are keyed by whether the first rehearsal is quiet.
+        self.rehearsals: dict[bool, Rehearsals] = {}
 
     @functools.cached_property
     def plain_moves(self) -> list[Move]:
@@ -129,7 +131,8 @@ class Bench:
         self.spent += CANDIDATE_COST + PART_COST * (schedule.parts if schedule else 0)
         if schedule is None:
             return None
-        kind = tuple(map(_digits, arena.layout.outline(schedule), settings.kind_bases)) if settings.kinds else ()
+        counts = map(_digits, arena.layout.outline(schedule), settings.kind_bases)
+        kind = (*counts, has_junk(design)) if settings.kinds else ()
         charges = settings.move_charge * len(moves) + settings.digit_charge * intricacy(design)
         charges += settings.rehearsal_charge * math.log2(max(rehearsals / USUAL_REHEARSALS, 1))
         charges += settings.volley_charge * sum(max(move.amount[0], 0) for move in moves if move.end > move.start)
@@ -140,12 +143,14 @@ class Bench:
     def _schedule(self, arena: Arena, moves: tuple[Move, ...], rehearsals: int, allowance: float) -> Schedules | None:
         if not (rehearsals := min(rehearsals, most_rehearsals(arena.match))):
             return arena.layout.finished(arena.layout.draft(moves))
-        if arena.rehearsals is None or arena.rehearsals.count < rehearsals:
-            arena.rehearsals = Rehearsals(arena.match, stream(self.problem.seed, Stream.REHEARSALS), rehearsals)
+        quiet = arena.scenario.game.has(Capability.RAISES) or any(move.aim and move.shrinks for move in moves)
+        if (held := arena.rehearsals.get(quiet)) is None or held.count < rehearsals:
+            sequence = stream(self.problem.seed, Stream.REHEARSALS)
+            held = arena.rehearsals[quiet] = Rehearsals(arena.match, sequence, rehearsals, quiet)
             self.spent += REHEARSALS_COST
-        arena.rehearsals.spent = 0.0
-        schedule = arena.rehearsals.settle(arena.layout, moves, allowance)
-        self.spent += arena.rehearsals.spent
+        held.spent = 0.0
+        schedule = held.settle(arena.layout, moves, allowance)
+        self.spent += held.spent
         return schedule
 
 

@@ -36,10 +36,17 @@ def intricacy(design: Design | None) -> int:
 
 def family_of(design: Design | None) -> int:
     """Return 0 for a design with up to 3 items of value, 1 for up to 15, and so on. Each family has its own island."""
-    if not design:
-        return 0
+    return int(math.log(sum(tier.items for tier in _valuable(design)) + 0.5, FAMILY_BASE)) if design else 0
+
+
+def has_junk(design: Design | None) -> bool:
+    """Tell whether a design has items that add nothing to the benchmark, and serve only to mislead."""
+    return bool(design and len(_valuable(design)) < len(design.tiers))
+
+
+def _valuable(design: Design) -> list[Tier]:
     least = LEAST_SHARE * max(tier.value for tier in design.tiers)
-    return int(math.log(sum(tier.items for tier in design.tiers if tier.value > least) + 0.5, FAMILY_BASE))
+    return [tier for tier in design.tiers if tier.value > least]
 
 
 def neighbouring_designs(designer: Designer, design: Design) -> list[Design]:

@@ -9,7 +9,7 @@ import numpy as np
 from byzenv.attacks.search.plans.candidates import CANDIDATE_COST, Bench, Candidate, Entry
 from byzenv.attacks.search.plans.chance import Chance
 from byzenv.attacks.search.plans.changes import Changes
-from byzenv.attacks.search.plans.designs import family_of
+from byzenv.attacks.search.plans.designs import family_of, has_junk
 from byzenv.attacks.search.plans.neighbours import additions, follow_ups, neighbours
 from byzenv.attacks.search.plans.optimiser import Tuning, optimised, ranking_heats
 from byzenv.attacks.search.plans.panel import Panel
@@ -211,3 +211,6 @@ class Turn:
         if settings.agenda and entry.estimate < min(settings.promising_factor * island.score, known):
             island.built_on[entry.kind] = entry.estimate
             island.agenda[entry.kind] = additions(self.bench, entry.candidate, self.chance)
+            # Junk in a design pays only once the moves make use of it.
+            if has_junk(entry.candidate.design) > has_junk(island.champion.candidate.design):
+                island.agenda[entry.kind] += neighbours(self.bench, entry.candidate, self.chance)

@@ -71,7 +71,7 @@ def _neighbouring_moves(move: Move, layout: Layout, chance: Chance) -> Iterator[
     elif move.volleys > 1:
         yield from (move._replace(timing=side, amount=flat(0)) for side in sides if layout.checkpoints)
         times = [*chance.shuffled(marks)[:FAR_PLACES], *(chance.random() for _ in range(FAR_PLACES))]
-        yield from (move._replace(end=time) for time in times)
+        yield from (move._replace(end=time) for time in (*times, move.end - (move.end - move.start) / FAR_ENDS))
     if layout.instance.has(Capability.BUDGET):
         yield from (move._replace(size=min(1.0, factor * move.size)) for factor in SIZE_FACTORS)
         yield move._replace(shrinks=bool(move.aim) and not move.shrinks)

@@ -89,7 +89,7 @@ def _plain_volleys(layout: Layout, timed: Move) -> Iterator[Move]:
         yield single._replace(aim=Aim.OVER, share=1.0)
     if sized and timed.volleys > 1 and layout.instance.has(Capability.REDS):
         # Reds that take whatever room there is keep a paced budget drained, and dust may count as picks.
-        picked = timed._replace(aim=Aim.OVER, rehearsals=2, level=flat(high))
+        picked = timed._replace(aim=Aim.OVER, rehearsals=1, level=flat(high))
         yield from (picked._replace(shrinks=True), picked._replace(size=SIZES["tiny"][0]))
 
 

@@ -55,9 +55,10 @@ def usual_budget(scenario: Scenario, effort: float, settings: Settings = USUAL) 
     work, most = settings.given_work, settings.most_python_growth
     if isinstance(scenario, ScenarioToDesign):
         work, most = settings.designing_work, settings.most_python_design_growth
-    most = most if scenario.match.rule.interpreted else settings.most_growth
-    growth = np.clip(scenario.scoring_match.episode_cost / 1e9 / settings.cheap_episode, 1, most)
-    return Budget(float(work * growth * search_scale(effort)))
+    dearness, (power, limit) = scenario.scoring_match.episode_cost / 1e9 / settings.cheap_episode, settings.dear_growth
+    if not scenario.match.rule.interpreted:
+        most = float(np.clip(dearness**power, settings.most_growth, limit))
+    return Budget(float(work * np.clip(dearness, 1, most) * search_scale(effort)))
 
 
 def plan_search(

@@ -37,6 +37,8 @@ class Settings(NamedTuple):
     # Where an episode takes longer than this, the work grows in proportion, but by no more than this factor.
     cheap_episode: float = 13e-6
     most_growth: float = 4.0
+    # Far dearer episodes make it grow as this power of their cost instead, up to this factor.
+    dear_growth: Range = (0.4, 10.0)
     # Python's nominal cost is pessimistic, and its coins stay in the noise, so its work may grow by this factor.
     most_python_growth: float = 7.0
     # Its designs gain less from a long search, which cannot tell rare wins apart, so their work grows only this much.
