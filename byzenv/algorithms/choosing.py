@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from byzenv.algorithms.catalog import CATALOG, Entry, algorithms_of
 from byzenv.algorithms.mixtures import Blend, Candidate, Mixture, mixture_file, read_blend, tuned_files
+from byzenv.algorithms.population.families import kind_of
+from byzenv.algorithms.population.rule import FamilyRule
 from byzenv.algorithms.user import UserRule
 from byzenv.base.decorator import wants_compiling
 from byzenv.base.errors import InputError, one_of
@@ -18,6 +20,13 @@ from byzenv.games.rule import Rule, Setting
 
 # A user's Python algorithm takes this many nominal nanoseconds for each item.
 PYTHON_COST = 1500
+# The population stays out of the catalogue, whose entries are what sweeps and hardening mean by every algorithm.
+POPULATION = "population"
+_POPULATION_NOTE = (
+    "The population is meant for training. It plays a new random rule in each episode, so a score against it is a mean "
+    "over many rules."
+)
+_POPULATION_ENTRY = Entry(NOTHING, FamilyRule, None, True, cost_formula=FamilyRule.item_cost, note=_POPULATION_NOTE)
 
 
 class Opponent(NamedTuple):
@@ -31,10 +40,11 @@ class Opponent(NamedTuple):
 
 
 def algorithm_names(env_id: str) -> list[str]:
-    """Return the game's built-in algorithms, and then the shipped mixtures whose candidates all play that game."""
+    """Return the game's built-in algorithms, the shipped mixtures whose candidates all play it, and the population."""
     names = algorithms_of(game_of(env_id))
     blends = {name: read_blend(path, {}) for name, path in tuned_files().items()}
-    return names + [name for name, blend in blends.items() if all(one.algorithm in names for one in blend.candidates)]
+    shipped = [name for name, blend in blends.items() if all(one.algorithm in names for one in blend.candidates)]
+    return [*names, *shipped, POPULATION]
 
 
 def find_algorithm(env_id: str, algorithm: object, options: object) -> Opponent:
@@ -49,6 +59,10 @@ def find_algorithm(env_id: str, algorithm: object, options: object) -> Opponent:
         for option in options:
             one_of(f"option of {blend.name}", option, ())
         return _opponent_from_blend(env_id, blend)
+    if isinstance(algorithm, str) and algorithm == POPULATION:
+        for option in options:
+            one_of(f"option of {POPULATION}", option, ())
+        return Opponent(POPULATION, _POPULATION_ENTRY, partial(FamilyRule, kind=kind_of(game_of(env_id))))
     if not (isinstance(algorithm, str) and algorithm in CATALOG) and (path := mixture_file(algorithm)):
         return _opponent_from_blend(env_id, read_blend(path, dict(options)))
     reference = CodeRef.parse(algorithm)
