@@ -54,20 +54,20 @@ def facts_of(instance: Instance) -> Facts:
     )
 
 
-def common_score(case: Case, attack: str | Path) -> float:
-    episodes = Budget(COMMON_WORK).episodes(make_scenario(case.env, algorithm=case.algorithm, **case.arguments))
+def common_score(case: Case, attack: object, work: float = COMMON_WORK) -> float:
+    episodes = Budget(work).episodes(make_scenario(case.env, algorithm=case.algorithm, **case.arguments))
     arguments: Document = case.arguments | {"episodes": episodes, "seed": COMMON_SEED}
     return byzenv.evaluate(case.env, algorithm=case.algorithm, attack=attack, **arguments).score
 
 
 @functools.cache
-def reference_score(name: str) -> float:
+def reference_score(name: str, work: float = COMMON_WORK) -> float:
     case = CASES[name][1]
     scenario = make_scenario(case.env, algorithm=case.algorithm, **case.arguments)
     with tempfile.TemporaryDirectory() as scratch:
         parts = case.attack(facts_of(scenario.instance))
         write_json(Path(scratch, "attack.json"), {"format": 1, scenario.game.schedules.key(): parts})
-        return common_score(case, Path(scratch, "attack.json"))
+        return common_score(case, Path(scratch, "attack.json"), work)
 
 
 def run(job: Job) -> Document:

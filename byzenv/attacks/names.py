@@ -3,6 +3,7 @@
 import functools
 
 from byzenv.attacks.exact import may_be_exact
+from byzenv.attacks.learned.generalist import GENERALIST
 from byzenv.attacks.learned.recipes import LEARNERS
 from byzenv.attacks.learned.shipped import shipped_agents
 from byzenv.attacks.saving.policies import SavedPolicy
@@ -13,7 +14,7 @@ from byzenv.games.catalog import game_of, version_of
 
 RANDOM_SEARCH, CROSS_ENTROPY, EXACT = "random-search", "cross-entropy", "exact"
 SEARCHES = (RANDOM_SEARCH, CROSS_ENTROPY, PLAN_SEARCH)
-BUILT_IN = (*SCRIPTED_NAMES, *SEARCHES, EXACT, *LEARNERS)
+BUILT_IN = (*SCRIPTED_NAMES, *SEARCHES, EXACT, GENERALIST, *LEARNERS)
 
 
 @functools.cache
@@ -33,7 +34,7 @@ def suited_agents(env_id: str) -> list[str]:
 
 def attack_names(env_id: str) -> list[str]:
     exact = [EXACT] if may_be_exact(game_of(env_id)) else []
-    return [*scripted_names(env_id, adaptive=True), *SEARCHES, *exact, *_agents(env_id)]
+    return [*scripted_names(env_id, adaptive=True), *SEARCHES, *exact, GENERALIST, *_agents(env_id)]
 
 
 def unknown_attack(name: str, env_id: str) -> InputError:

@@ -11,6 +11,7 @@ from pathlib import Path
 from byzenv.attacks.attack import Attack
 from byzenv.attacks.budget import Budget
 from byzenv.attacks.exact import exact_attack
+from byzenv.attacks.learned.generalist import GENERALIST, generalist_attack
 from byzenv.attacks.learned.models import check_is_no_bare_model, model_attack
 from byzenv.attacks.learned.recipes import LEARNERS, recipe_for, with_learner
 from byzenv.attacks.learned.shipped import shipped_agents
@@ -86,6 +87,8 @@ class BuiltIn(AttackSpec):
             return (random_search if self.name == RANDOM_SEARCH else cross_entropy)(scenario, seed, self.cost(effort))
         if self.name == PLAN_SEARCH:
             return plan_search(scenario, seed, usual_budget(scenario, effort)).attack
+        if self.name == GENERALIST:
+            return generalist_attack(scenario, seed, effort)
         if self.name == EXACT:
             return exact_attack(scenario)
         if self.name not in LEARNERS:
@@ -94,7 +97,7 @@ class BuiltIn(AttackSpec):
         return learned_attack(scenario, learning, recipe_for(learning, self.name, effort), seed)[0]
 
     def _design_and_attack(self, scenario: ScenarioToDesign, seed: int, effort: float) -> Attack:
-        if self.name in LEARNERS:
+        if self.name in (*LEARNERS, GENERALIST):
             return self._attack(scenario, seed, effort)
         if self.name not in SEARCHES:
             return super()._design_and_attack(scenario, seed, effort)
@@ -120,17 +123,18 @@ class Trained(AttackSpec):
         return [self.own_folder] if self.own_folder else []
 
     def suits(self, scenario: Scenario) -> bool:
-        return isinstance(scenario, ScenarioToDesign) or not self.saved.designs
+        return isinstance(scenario, ScenarioToDesign) or not self.saved.designs or self.saved.rehearses
 
     def scenario(self, env: str | None, arguments: Arguments) -> Scenario:
         env_id = full_id(env or self.saved.record["env"])
         return make_scenario(env_id, **self.saved.completed(arguments) if self.saved.plays(env_id) else arguments)
 
     def _attack(self, scenario: Scenario, seed: int, effort: float) -> Attack:
-        return self.saved.attack(scenario)
+        return self.saved.attack(scenario, seed, effort)
 
     def _design_and_attack(self, scenario: ScenarioToDesign, seed: int, effort: float) -> Attack:
-        return self.saved.attack(scenario) if self.saved.designs else super()._design_and_attack(scenario, seed, effort)
+        design = self._attack if self.saved.designs or self.saved.rehearses else super()._design_and_attack
+        return design(scenario, seed, effort)
 
 
 @dataclass
@@ -206,7 +210,7 @@ class Model(AttackSpec):
         return not isinstance(scenario, ScenarioToDesign)
 
     def _attack(self, scenario: Scenario, seed: int, effort: float) -> Attack:
-        return model_attack(self.model, scenario)
+        return model_attack(self.model, scenario, seed, effort)
 
     _design_and_attack = _attack
 

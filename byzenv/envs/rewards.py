@@ -23,3 +23,5 @@ class Scale(NamedTuple):
 
 # An oblivious score is a mean over orders and coins. Any other is a single draw, and may be high by luck.
 OBLIVIOUS_SCALE, LIVE_SCALE = Scale(5.0, 1.0), Scale(1.0, 20.0)
+# A rehearsing adversary's scores are first divided by the unattacked one.
+REHEARSING_SCALE = Scale(1.0, 1.5)

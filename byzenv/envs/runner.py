@@ -24,7 +24,8 @@ class Runner:
         self.batch: Batch = make_batch(scenario, count, group, logged=render_mode is not None)
         self.seeds, self.started = EpisodeSeeds(self.batch.count // group), False
         scale = OBLIVIOUS_SCALE if scenario.oblivious else LIVE_SCALE
-        self.scale = scale if scenario.argument("reward") == "scaled" else None
+        # A rehearsing batch scales its own rewards.
+        self.scale = scale if scenario.argument("reward") == "scaled" and not scenario.rehearsing else None
 
     @property
     def ended(self) -> bool:

@@ -10,7 +10,7 @@ from byzenv.compiled.jit import jit, lean
 from byzenv.compiled.state import State
 
 # Independent uses of one episode's seed.
-ARRIVALS, COINS, PART, TILT, PINNED, PILOT = range(6)
+ARRIVALS, COINS, PART, TILT, PINNED, PILOT, OPPONENT, REHEARSED, SCORED = range(9)
 # A seed drawn from `Coins` is below this, since one uniform holds 52 random bits.
 SEED_COUNT = 1 << 52
 
@@ -33,6 +33,8 @@ class Stream(Enum):
     PLAN_SEARCH = (3, 3)
     REHEARSALS = (3, 4)
     DESIGN_FOR_ATTACK = (3, 5)
+    REHEARSED_EPISODES = (3, 6)
+    CHOOSING_PLANS = (3, 7)
     GREENS = (4,)
     MATROID = (4, 1)
     PAYOFF_TABLE = (5, 0)

@@ -6,13 +6,14 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, fields, replace
 from types import ModuleType
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from byzenv.algorithms.catalog import Entry
 from byzenv.algorithms.choosing import find_algorithm
 from byzenv.algorithms.guarantees import Guarantee
+from byzenv.algorithms.population.rule import FamilyRule
 from byzenv.base.cores import available_cores, limited_to
 from byzenv.base.decorator import wants_compiling
 from byzenv.base.errors import InputError, UnknownArgumentError, one_of, whole_number
@@ -42,7 +43,18 @@ CARRYOVER_COST, CARRYOVER_EPISODES = 5e7, 24
 WORKER_CHECK_COST, WORKER_CHECK_EPISODES = 2e7, 8
 REWARDS = ("score", "scaled")
 _PLAY: Arguments = {"algorithm": None, "options": None, "actions": "categorical", "slots": None, "reward": "score"}
+_PLAY |= {"adversary": "augmenting", "rehearsals": None, "previews": None}
 _PLAY_WITH_REDS = _PLAY | {"adversary": "oblivious", "per_slot": 2, "orders": 8}
+REHEARSING = "rehearsing"
+# By default the rehearsals hold about so many items in all, but there are never fewer or more of them than these.
+REHEARSED_ITEMS, USUAL_REHEARSALS, MOST_REHEARSALS = 1600, (8, 48), 4096
+
+
+class Rehearsing(NamedTuple):
+    """These are the arguments of a rehearsing adversary. Without a number of rehearsals, n decides it."""
+
+    rehearsals: int | None = None
+    previews: bool = False
 
 
 @dataclass(frozen=True)
@@ -61,6 +73,7 @@ class Scenario:
     timing: Timing
     adaptive: bool
     orders: int
+    rehearsing: Rehearsing | None
     # Whether scores and tuning take out all the noise that they can. The first ensemble leaves it in, as it always did.
     denoised: bool = True
     # If the adversary has designed the instance, this is the scenario in which it did so.
@@ -142,12 +155,32 @@ class Scenario:
         return self.match.instance
 
     @property
+    def is_population(self) -> bool:
+        return self.entry.build is FamilyRule
+
+    @property
     def oblivious(self) -> bool:
         return self.game.has(Capability.REDS) and not self.adaptive
 
     @property
     def adversary(self) -> str:
+        if self.rehearsing:
+            return REHEARSING
         return "oblivious" if self.oblivious else "adaptive" if self.adaptive else "augmenting"
+
+    def rehearsal_count(self) -> int:
+        usual = int(np.clip(REHEARSED_ITEMS // self.instance.setting.n, *USUAL_REHEARSALS))
+        return (self.rehearsing and self.rehearsing.rehearsals) or usual
+
+    def with_rehearsing(self, rehearsing: Rehearsing | None) -> Self:
+        """Return the scenario for an adversary that rehearses in this way, or else for the one that it had before."""
+        if not (rehearsing or self.rehearsing):
+            return self
+        arguments = {
+            key: value for key, value in self.arguments.items() if key not in ("adversary", *Rehearsing._fields)
+        }
+        arguments |= {"adversary": REHEARSING, **rehearsing._asdict()} if rehearsing else {}
+        return replace(self, arguments=arguments, rehearsing=rehearsing, adaptive=False)
 
     @property
     def instance_file(self) -> str | None:
@@ -271,7 +304,8 @@ def _resolve(env_id: str, arguments: Arguments, known: Instance | None) -> Scena
                 f"valid: {', '.join(valid)}"
             )
     chosen = _PLAY_WITH_REDS | valid | arguments
-    adaptive = one_of("adversary", chosen["adversary"], ("oblivious", "adaptive")) == "adaptive"
+    adversaries = ("oblivious", "adaptive") if game.has(Capability.REDS) else ("augmenting",)
+    adaptive = one_of("adversary", chosen["adversary"], (*adversaries, REHEARSING)) == "adaptive"
     one_of("actions", chosen["actions"], MOVES)
     one_of("reward", chosen["reward"], REWARDS)
     orders = whole_number("orders", chosen["orders"], 1, MOST_ORDERS)
@@ -292,7 +326,7 @@ def _resolve(env_id: str, arguments: Arguments, known: Instance | None) -> Scena
     timing = Timing(match.rule.checkpoints(), chosen["slots"], chosen["per_slot"], adaptive)
     code = filter(None, map(CodeRef.parse, (*references, chosen.get("matroid"))))
     user_files = tuple(reference.module() for reference in code if reference.file)
-    parts = (env_id, user_files, arguments, name, entry, build, match, timing, adaptive, orders)
+    parts = (env_id, user_files, arguments, name, entry, build, match, timing, adaptive, orders, _rehearsing(chosen))
     scenario = ScenarioToDesign(*parts, designer=designer) if designer else Scenario(*parts)
     if any(wants_compiling(getattr(member, "given", None)) for member in rule.members()):
         for one in scenario.ordinary_match.apart():
@@ -300,3 +334,17 @@ def _resolve(env_id: str, arguments: Arguments, known: Instance | None) -> Scena
     # Making the moves checks their arguments. Every design must then get the same steps.
     slots = scenario.moves.layout()["slots"]
     return replace(scenario, timing=timing._replace(slots=slots)) if designer else scenario
+
+
+def _rehearsing(chosen: Arguments) -> Rehearsing | None:
+    rehearsals, previews = chosen["rehearsals"], chosen["previews"]
+    if chosen["adversary"] != REHEARSING:
+        if rehearsals is not None or previews:
+            raise InputError(f"{'previews' if previews else 'rehearsals'} needs adversary={REHEARSING}")
+        return None
+    if chosen["actions"] == "continuous":
+        raise InputError("a rehearsing adversary has one Discrete action, so leave actions=continuous out")
+    if previews not in (None, False, True):
+        raise InputError(f"previews must be true or false, not {previews!r}")
+    count = None if rehearsals is None else whole_number("rehearsals", rehearsals, 1, MOST_REHEARSALS)
+    return Rehearsing(count, bool(previews))

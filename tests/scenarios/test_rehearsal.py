@@ -13,7 +13,7 @@ from opponents.exploitable import RisingPrice, TwoWindows
 import byzenv
 from byzenv.algorithms.snapshots import Snapshots
 from byzenv.attacks.specs import build_attack
-from byzenv.games.randomness import stream
+from byzenv.games.randomness import episode_seeds, stream
 from byzenv.games.rule import Setting
 from byzenv.scenarios.rehearsal.checkpoints import find_checkpoints, inner_times
 from byzenv.scenarios.rehearsal.layouts import layout_for
@@ -74,7 +74,9 @@ def layout_of(scenario, most_reds=None):
 
 def settled(scenario, *moves, allowance=math.inf):
     quiet = scenario.adversary == "augmenting" or any(move.shrinks for move in moves)
-    return Rehearsals(scenario.scoring_match, stream(0), 64, quiet).settle(layout_of(scenario), moves, allowance)
+    return Rehearsals(scenario.scoring_match, episode_seeds(stream(0), 0, 64), quiet).settle(
+        layout_of(scenario), moves, allowance
+    )
 
 
 def opening(count, **fields):
@@ -176,7 +178,7 @@ def moves(draw, d):
 @pytest.mark.parametrize("env", ids.ENV_IDS)
 def test_any_moves_give_a_legal_attack(env):
     scenario = make_scenario(env, algorithm="greedy", n=24)
-    rule, rehearsals = scenario.match.rule, Rehearsals(scenario.match, stream(0), 4)
+    rule, rehearsals = scenario.match.rule, Rehearsals(scenario.match, episode_seeds(stream(0), 0, 4))
 
     @settings(max_examples=40, derandomize=True, deadline=None)
     @given(st.lists(moves(scenario.instance.setting.d), max_size=4), st.integers(0, 9))

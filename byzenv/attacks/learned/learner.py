@@ -44,7 +44,7 @@ def _damped(scores: Floats) -> Floats:
     return np.where(gains > 0, gains, usual * np.arcsinh(gains / usual))
 
 
-class _TrainingEnv(AttackVecEnv):
+class TrainingEnv(AttackVecEnv):
     """Rewards say how an episode compares with others on the same arrivals and coins."""
 
     def step_wait(self) -> VecEnvStepReturn:
@@ -68,7 +68,7 @@ _GLOBAL_STATE = threading.RLock()
 
 
 @contextlib.contextmanager
-def _private_randomness(sequence: np.random.SeedSequence) -> Iterator[None]:
+def private_randomness(sequence: np.random.SeedSequence) -> Iterator[None]:
     """stable-baselines3 draws from the global generators, so seed them and put the user's state back after."""
     seed = int(sequence.generate_state(1)[0])
     with _GLOBAL_STATE, torch.random.fork_rng(devices=[]):
@@ -104,8 +104,8 @@ class Learner:
     def _enter_stage(self, stage: int, best: Policy | None = None) -> None:
         self.stage, settings = stage, self.recipe.stages[stage]
         self.basis = time_basis(self.scenario, self.runner.batch.width, settings["detail"])
-        with _private_randomness(stream(self.seed, Stream.LEARNER_WEIGHTS, stage)):
-            self.model = self._build(_TrainingEnv(self.runner), settings["learning_rate"])
+        with private_randomness(stream(self.seed, Stream.LEARNER_WEIGHTS, stage)):
+            self.model = self._build(TrainingEnv(self.runner), settings["learning_rate"])
         self.model.set_logger(Logger(None, []))
         moves, linear = self.scenario.moves, not self.recipe.hidden
         if isinstance(moves, DesignedMoves) and linear:
@@ -125,7 +125,7 @@ class Learner:
             head.bias[rows] = head.weight[rows] = 0
             head.weight[rows, : moves.steps] = torch.as_tensor(np.log(chances).T / detail)
 
-    def _build(self, env: _TrainingEnv, learning_rate: float) -> Any:
+    def _build(self, env: TrainingEnv, learning_rate: float) -> Any:
         recipe, moves = self.recipe, self.scenario.moves
         shared: Arguments = {"gamma": 1.0, "learning_rate": learning_rate, "device": "cpu"}
         view = {"features_extractor_class": Projection, "features_extractor_kwargs": {"basis": self.basis}}
@@ -167,7 +167,7 @@ class Learner:
         self.runner.seeds.start(sequence, recipe.environments // recipe.group)
         if recipe.learner != "sac":
             model.ent_coef = recipe.stages[stage]["entropy"] * max(0.0, 1 - ENTROPY_DECAY * passed)
-        with _private_randomness(training), self._counts_held(passed < recipe.stages[stage]["hold"]):
+        with private_randomness(training), self._counts_held(passed < recipe.stages[stage]["hold"]):
             model.learn(recipe.environments * self.scenario.moves.steps)
         self.done += 1
         progress.advance(recipe.learning_work(self.scenario) / recipe.rollouts)

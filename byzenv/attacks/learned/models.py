@@ -6,18 +6,22 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from gymnasium.spaces import Discrete
 
 from byzenv.attacks.attack import Attack
 from byzenv.attacks.learned.player import Actor, Player
+from byzenv.attacks.learned.rehearsed import rehearsed_attack
 from byzenv.base.arrays import Ints
 from byzenv.base.errors import InputError
 from byzenv.envs.batches import make_batch
 from byzenv.envs.batches.base import Observations
+from byzenv.envs.sights import observation_width
 from byzenv.envs.spaces import action_space, checked
 from byzenv.games.catalog import short_id
 from byzenv.games.episodes import Outcome
 from byzenv.scenarios.moves.catalog import MOVES
-from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
+from byzenv.scenarios.rehearsal.stepping import MOVE_COUNT
+from byzenv.scenarios.scenario import Rehearsing, Scenario, ScenarioToDesign
 
 # A model is asked the same so many times, to find out whether it samples its actions.
 REPEATS = 64
@@ -155,9 +159,12 @@ def _lost_normalizer(model: Any) -> list[str]:
     return [MAYBE_NORMALIZED] * trace
 
 
-def model_attack(model: object, scenario: Scenario) -> Attack:
+def model_attack(model: object, scenario: Scenario, seed: int, effort: float) -> Attack:
     """Return a model's attack on a scenario, or on the instance that it lays out there."""
     player, name, warnings = Model(_fitting(model, scenario), model), type(model).__name__, _lost_normalizer(model)
+    if rehearsing := player.scenario.rehearsing:
+        attack = rehearsed_attack(name, scenario, player.actor, rehearsing.previews, seed, effort)
+        return replace(attack, warnings=tuple(warnings))
     samples, each_row = player.sampling()
     if isinstance(scenario, ScenarioToDesign):
         warnings += [ONE_DESIGN] * samples
@@ -174,13 +181,16 @@ def _fitting(model: object, scenario: Scenario) -> Scenario:
     theirs = [getattr(model, name, None) for name in ("observation_space", "action_space")]
 
     def spaces(one: Scenario) -> list[object]:
-        return [make_batch(one, 1).observation_space(), action_space(one.moves)]
+        return [(batch := make_batch(one, 1)).observation_space(), action_space(batch.moves)]
 
     def fits(one: Scenario) -> bool:
         return all(space is None or space == own for space, own in zip(theirs, spaces(one), strict=True))
 
     if fits(scenario):
         return scenario
+    for previews in (False, True) if "adversary" not in scenario.arguments or scenario.rehearsing else ():
+        if getattr(theirs[0], "shape", None) == (observation_width(previews),) and theirs[1] == Discrete(MOVE_COUNT):
+            return scenario.with_rehearsing(Rehearsing(None, previews))
     for actions in () if "actions" in scenario.arguments or isinstance(scenario, ScenarioToDesign) else MOVES:
         if fits(other := scenario.varied(actions=actions)):
             return other

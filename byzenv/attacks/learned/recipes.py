@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass, replace
 
+from byzenv.attacks.learned.rehearsed import play_cost
 from byzenv.attacks.learned.shipped import AGENTS
 from byzenv.base.errors import InputError
 from byzenv.base.limits import MOST_NUMBERS
+from byzenv.base.mappings import Document
 from byzenv.envs.batches.live import LiveBatch
 from byzenv.files.documents import read_toml
 from byzenv.games.designs import DESIGNED
-from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
+from byzenv.scenarios.scenario import REHEARSING, Scenario, ScenarioToDesign
 
 LEARNERS = ("ppo", "a2c", "sac")
 # Nominal nanoseconds that the learner spends on one step of one environment.
@@ -20,7 +22,7 @@ SHORTEST_STAGE = 40
 # Rollouts grow as this power of the effort, from a least number. Only a lack of work cuts them to the last.
 ROLLOUT_GROWTH, USUAL_LEAST_ROLLOUTS, FEWEST_ROLLOUTS = 0.75, 20, 4
 # With fewer environments, comparisons within a rollout get too noisy.
-FEWEST_ENVIRONMENTS = 32
+FEWEST_ENVIRONMENTS, FEWEST_REHEARSING_ENVIRONMENTS = 32, 4
 
 
 @dataclass(frozen=True)
@@ -45,9 +47,10 @@ class Recipe:
         return stage, within / self.rollouts
 
     def work(self, scenario: Scenario) -> float:
-        return (
-            self.rollouts * self.environments * (self.orders * scenario.episode_cost + _learning_cost(scenario)) / 1e9
-        )
+        playing = self.orders * scenario.episode_cost / 1e9
+        if scenario.rehearsing:
+            playing = play_cost(scenario, scenario.rehearsal_count(), scenario.rehearsing.previews)
+        return self.rollouts * self.environments * (playing + _learning_cost(scenario) / 1e9)
 
     def learning_work(self, scenario: Scenario) -> float:
         """Return the nominal seconds that go into learning, and not into episodes."""
@@ -63,7 +66,12 @@ def _learning_cost(scenario: Scenario) -> int:
 
 
 def with_learner(scenario: Scenario, learner: str) -> Scenario:
-    """Return the scenario with a kind of actions that this learner can take."""
+    """Return the scenario with a kind of actions that this learner can take. One that rehearses gets previews."""
+    if scenario.rehearsing:
+        if learner != "ppo":
+            raise InputError(f"only ppo trains a rehearsing adversary here; for {learner}, use make_sb3_vec")
+        unsaid = scenario.arguments.get("previews") is None
+        return scenario.with_rehearsing(scenario.rehearsing._replace(previews=True)) if unsaid else scenario
     if learner != "sac" or scenario.moves.box_width:
         return scenario
     if "actions" in scenario.arguments:
@@ -74,6 +82,8 @@ def with_learner(scenario: Scenario, learner: str) -> Scenario:
 def recipe_for(scenario: Scenario, learner: str = "ppo", effort: float = 1.0, first_release: bool = False) -> Recipe:
     """Return the recipe of agents/recipes.toml, scaled to `effort` times its usual work."""
     tables = read_toml(AGENTS / "recipes.toml")
+    if scenario.rehearsing:
+        return _rehearsing_recipe(scenario, tables["usual"] | tables[REHEARSING], effort)
     model = "oblivious" if scenario.oblivious else "adaptive" if scenario.adaptive else "prophet"
     designs = isinstance(scenario, ScenarioToDesign)
     layers = [
@@ -104,6 +114,14 @@ def recipe_for(scenario: Scenario, learner: str = "ppo", effort: float = 1.0, fi
         else:
             return replace(recipe, rollouts=max(FEWEST_ROLLOUTS, int(recipe.rollouts * work / recipe.work(scenario))))
     return recipe
+
+
+def _rehearsing_recipe(scenario: Scenario, settings: Document, effort: float) -> Recipe:
+    """A costly opponent gets fewer environments, and then fewer rollouts."""
+    work, recipe = settings.pop("work") * effort, Recipe("ppo", **settings)
+    while recipe.work(scenario) > 2 * work and recipe.environments > FEWEST_REHEARSING_ENVIRONMENTS:
+        recipe = replace(recipe, environments=recipe.environments // 2)
+    return replace(recipe, rollouts=max(1, min(recipe.rollouts, int(recipe.rollouts * work / recipe.work(scenario)))))
 
 
 def _too_large(recipe: Recipe, scenario: Scenario) -> bool:

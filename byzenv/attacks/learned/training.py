@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING
 
 from byzenv.attacks.attack import Attack
 from byzenv.attacks.budget import Budget
+from byzenv.attacks.learned.move_scorer import MoveScorer
 from byzenv.attacks.learned.policy import Layers, Policy
 from byzenv.attacks.learned.recipes import Recipe
+from byzenv.attacks.learned.rehearsed import REHEARSING_WORK, rehearsed_attack
 from byzenv.attacks.scoring import episodes_for, tuning_mean
 from byzenv.base.workers import in_worker_if_long
 from byzenv.games.randomness import Stream, stream
@@ -23,8 +25,13 @@ CHECKS = 24
 CHECKING_SHARE = 0.12
 
 
-def policy_attack(name: str, policy: Policy, scenario: Scenario) -> Attack:
-    """Return the policy's attack on a scenario, or on the instance that it lays out there."""
+def policy_attack(name: str, policy: Policy, scenario: Scenario, seed: int = 0, effort: float = 1.0) -> Attack:
+    """Return the policy's attack on a scenario, or on the instance that it lays out there.
+
+    Only a policy that rehearses has any use for a seed and an effort.
+    """
+    if rehearsing := policy.scenario.rehearsing:
+        return rehearsed_attack(name, scenario, policy.actor, rehearsing.previews, seed, effort)
     fixed = policy.scenario.oblivious
     if isinstance(policy.scenario, ScenarioToDesign):
         policy = policy.on_its_design()
@@ -45,8 +52,9 @@ class Training:
     @classmethod
     def start(cls, scenario: Scenario, recipe: Recipe, seed: int) -> "Training":
         from byzenv.attacks.learned.learner import Learner
+        from byzenv.attacks.learned.rehearsing_learner import RehearsingLearner
 
-        return cls(Learner(scenario, recipe, seed))
+        return cls((RehearsingLearner if scenario.rehearsing else Learner)(scenario, recipe, seed))
 
     def rollouts(self) -> Iterator[bool]:
         """Train to the end. After each rollout, yield whether the policy was checked."""
@@ -60,13 +68,13 @@ class Training:
 
     def check(self) -> None:
         learner, scenario, recipe = self.learner, self.learner.scenario, self.learner.recipe
-        policy = learner.policy()
-        attack = policy_attack(recipe.learner, policy, scenario)
-        episodes = episodes_for(attack, Budget(recipe.work(scenario)).share(CHECKING_SHARE).split(CHECKS), least=2)
+        policy, budget = learner.policy(), Budget(recipe.work(scenario)).share(CHECKING_SHARE).split(CHECKS)
+        attack = policy_attack(recipe.learner, policy, scenario, learner.seed, budget.seconds / REHEARSING_WORK)
+        episodes = episodes_for(attack, budget, least=2)
         score = tuning_mean(attack, episodes, stream(learner.seed, Stream.LEARNER_CHECKS))
         if all(score <= earlier for _, earlier in self.curve):
             self.best = policy
-        self.curve.append((learner.done * recipe.environments * scenario.moves.steps, score))
+        self.curve.append((learner.done * recipe.environments * learner.runner.batch.moves.steps, score))
 
 
 def learned_attack(
@@ -74,8 +82,9 @@ def learned_attack(
 ) -> tuple[Attack, Policy]:
     """Train on `learning`, which is `scenario` with the learner's kind of actions. Beside other jobs, use a worker."""
     training = partial(_best_weights, learning, recipe, seed)
-    policy = Policy(learning, *(in_worker_if_long(training, recipe.work(learning)) if beside_others else training()))
-    return policy_attack(recipe.learner, policy, scenario), policy
+    weights = in_worker_if_long(training, recipe.work(learning)) if beside_others else training()
+    policy = (MoveScorer if learning.rehearsing else Policy)(learning, *weights)
+    return policy_attack(recipe.learner, policy, scenario, seed), policy
 
 
 def _best_weights(scenario: Scenario, recipe: Recipe, seed: int) -> tuple[Layers, bool]:

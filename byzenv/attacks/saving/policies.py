@@ -1,6 +1,7 @@
 """Trained policies on disk, as safetensors and JSON, and their transfer to other settings. Nothing is unpickled."""
 
 import json
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
@@ -10,8 +11,10 @@ import safetensors.numpy
 
 from byzenv.algorithms.mixtures import Candidate
 from byzenv.attacks.attack import Attack
+from byzenv.attacks.learned.move_scorer import SHAPES, MoveScorer
 from byzenv.attacks.learned.policy import Layers, Policy
 from byzenv.attacks.learned.recipes import Recipe
+from byzenv.attacks.learned.rehearsed import rehearsed_attack
 from byzenv.attacks.learned.training import policy_attack
 from byzenv.attacks.saving.records import mixture_folder, must_be_given_again, recorded_arguments, restored, versions
 from byzenv.base.errors import InputError
@@ -23,12 +26,12 @@ from byzenv.games.capabilities import Capability
 from byzenv.games.catalog import full_id, game_of, short_id
 from byzenv.games.designs import DESIGNED
 from byzenv.games.schedules import Schedules
-from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
+from byzenv.scenarios.scenario import REHEARSING, Scenario, ScenarioToDesign
 
 FORMAT = 1
 RECORD, WEIGHTS = "attack.json", "policy.safetensors"
 _DETAILS = ("recipe", "effort", "seed", "seeded_from_script", "command", "versions")
-_FOR_ANY_INSTANCE = ("algorithm", "options", "adversary", "reds", "estimate")
+_FOR_ANY_INSTANCE = ("algorithm", "options", "adversary", "rehearsals", "previews", "reds", "estimate")
 Tensors = dict[str, np.ndarray]
 
 
@@ -71,6 +74,8 @@ def _read_weights(path: Path) -> tuple[Tensors, bool]:
 
 def _layout(scenario: Scenario) -> Document:
     """Return the arguments that give a policy's observations and actions their meaning."""
+    if scenario.rehearsing:
+        return {"actions": REHEARSING, "slots": None, "previews": scenario.rehearsing.previews}
     return scenario.moves.layout() | ({"adversary": scenario.adversary} if scenario.game.has(Capability.REDS) else {})
 
 
@@ -97,11 +102,17 @@ class SavedPolicy:
         record = fields(document, str(path), ("format", "kind", "env", "arguments", "layout", *_DETAILS))
         if not all(isinstance(record[key], dict) for key in ("arguments", "layout", "recipe")):
             raise InputError(f"{path} is damaged: arguments, layout and recipe must be objects")
-        record["layout"] = fields(record["layout"], f"{path}, layout", ("actions", "slots"), ("adversary", "per_slot"))
+        record["layout"] = fields(
+            record["layout"], f"{path}, layout", ("actions", "slots"), ("adversary", "per_slot", "previews")
+        )
         return cls(folder, record | {"env": full_id(record["env"])})
 
     def plays(self, env_id: str) -> bool:
         return game_of(self.record["env"]) is game_of(env_id)
+
+    @property
+    def rehearses(self) -> bool:
+        return self.record["layout"]["actions"] == REHEARSING
 
     @property
     def designs(self) -> bool:
@@ -125,9 +136,13 @@ class SavedPolicy:
                 raise InputError(f"{self.folder} was trained with your own {key}, {kept[key]}; name it again to use it")
         return kept | given
 
-    def attack(self, scenario: Scenario) -> Attack:
-        """Play the policy here. Its moves are relative to the greens, so they carry over within one game."""
+    def attack(self, scenario: Scenario, seed: int = 0, effort: float = 1.0) -> Attack:
+        """Play the policy here. Its moves carry over within one game, or to all games if it rehearses."""
         name, layout = self.folder.resolve().name, self.record["layout"]
+        if self.rehearses:
+            actor = MoveScorer(scenario, self._layers(lambda shapes: tuple(shapes) == SHAPES)[0], False).actor
+            return rehearsed_attack(name, scenario, actor, bool(layout.get("previews")), seed, effort, self.designs)
+        scenario = scenario.with_rehearsing(None)
         if not self.plays(scenario.env_id):
             raise InputError(
                 f"{name} was trained on {short_id(self.record['env'])}, "
@@ -157,19 +172,26 @@ class SavedPolicy:
         return attack
 
     def _policy(self, scenario: Scenario) -> Policy:
-        path, moves = self.folder / WEIGHTS, scenario.moves
+        def fits(shapes: list[tuple[int, ...]]) -> bool:
+            widths = [make_batch(scenario, 1).width, *(shape[0] for shape in shapes)]
+            return shapes == list(zip(widths[1:], widths, strict=False)) and widths[-1] == scenario.moves.outputs
+
+        return Policy(scenario, *self._layers(fits))
+
+    def _layers(self, fits: Callable[[list[tuple[int, ...]]], bool]) -> tuple[Layers, bool]:
+        """Return the layers and whether they are squashed, if `fits` approves of the shapes of their weights."""
+        path = self.folder / WEIGHTS
         arrays, squashed = self.weights or _read_weights(path)
         try:
-            layers, width = policy_layers(arrays), make_batch(scenario, 1).width
-            for weight, bias in layers:
-                width = (weight @ np.zeros(width) + bias).reshape(len(bias)).size
-        except (KeyError, TypeError, ValueError):
+            layers = policy_layers(arrays)
+        except KeyError:
             layers = []
-        if not layers or width != moves.outputs:
+        whole = layers and all(weight.ndim == 2 and bias.shape == weight.shape[:1] for weight, bias in layers)
+        if not (whole and fits([weight.shape for weight, _ in layers])):
             raise InputError(f"{path} does not fit the spaces of this environment; continuous moves, for one, fix d")
         if not all(np.isfinite(array).all() for array in arrays.values()):
             raise InputError(f"{path} is damaged: it holds weights that are not finite")
-        return Policy(scenario, layers, squashed)
+        return layers, squashed
 
 
 def _with_same_moves(scenario: Scenario, layout: Document) -> Scenario | None:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from byzenv.algorithms.catalog import CATALOG
+from byzenv.algorithms.choosing import POPULATION
 from byzenv.algorithms.mixtures import Blend, mixture_file, tuned_files
 from byzenv.base.mappings import Document
 from byzenv.base.user_code import CodeRef
@@ -71,7 +72,7 @@ def mixture_folder(algorithm: object) -> Path | None:
     """Return the folder of a user's saved mixture, or None for any other algorithm."""
     if isinstance(blend := getattr(algorithm, "blend", algorithm), Blend):
         return blend.folder
-    built_in = isinstance(algorithm, str) and algorithm in (*CATALOG, *tuned_files())
+    built_in = isinstance(algorithm, str) and algorithm in (*CATALOG, *tuned_files(), POPULATION)
     return None if built_in or not mixture_file(algorithm) else Path(str(algorithm))
 
 

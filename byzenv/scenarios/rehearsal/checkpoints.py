@@ -13,6 +13,7 @@ import numpy as np
 from byzenv.base.arrays import Floats
 from byzenv.games.byzantine.draws import ByzantineDraws
 from byzenv.games.match import Match
+from byzenv.games.randomness import episode_seeds
 from byzenv.scenarios.rehearsal.layouts import Layout, RaiseLayout
 from byzenv.scenarios.rehearsal.moves import CLEARANCE, Move, flat
 from byzenv.scenarios.rehearsal.rehearsals import Rehearsals, most_rehearsals
@@ -36,7 +37,9 @@ def find_checkpoints(
     moves must have stated values.
     """
     rng, count = np.random.default_rng(sequence), most_rehearsals(match)
-    rehearsals = Rehearsals(match, sequence, count, quiet=count if isinstance(layout, RaiseLayout) else 0)
+    rehearsals = Rehearsals(
+        match, episode_seeds(sequence, 0, count), quiet=count if isinstance(layout, RaiseLayout) else 0
+    )
     sightings, idle = Counter[float](), 0
     while rehearsals.spent < allowance and idle < IDLE_TRIALS:
         level = rng.choice([HIGH_LEVEL, rng.uniform(*ORDINARY_LEVELS)])
@@ -49,6 +52,11 @@ def find_checkpoints(
     once = sum(seen == 1 for seen in sightings.values())
     real = [time for time, seen in sightings.items() if seen > 1 or once <= 2 * (len(sightings) - once)]
     return inner_times([*layout.checkpoints, *real])
+
+
+def is_users(match: Match) -> bool:
+    """Tell whether any part of the algorithm is a user's own, and so may have checkpoints that it does not declare."""
+    return any(hasattr(member, "given") for member in match.rule.members())
 
 
 def inner_times(times: Sequence[float]) -> tuple[float, ...]:

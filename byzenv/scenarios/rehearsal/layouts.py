@@ -98,7 +98,7 @@ def layout_for(
 
 def _aims(moves: Sequence[Move]) -> Floats:
     return np.array(
-        [(move.aim, move.rehearsals, move.share, move.margin, move.shrinks) for move in (*moves, Move())], float
+        [(move.aim, move.rehearsals, move.share, move.margin, move.shrinks, 0) for move in (*moves, Move())], float
     )
 
 

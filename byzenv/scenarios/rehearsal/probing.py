@@ -17,7 +17,8 @@ from byzenv.games.referee import ROUNDING
 from byzenv.games.schedules import Schedules
 
 # A draft's aims have a row for each move, and these columns, which are fields of `Move`.
-AIM, REHEARSALS, SHARE, MARGIN, SHRINKS = range(5)
+# Only the rehearsals from FIRST_REHEARSAL on are asked.
+AIM, REHEARSALS, SHARE, MARGIN, SHRINKS, FIRST_REHEARSAL = range(6)
 STATED, OVER, UNDER = range(3)
 # The members of a mixture have these columns: the addresses of the loop and of a `Keeper`'s two methods, or 0 if there
 # is none, and then as in `Workspace`.
@@ -38,7 +39,7 @@ HEIGHT = 20.0
 # A red that shrinks finds its size in so many halvings.
 SIZE_HALVINGS = 11
 # This many moves can each remember their last thresholds.
-REMEMBERED_MOVES = 16
+REMEMBERED_MOVES = 40
 
 
 class Draft(NamedTuple):
@@ -70,19 +71,23 @@ class Lanes(NamedTuple):
     member_of: Ints
     members: Ints
     templates: Ints
-    # Each lane's memory and totals before the part that it has reached. If they cannot be kept, it stays unstarted.
+    # A row holds a lane's memory and totals before the part that it has reached. If they cannot be kept, it stays
+    # unstarted. A probe goes on from the lane's entry in `rows`, and keeps its progress in the row of the lane's index.
     memories: Ints
     totals: Floats
     reached: Ints
+    rows: Ints
     scratch: Floats
     # For each remembered move, these are the logarithms of its last threshold and of the one before.
     guesses: Floats
+    # The last search for a threshold saw these picks at the value 0 and at its limit.
+    extremes: Floats
     until: Floats
     work: Floats
 
 
 @lean
-def _play(kind: Kind, lanes: Lanes, schedule: Schedules, lane: int, first: int, end: int, fresh: bool) -> None:
+def play(kind: Kind, lanes: Lanes, schedule: Schedules, lane: int, first: int, end: int, fresh: bool) -> None:
     """Play some parts of the draft in the lane that is in memory, and the greens before `lanes.until`."""
     row, shared, all_jobs = lanes.member_of[lane], lanes.space, lanes.jobs
     member, one = lanes.members[row], slice(lane, lane + 1)
@@ -116,40 +121,54 @@ def _copy(source: Floats | Ints, target: Floats | Ints) -> None:
 
 
 @lean
-def _ask_keeper(lanes: Lanes, lane: int, method: int) -> bool:
+def _ask_keeper(lanes: Lanes, lane: int, method: int, row: int) -> bool:
     """Have the lane's Python objects saved or restored, if it has any. Return whether that worked."""
     callback = lanes.members[lanes.member_of[lane], method]
     lanes.work[SPENT] += lanes.work[COPY] * (callback != 0)
-    return callback == 0 or call_python(callback, (lane,)) > 0
+    return callback == 0 or call_python(callback, (row,)) > 0
+
+
+@lean
+def resume(lanes: Lanes, lane: int, row: int) -> int:
+    """Bring a lane into memory as this row has kept it, and return the part that it has reached."""
+    totals = lanes.space.totals[0]
+    lanes.work[SPENT] += lanes.work[PROBE]
+    if lanes.reached[row] == UNSTARTED:
+        for column in range(len(totals)):
+            totals[column] = 0.0
+    else:
+        _copy(lanes.memories[row], lanes.space.memory[0])
+        _copy(lanes.totals[row], totals)
+        _ask_keeper(lanes, lane, RESTORE, row)
+    return lanes.reached[row]
+
+
+@lean
+def keep(lanes: Lanes, lane: int, row: int, part: int) -> None:
+    """Keep the lane that is in memory, which has reached this part, in a row if that is possible."""
+    # A heap cannot be copied, so each probe of a user's compiled class plays its episode again.
+    if not lanes.members[lanes.member_of[lane], HEAP] and _ask_keeper(lanes, lane, SAVE, row):
+        _copy(lanes.space.memory[0], lanes.memories[row])
+        _copy(lanes.space.totals[0], lanes.totals[row])
+        lanes.reached[row], lanes.rows[lane] = part, row
 
 
 @lean
 def _probe(kind: Kind, lanes: Lanes, draft: Draft, lane: int, part: int, value: float) -> float:
     """Return how many items of this part the lane picks at this value, weighted by the lane's chance."""
-    memory, totals, reached = lanes.space.memory[0], lanes.space.totals[0], lanes.reached[lane]
-    if reached == OVER_AND_DONE:
+    totals, row = lanes.space.totals[0], lanes.rows[lane]
+    if lanes.reached[row] == OVER_AND_DONE:
         return 0.0
-    lanes.work[SPENT] += lanes.work[PROBE]
-    if reached == UNSTARTED:
-        for column in range(len(totals)):
-            totals[column] = 0.0
-    else:
-        _copy(lanes.memories[lane], memory)
-        _copy(lanes.totals[lane], totals)
-        _ask_keeper(lanes, lane, RESTORE)
+    reached = resume(lanes, lane, row)
     if reached < part:
         lanes.until[0] = draft.times[part]
-        _play(kind, lanes, draft.schedule, lane, max(reached, 0), part, reached == UNSTARTED)
+        play(kind, lanes, draft.schedule, lane, max(reached, 0), part, reached == UNSTARTED)
         if totals[FULLNESS] >= 1 - ROUNDING:
-            lanes.reached[lane] = OVER_AND_DONE
+            lanes.reached[lane], lanes.rows[lane] = OVER_AND_DONE, lane
             return 0.0
-        # A heap cannot be copied, so each probe of a user's compiled class plays its episode again.
-        if not lanes.members[lanes.member_of[lane], HEAP] and _ask_keeper(lanes, lane, SAVE):
-            _copy(memory, lanes.memories[lane])
-            _copy(totals, lanes.totals[lane])
-            lanes.reached[lane] = part
+        keep(lanes, lane, lane, part)
     before, draft.values[part], lanes.until[0] = totals[PICKS], value, -math.inf
-    _play(kind, lanes, draft.schedule, lane, part, part + 1, False)
+    play(kind, lanes, draft.schedule, lane, part, part + 1, False)
     return lanes.weights[lane] * (totals[PICKS] - before)
 
 
@@ -170,7 +189,7 @@ def picks_at(kind: Kind, lanes: Lanes, draft: Draft, part: int, value: float) ->
 
 @lean
 def _lanes_for(lanes: Lanes, draft: Draft, part: int) -> int:
-    return min(int(draft.aims[draft.move_of[part], REHEARSALS]) * lanes.lanes_per_rehearsal, len(lanes.reached))
+    return min(int(draft.aims[draft.move_of[part], REHEARSALS]) * lanes.lanes_per_rehearsal, len(lanes.rows))
 
 
 @lean
@@ -190,16 +209,29 @@ def _keep_tried(lanes: Lanes, count: int, row: int) -> None:
 
 
 @lean
-def _forget_picks(lanes: Lanes, count: int) -> None:
-    for lane in range(count):
-        lanes.scratch[TOO_LOW, lane], lanes.scratch[ENOUGH, lane] = 0.0, math.inf
+def _forget_picks(lanes: Lanes, draft: Draft, part: int) -> None:
+    """Make `picks_at` ask all the lanes that the part's move looks at."""
+    first = draft.aims[draft.move_of[part], FIRST_REHEARSAL] * lanes.lanes_per_rehearsal
+    for lane in range(_lanes_for(lanes, draft, part)):
+        lanes.scratch[TOO_LOW, lane], lanes.scratch[ENOUGH, lane] = 0.0, math.inf if lane >= first else 0.0
+
+
+@lean
+def _hurry(draft: Draft, part: int) -> None:
+    """Let the move's next red come at once, for there may be more room, and spread its later ones evenly again."""
+    last = part
+    while draft.move_of[last + 1] == draft.move_of[part]:
+        last += 1
+    start, end = draft.times[part], draft.times[last]
+    for later in range(part + 1, last + 1):
+        draft.times[later] = min(start + (end - start) * (later - part - 1) / max(last - part - 1, 1), end)
 
 
 @lean
 def _shrink(kind: Kind, lanes: Lanes, draft: Draft, part: int) -> None:
     """Scale a part's size and value down until some lane picks it. If none does, it ends up tiny."""
     value, scale, low, high = draft.values[part], 1.0, 0.0, 1.0
-    _forget_picks(lanes, _lanes_for(lanes, draft, part))
+    _forget_picks(lanes, draft, part)
     for halving in range(SIZE_HALVINGS + 1):
         if picks_at(kind, lanes, draft, part, scale * value) > 0:
             low = scale
@@ -212,22 +244,22 @@ def _shrink(kind: Kind, lanes: Lanes, draft: Draft, part: int) -> None:
         if low == high:
             break
     draft.values[part] = scale * value
-    if low == 1 and draft.move_of[part + 1] == draft.move_of[part]:
-        # There may be more room, so the next red does not wait.
-        draft.times[part + 1] = draft.times[part]
+    if low == 1:
+        _hurry(draft, part)
 
 
-@lean
-def _aimed_value(kind: Kind, lanes: Lanes, draft: Draft, part: int, precision: float) -> float:
+@subroutine
+def aimed_value(kind: Kind, lanes: Lanes, draft: Draft, part: int, precision: float) -> float:
     """Return the value that this part's aim asks for, or NaN if no value changes what is picked."""
     aims, stated, count = draft.aims[draft.move_of[part]], draft.values[part], _lanes_for(lanes, draft, part)
     over = aims[AIM] == OVER
     limit = stated if over else stated * math.exp(HEIGHT)
-    _forget_picks(lanes, count)
+    _forget_picks(lanes, draft, part)
     most = picks_at(kind, lanes, draft, part, limit)
     _keep_tried(lanes, count, ENOUGH)
     least = picks_at(kind, lanes, draft, part, 0.0)
     _keep_tried(lanes, count, TOO_LOW)
+    lanes.extremes[0], lanes.extremes[1] = least, most
     share = aims[SHARE] if aims[SHARE] > 0 else 1 / _steps_left(draft, part)
     if over and not draft.raising and least > 0 and least >= share * most:
         return 0.0
@@ -256,8 +288,15 @@ def _aimed_value(kind: Kind, lanes: Lanes, draft: Draft, part: int, precision: f
 
 def settle(kind: Kind, lanes: Lanes, draft: Draft, precision: float, allowance: float) -> float:
     """Settle the draft's aimed values in order. Return 0 if the allowance of work runs out, or else 1."""
+    return settle_parts(kind, lanes, draft, 0, len(draft.values), precision, allowance)
+
+
+@lean
+def settle_parts(
+    kind: Kind, lanes: Lanes, draft: Draft, first: int, end: int, precision: float, allowance: float
+) -> float:
     refused_time, refused_move, refused_limit, room = math.nan, -1, 0.0, draft.capacity
-    for part in range(len(draft.values)):
+    for part in range(first, end):
         time, move, value = draft.times[part], draft.move_of[part], draft.values[part]
         draft.amounts[part] = min(draft.amounts[part], room)
         if draft.aims[move, AIM] != STATED and value > 0 and draft.amounts[part]:
@@ -271,7 +310,7 @@ def settle(kind: Kind, lanes: Lanes, draft: Draft, precision: float, allowance: 
             )
             if draft.aims[move, SHRINKS] and len(draft.sizes) and not hopeless:
                 _shrink(kind, lanes, draft, part)
-            draft.values[part] = math.nan if hopeless else _aimed_value(kind, lanes, draft, part, precision)
+            draft.values[part] = math.nan if hopeless else aimed_value(kind, lanes, draft, part, precision)
             if math.isnan(draft.values[part]):
                 draft.values[part] = value if draft.aims[move, AIM] == UNDER else 0.0
                 draft.amounts[part] *= draft.aims[move, AIM] == UNDER

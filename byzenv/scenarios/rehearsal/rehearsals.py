@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from byzenv.base import progress
+from byzenv.base.arrays import Floats, Ints
 from byzenv.base.workers import python_turn
 from byzenv.compiled.callbacks import address_of
 from byzenv.compiled.jit import jit_for
@@ -14,7 +15,6 @@ from byzenv.games.capabilities import Capability
 from byzenv.games.engine import TOTALS_COLUMNS, Stretch
 from byzenv.games.episodes import Episodes, Mode, Pairings
 from byzenv.games.match import WORDS_A_NANOSECOND, Match
-from byzenv.games.randomness import episode_seeds
 from byzenv.games.rule import Rule
 from byzenv.games.schedules import Schedules
 from byzenv.scenarios.rehearsal import probing
@@ -34,10 +34,17 @@ MOST_REHEARSALS, MOST_NUMBERS = 128, 1 << 21
 # end. So even a few rehearsals see a threshold with and without them.
 _EARLY, _LATE = 1e-7, 1 - 1e-7
 PINNED_TIMES = np.array([[_LATE, _LATE], [_EARLY, _EARLY], [_LATE, _EARLY], [_EARLY, _LATE]])
+# Multiples of these two numbers, modulo 1, fill the unit square evenly however few are taken.
+EVEN_STEPS = np.array([0.7548776662466927, 0.5698402909980532])
 # The loops take the classes of the rule and the referee only to be compiled, so any class will do in a call by address.
 _ANY_KIND = Kind(Rule)
 # Finding the address of a loop takes longer than all the rest of setting up.
 _addresses: dict[object, int] = {}
+
+
+def even_times(offset: Floats, count: int) -> Floats:
+    """Return so many pairs of times for the two best greens. Each pair is uniform if the `offset` is."""
+    return (offset + np.arange(count)[:, None] * EVEN_STEPS) % 1
 
 
 def most_rehearsals(match: Match) -> int:
@@ -47,13 +54,16 @@ def most_rehearsals(match: Match) -> int:
 
 
 class Rehearsals:
-    """These are `count` episodes of the adversary's own. More rehearsals from the same sequence begin with the same."""
+    """These are episodes of the adversary's own, one for each seed.
 
-    def __init__(self, match: Match, sequence: np.random.SeedSequence, count: int, quiet: int = 0) -> None:
-        """Nothing of value comes in the first `quiet` ones, so that no pick hides a threshold or takes up room."""
-        self.match, self.count, seeds = match, count, episode_seeds(sequence, 0, count)
+    Nothing of value comes in the first `quiet` ones, so that no pick hides a threshold or takes up room. The two best
+    greens come at the times in `pinned`, in as many rehearsals as that has rows.
+    """
+
+    def __init__(self, match: Match, seeds: Ints, quiet: int = 0, pinned: Floats = PINNED_TIMES) -> None:
+        self.match, self.count, count = match, len(seeds), len(seeds)
         self.draws = match.draw(seeds)
-        self.draws.pin(PINNED_TIMES[:count])
+        self.draws.pin(pinned[:count])
         self.draws.silence(quiet)
         pairings = Pairings(np.zeros(count, np.int64), np.arange(count), seeds)
         self.episodes = Episodes(match.templates, pairings, Mode(averaged=True, hasty=True))
@@ -66,7 +76,12 @@ class Rehearsals:
 
     def __len__(self) -> int:
         """Return the number of lanes: one for each rehearsal and each part of a mixture."""
-        return len(self.lanes.reached)
+        return len(self.lanes.rows)
+
+    @property
+    def precision(self) -> float:
+        coarse = self.match.templates.in_python or self.match.game.has(Capability.BUDGET)
+        return COARSE_PRECISION if coarse else FINE_PRECISION
 
     def _lanes(self) -> Lanes:
         match, episodes, (loop, nature) = self.match, self.episodes, self.draws.engine()
@@ -92,11 +107,14 @@ class Rehearsals:
             member_of=np.searchsorted([member.parts[1] for member in members], episodes.jobs.part, "right"),
             members=np.array(rows, np.int64),
             templates=templates,
-            memories=np.empty((count, width), np.int64),
-            totals=np.empty((count, TOTALS_COLUMNS)),
-            reached=np.empty(count, np.int64),
+            # An adversary that acts in steps keeps a second row for each lane.
+            memories=np.empty((2 * count, width), np.int64),
+            totals=np.empty((2 * count, TOTALS_COLUMNS)),
+            reached=np.full(2 * count, UNSTARTED),
+            rows=np.arange(count),
             scratch=np.empty((3, count)),
-            guesses=np.empty((REMEMBERED_MOVES, 2)),
+            guesses=np.full((REMEMBERED_MOVES, 2), np.nan),
+            extremes=np.zeros(2),
             until=np.zeros(1),
             work=np.array([*costs, 0.0]),
         )
@@ -106,8 +124,7 @@ class Rehearsals:
 
         Reds that are to be picked and cannot be are left out, and go to the other moves if those want more.
         """
-        coarse = self.match.templates.in_python or self.match.game.has(Capability.BUDGET)
-        precision, draft = COARSE_PRECISION if coarse else FINE_PRECISION, layout.draft(moves)
+        precision, draft = self.precision, layout.draft(moves)
         if not self.run(probing.settle, draft, precision, allowance * 1e9):
             return None
         granted = layout.regranted(moves, draft)
@@ -120,9 +137,14 @@ class Rehearsals:
         return self.run(probing.picks_of_part, draft, lane, part)
 
     def run(self, kernel: Callable[..., float], *arguments: object) -> float:
+        """Start all lanes afresh, and call a kernel."""
+        self.lanes.reached[:], self.lanes.guesses[:] = UNSTARTED, np.nan
+        return self.go_on(kernel, *arguments)
+
+    def go_on(self, kernel: Callable[..., float], *arguments: object) -> float:
         """Compile and call a kernel, which takes a kind and the lanes before these arguments."""
         lanes, templates = self.lanes, self.match.templates
-        lanes.reached[:], lanes.guesses[:], lanes.work[SPENT] = UNSTARTED, np.nan, 0
+        lanes.work[SPENT] = 0
         try:
             with python_turn() if templates.in_python else contextlib.nullcontext():
                 answer = jit_for(kernel, self.match.game.schedules)(_ANY_KIND, lanes, *arguments)

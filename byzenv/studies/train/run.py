@@ -78,7 +78,7 @@ class TrainingRun:
         """Score the best policy beside the unattacked and the best scripted score."""
         training, seed, share = self.training, self.seed, HURRIED_SHARE if interrupted else 1.0
         best = training.best or training.learner.policy()
-        attack, folder = policy_attack(training.learner.recipe.learner, best, self.scenario), self.folder
+        attack, folder = policy_attack(training.learner.recipe.learner, best, self.scenario, seed, share), self.folder
         scenario, budget = attack.scenario, Budget(share * SCRIPT_WORK)
         unattacked, *scripts = (
             scripted_attack(scenario, name, seed, budget) for name in scripted_names(scenario.env_id, scenario.adaptive)

@@ -16,7 +16,7 @@ from byzenv.attacks.search.plans.settings import Settings
 from byzenv.base.arrays import Floats
 from byzenv.games.capabilities import Capability
 from byzenv.games.designs import Designer
-from byzenv.games.randomness import Stream, stream
+from byzenv.games.randomness import Stream, episode_seeds, stream
 from byzenv.games.schedules import Schedules
 from byzenv.games.tiers import Design
 from byzenv.scenarios.rehearsal.layouts import layout_for
@@ -145,8 +145,8 @@ class Bench:
             return arena.layout.finished(arena.layout.draft(moves))
         quiet = arena.scenario.game.has(Capability.RAISES) or any(move.aim and move.shrinks for move in moves)
         if (held := arena.rehearsals.get(quiet)) is None or held.count < rehearsals:
-            sequence = stream(self.problem.seed, Stream.REHEARSALS)
-            held = arena.rehearsals[quiet] = Rehearsals(arena.match, sequence, rehearsals, quiet)
+            seeds = episode_seeds(stream(self.problem.seed, Stream.REHEARSALS), 0, rehearsals)
+            held = arena.rehearsals[quiet] = Rehearsals(arena.match, seeds, quiet)
             self.spent += REHEARSALS_COST
         held.spent = 0.0
         schedule = held.settle(arena.layout, moves, allowance)

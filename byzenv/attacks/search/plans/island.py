@@ -86,7 +86,7 @@ class Turn:
     ) -> None:
         self.bench, self.settings, self.island, self.work = bench, bench.settings, island, work
         self.began, self.chance = bench.spent, Chance(int(sequence.generate_state(1)[0]))
-        wanted = island.noise / between(self.settings.errors, progress) ** 2
+        wanted = max(island.noise / between(self.settings.errors, progress) ** 2, self.settings.shortest_panel)
         self.panel = self._panel(sequence, min(wanted, self.settings.panel_share * work / island.champion.episode_cost))
         if island.score <= self.settings.settled_score:
             size = SETTLING_SHARE * bench.problem.work / island.champion.episode_cost

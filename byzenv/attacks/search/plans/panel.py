@@ -10,9 +10,8 @@ from byzenv.games.episodes import Episodes, Mode, Pairings
 from byzenv.games.game import Draws
 from byzenv.games.randomness import episode_seeds
 from byzenv.games.tiers import Design
+from byzenv.scenarios.rehearsal.rehearsals import even_times
 
-# Multiples of these two numbers, modulo 1, fill the unit square evenly however few are taken.
-EVEN_STEPS = np.array([0.7548776662466927, 0.5698402909980532])
 # A call into the engine takes so many nominal seconds, and drawing an item so many.
 CALL_COST, DRAW_COST = 5e-5, 6e-9
 # Draws are made for about so many items at a time, and kept for about so many.
@@ -31,7 +30,7 @@ class Panel:
     def __init__(self, bench: Bench, sequence: np.random.SeedSequence, size: float, first_heat: float) -> None:
         self.bench, self.settings, self.size = bench, bench.settings, int(np.clip(size, FEWEST_EPISODES, MOST_EPISODES))
         self.seeds = episode_seeds(sequence, 0, self.size)
-        self.times = (np.random.default_rng(sequence).random(2) + np.arange(self.size)[:, None] * EVEN_STEPS) % 1
+        self.times = even_times(np.random.default_rng(sequence).random(2), self.size)
         # Each heat covers all earlier ones. The last is the whole panel, and is not much like the one before.
         self.heats, length = [self.size], int(max(min(first_heat, self.size), FEWEST_EPISODES))
         while 1.5 * length <= self.size:

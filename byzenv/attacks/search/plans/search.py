@@ -21,7 +21,7 @@ from byzenv.base.workers import in_worker, workers_for
 from byzenv.games.randomness import Stream, stream
 from byzenv.games.schedules import Schedules
 from byzenv.games.tiers import Design
-from byzenv.scenarios.rehearsal.checkpoints import find_checkpoints, inner_times
+from byzenv.scenarios.rehearsal.checkpoints import find_checkpoints, inner_times, is_users
 from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 
 PLAN_SEARCH = "plan-search"
@@ -124,10 +124,9 @@ def _rounds(problem: Problem, starts: int) -> int:
 
 def _with_probed_checkpoints(problem: Problem, candidate: Candidate, attack: Schedules | None) -> Problem:
     """Add the checkpoints that a user's algorithm shows on the candidate's design, under an attack if one is given."""
-    users = any(hasattr(member, "given") for member in problem.scenario.match.rule.members())
-    if not (
-        users and problem.settings.probe_checkpoints and (arena := Bench(problem).arena(candidate.design)).takes_moves
-    ):
+    if not (problem.settings.probe_checkpoints and is_users(problem.scenario.match)):
+        return problem
+    if not (arena := Bench(problem).arena(candidate.design)).takes_moves:
         return problem
     moves = arena.layout.imitation(attack) if attack else ()
     allowance = problem.settings.checkpoint_share * problem.work

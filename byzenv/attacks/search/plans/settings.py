@@ -70,6 +70,8 @@ class Settings(NamedTuple):
     # ---- Comparing two attacks
     # A panel is long enough for the champion's score to have this relative error, from first to last round...
     errors: Range = (0.12, 0.03)
+    # ...and has at least so many episodes, or it would select champions that only look steady...
+    shortest_panel: int = 18
     # ...unless playing it would take more than this share of the turn.
     panel_share: float = 0.12
     # Each heat is so many times as long as the last. There are about so many, of which the first few decide on elites.

@@ -1,0 +1,57 @@
+"""Train the generalist on the population of all six games, and write it to agents/generalist.
+
+Training goes on from its last checkpoint in runs/generalist, if there is one.
+"""
+
+import argparse
+import time
+from dataclasses import asdict, replace
+
+import numpy as np
+from writeup import ROOT
+
+from byzenv.attacks.learned.generalist import FOLDER
+from byzenv.attacks.learned.recipes import recipe_for
+from byzenv.attacks.learned.rehearsing_learner import RehearsingLearner
+from byzenv.attacks.saving.policies import read_tensors, write_tensors, write_weights
+from byzenv.attacks.saving.records import versions
+from byzenv.files.writing import write_json
+from byzenv.games.catalog import GAMES
+from byzenv.scenarios.scenario import make_scenario
+
+# Each game gets so many of the environments in turn. Packing has the most kinds of rules and of moves.
+TURNS = dict.fromkeys(GAMES, 1) | {"ByzantinePacking": 2, "ByzantineValue": 2}
+ENVIRONMENTS, ROLLOUTS, SEED = 64, 700, 0
+CHECKPOINT, REPORT_EVERY = ROOT / "runs" / "generalist" / "checkpoint.safetensors", 25
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rollouts", type=int, default=ROLLOUTS, help="the length of the whole training")
+    rollouts = parser.parse_args().rollouts
+    arguments = {"algorithm": "population", "adversary": "rehearsing", "previews": True}
+    first, *others = (make_scenario(name, **arguments) for name, turns in TURNS.items() for _ in range(turns))
+    recipe = replace(recipe_for(first), environments=ENVIRONMENTS, rollouts=rollouts)
+    learner, began = RehearsingLearner(first, recipe, SEED, others), time.perf_counter()
+    if CHECKPOINT.exists():
+        arrays, details = read_tensors(CHECKPOINT, "checkpoint")
+        learner.restore(arrays, details["done"])
+    while learner.done < rollouts:
+        returns = []
+        for _ in range(min(REPORT_EVERY, rollouts - learner.done)):
+            learner.rollout(None)
+            returns.append(learner.model.rollout_buffer.rewards.sum(axis=0))
+        by_turn = -np.reshape(returns, (-1, 1 + len(others))).mean(axis=0)
+        print(
+            f"{learner.done} rollouts, {time.perf_counter() - began:.0f} s; share left:", by_turn.round(3), flush=True
+        )
+        write_tensors(CHECKPOINT, "checkpoint", learner.state(), done=learner.done)
+        write_weights(FOLDER, learner.policy())
+    steps = rollouts * ENVIRONMENTS * learner.runner.batch.moves.steps
+    record = {"command": "python baselines/generalist.py", "arguments": arguments, "turns": TURNS, "steps": steps}
+    details = {"recipe": asdict(recipe), "seed": SEED, "seeded_from_script": False, "versions": versions()}
+    write_json(FOLDER / "training.json", {"format": 1, "kind": "generalist", **record, **details})
+
+
+if __name__ == "__main__":
+    main()

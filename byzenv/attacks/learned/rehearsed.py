@@ -1,0 +1,116 @@
+"""Turn a policy that rehearses into an attack: play it a few times, and keep the plan that does best afresh."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from byzenv.attacks.attack import Attack
+from byzenv.attacks.budget import Budget
+from byzenv.attacks.learned.player import Actor
+from byzenv.attacks.racing import compare
+from byzenv.base.arrays import Ints
+from byzenv.envs.batches.rehearsing import RehearsingBatch
+from byzenv.games.capabilities import Capability
+from byzenv.games.episodes import Outcome
+from byzenv.games.randomness import SCORED, Stream, episode_seeds, for_use, stream
+from byzenv.games.schedules import Schedules
+from byzenv.scenarios.moves.rehearsed import USUAL_STEPS
+from byzenv.scenarios.scenario import Rehearsing, Scenario, ScenarioToDesign
+
+# At standard effort, playing and choosing take so many nominal seconds, of which choosing takes this share.
+REHEARSING_WORK, CHOOSING_SHARE = 3.0, 0.15
+# There are at most so many plays on each instance. Unless the user names a number of rehearsals, it is raised within
+# this range until about so many plays are affordable.
+MOST_PLAYS, AFFORDABLE_REHEARSALS, FEW_PLAYS = 12, (3, 64), 3
+# In a step with previews, about so many moves place something, and each plays half of every rehearsal again.
+PREVIEWED_MOVES = 20
+# Besides its rehearsals, a step takes so many nominal nanoseconds.
+STEP_COST = 40_000
+
+
+def play_cost(scenario: Scenario, rehearsals: int, previews: bool) -> float:
+    """Return about how many nominal seconds one episode of a rehearsing adversary takes."""
+    replays = rehearsals * (2 + PREVIEWED_MOVES * previews) / 2
+    return USUAL_STEPS * (STEP_COST + replays * scenario.scoring_match.episode_cost) / 1e9
+
+
+def _played(batch: RehearsingBatch, act: Actor, seeds: Ints, designs: Ints | None = None) -> RehearsingBatch:
+    batch.scoring = False
+    batch.reset(seeds)
+    if designs is not None:
+        batch.step(designs)
+    while batch.outcome is None:
+        batch.step(act(batch.observe()))
+    return batch
+
+
+@dataclass(frozen=True)
+class AgainstEach:
+    """Against the population, the policy rehearses anew with the opponent of every episode."""
+
+    scenario: Scenario
+    actor: Callable[[], Actor]
+    thread_safe = False
+
+    def episode_cost(self) -> int:
+        assert self.scenario.rehearsing
+        return int(1e9 * play_cost(self.scenario, self.scenario.rehearsal_count(), self.scenario.rehearsing.previews))
+
+    def for_tuning(self) -> "AgainstEach":
+        return self
+
+    def episodes_at_once(self) -> int:
+        return MOST_PLAYS
+
+    def _episodes(self, seeds: Ints) -> RehearsingBatch:
+        return _played(RehearsingBatch([self.scenario], len(seeds), varied=False), self.actor(), seeds)
+
+    def outcome(self, seeds: Ints, averaged: bool = True) -> Outcome:
+        batch, outcome, only = self._episodes(seeds), Outcome.empty((len(seeds),)), np.zeros((1, 1), np.int64)
+        for env, (one, seed) in enumerate(zip(batch.oppositions, for_use(seeds, SCORED)[:, None], strict=True)):
+            played = one.match.play(batch.rehearsers[env].schedule(), seed, only, averaged=averaged)
+            outcome.fill(slice(env, env + 1), played)
+        return outcome
+
+    def highest_score(self) -> float:
+        return 1.0 if self.scenario.instance.has(Capability.RANKS) else np.inf
+
+    def usual_schedule(self) -> Schedules:
+        return self._episodes(np.zeros(1, np.int64)).rehearsers[0].schedule()
+
+
+def rehearsed_attack(
+    name: str, scenario: Scenario, actor: Callable[[], Actor], previews: bool, seed: int, effort: float = 1.0,
+    designs: bool = True,
+) -> Attack:  # fmt: skip
+    """Return the best of the plans that a policy makes. Unless it `designs`, it is given one corner after another."""
+    budget, given = Budget(REHEARSING_WORK * effort), scenario.rehearsing and scenario.rehearsing.rehearsals
+    if scenario.is_population and not isinstance(scenario, ScenarioToDesign):
+        against_each = AgainstEach(scenario.with_rehearsing(Rehearsing(given, previews)), actor)
+        return Attack(name, "learned", scenario, policy=against_each)
+    count = given or _affordable_rehearsals(scenario, previews, budget)
+    batch = RehearsingBatch([scenario.with_rehearsing(Rehearsing(count, previews))], 1, drawn=False)
+    turns, attacks, spent = batch.designing and not designs, list[Attack](), 0.0
+    most = len(batch.opponents[0].corners) if turns else MOST_PLAYS
+    for seeds in episode_seeds(stream(seed, Stream.REHEARSED_EPISODES), 0, most)[:, None]:
+        _played(batch, actor(), seeds, np.array([len(attacks)]) if turns else None)
+        attacks.append(Attack(name, "learned", batch.scenario_of(0), batch.rehearsers[0].schedule()))
+        spent += batch.spent + batch.moves.steps * STEP_COST / 1e9
+        if spent * (len(attacks) + 1) / len(attacks) > (1 - CHOOSING_SHARE) * budget.seconds:
+            break
+    # A plan that fits only its rehearsals may be worse than none.
+    attacks.append(replace(attacks[0], schedule=attacks[0].scenario.unattacked()))
+    episodes = budget.share(CHOOSING_SHARE).episodes(scenario, len(attacks), least=4)
+    scores = compare(attacks, stream(seed, Stream.CHOOSING_PLANS), episodes)
+    best = attacks[int(np.argmin(scores))]
+    if isinstance(scenario, ScenarioToDesign) and best.scenario.instance.design:
+        scenario = scenario.on_design(best.scenario.instance.design)
+    return replace(best, scenario=scenario)
+
+
+def _affordable_rehearsals(scenario: Scenario, previews: bool, budget: Budget) -> int:
+    """Return the usual number of rehearsals; or more if they are cheap, or fewer if even one play is too dear."""
+    affordable = budget.seconds / play_cost(scenario, 1, previews)
+    usual = min(scenario.rehearsal_count(), affordable * FEW_PLAYS)
+    return int(np.clip(max(affordable / FEW_PLAYS, usual), *AFFORDABLE_REHEARSALS))

@@ -1,0 +1,115 @@
+"""Training a `MoveScorer` with stable-baselines3's PPO. Importing this loads torch."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import torch
+from stable_baselines3 import PPO
+from stable_baselines3.common.logger import Logger
+from stable_baselines3.common.policies import ActorCriticPolicy
+
+from byzenv.attacks.learned.learner import Learner, TrainingEnv, private_randomness
+from byzenv.attacks.learned.move_scorer import MOVE_UNITS, SHAPES, STATE_UNITS, STRETCH, MoveScorer
+from byzenv.attacks.learned.policy import Policy
+from byzenv.attacks.learned.recipes import Recipe
+from byzenv.base import progress
+from byzenv.envs.batches.rehearsing import RehearsingBatch
+from byzenv.envs.runner import Runner
+from byzenv.envs.sights import PREVIEW, STATE
+from byzenv.games.randomness import Stream, stream
+from byzenv.scenarios.rehearsal.stepping import MOVE_COUNT
+from byzenv.scenarios.scenario import Scenario
+
+# The policy starts near the choice of the best preview: a move's score falls by these multiples of two of its inputs.
+FIRST_WEIGHTS = {"change of what is left": -8.0, "cost": -0.5}
+# It also starts with this bonus for waiting, or it would spend its reds in the first few steps.
+WAITING_BONUS = 3.0
+# The last layers start this small, so that those two decide at first.
+HEAD_GAIN = 0.05
+# Rewards come at every step, so a move is credited mostly with what soon follows it.
+GAE_LAMBDA = 0.9
+
+
+class _Networks(torch.nn.Module):
+    """This is `move_scores` in torch, beside a critic that sees the state and the extremes of the previews."""
+
+    latent_dim_pi, latent_dim_vf = MOVE_COUNT, STATE_UNITS
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.layers: Any = torch.nn.ModuleList(torch.nn.Linear(inputs, outputs) for outputs, inputs in SHAPES)
+        first, second = (torch.nn.Linear(size, STATE_UNITS) for size in (len(STATE) + 2 * len(PREVIEW), STATE_UNITS))
+        self.critic = torch.nn.Sequential(first, torch.nn.Tanh(), second, torch.nn.Tanh())
+        from_preview: Any = self.layers[-2]
+        from_state: Any = self.layers[-1]
+        with torch.no_grad():
+            for weights in (*from_preview.parameters(), *from_state.parameters()):
+                weights.mul_(HEAD_GAIN)
+            from_state.bias[0] = WAITING_BONUS
+            for name, weight in FIRST_WEIGHTS.items():
+                from_preview.weight[0, MOVE_UNITS + PREVIEW.index(name)] = weight
+
+    def _inputs(self, observations: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
+        inputs, shape = STRETCH * (observations - 0.5), (len(observations), MOVE_COUNT, len(PREVIEW))
+        previews = inputs[:, len(STATE) :].reshape(shape) if inputs.shape[1] > len(STATE) else torch.zeros(shape)
+        return inputs[:, : len(STATE)], previews
+
+    def forward_actor(self, observations: torch.Tensor) -> torch.Tensor:
+        (inputs, previews), layers = self._inputs(observations), self.layers
+        state = torch.tanh(layers[0](inputs))
+        moves = torch.tanh(layers[1](state)[:, None] + layers[2](previews) + layers[3](torch.eye(MOVE_COUNT)))
+        return layers[4](torch.cat([moves, previews], dim=2))[:, :, 0] + layers[5](state)
+
+    def forward_critic(self, observations: torch.Tensor) -> torch.Tensor:
+        inputs, previews = self._inputs(observations)
+        return self.critic(torch.cat([inputs, previews.amin(dim=1), previews.mean(dim=1)], dim=1))
+
+    def forward(self, observations: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
+        return self.forward_actor(observations), self.forward_critic(observations)
+
+
+class _Policy(ActorCriticPolicy):
+    def _build_mlp_extractor(self) -> None:
+        self.mlp_extractor = _Networks()  # type: ignore[assignment]
+
+    def _get_action_dist_from_latent(self, latent_pi: torch.Tensor) -> Any:
+        """The networks give the moves' scores themselves, so the usual last layer is left out."""
+        return self.action_dist.proba_distribution(latent_pi)
+
+
+class RehearsingLearner(Learner):
+    """This trains one policy on a scenario, and on any `others`, which take turns with it among the environments."""
+
+    def __init__(self, scenario: Scenario, recipe: Recipe, seed: int, others: Sequence[Scenario] = ()) -> None:
+        self.scenario, self.recipe, self.seed, self.done = scenario, recipe, seed, 0
+        self.runner = Runner(scenario, recipe.environments, None)
+        if others:
+            self.runner.batch = RehearsingBatch([scenario, *others], recipe.environments)
+        self.runner.batch.prepare_for_training()
+        self._enter_stage(0)
+
+    def _enter_stage(self, stage: int, best: Policy | None = None) -> None:
+        recipe, steps = self.recipe, self.runner.batch.moves.steps
+        settings: Any = {"n_steps": steps, "batch_size": recipe.environments * steps // recipe.minibatches}
+        settings |= {"n_epochs": recipe.epochs, "clip_range": recipe.clip, "gae_lambda": GAE_LAMBDA, "gamma": 1.0}
+        with private_randomness(stream(self.seed, Stream.LEARNER_WEIGHTS, 0)):
+            env = TrainingEnv(self.runner)
+            self.model = PPO(_Policy, env, policy_kwargs={"ortho_init": False}, device="cpu", **settings)
+        self.model.set_logger(Logger(None, []))
+
+    def rollout(self, best: Policy | None) -> None:
+        recipe, left = self.recipe, 1 - self.done / self.recipe.rollouts
+        sequence, training = stream(self.seed, Stream.LEARNER_ROLLOUTS, self.done).spawn(2)
+        self.runner.seeds.start(sequence, recipe.environments)
+        self.model.ent_coef = left * recipe.stages[0]["entropy"]
+        self.model.learning_rate = left**0.5 * recipe.stages[0]["learning_rate"]
+        self.model._setup_lr_schedule()
+        with private_randomness(training):
+            self.model.learn(recipe.environments * self.runner.batch.moves.steps)
+        self.done += 1
+        progress.advance(recipe.learning_work(self.scenario) / recipe.rollouts)
+
+    def policy(self) -> Policy:
+        layers = self.model.policy.mlp_extractor.layers
+        arrays = [(layer.weight.detach().numpy().copy(), layer.bias.detach().numpy().copy()) for layer in layers]
+        return MoveScorer(self.scenario, arrays, False)

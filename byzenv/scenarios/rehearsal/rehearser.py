@@ -1,0 +1,153 @@
+"""Drive one episode of a rehearsing adversary, which builds an ordinary plan or raises a step at a time."""
+
+import functools
+import math
+
+import numpy as np
+
+from byzenv.base.arrays import Floats, Ints
+from byzenv.base.limits import LARGEST_VALUE
+from byzenv.games.augmented.raises import Raises
+from byzenv.games.byzantine.plans import Plans
+from byzenv.games.capabilities import Capability
+from byzenv.games.match import Match
+from byzenv.games.randomness import PINNED, first_children, for_use, uniforms
+from byzenv.games.schedules import Schedules
+from byzenv.scenarios.rehearsal import stepping
+from byzenv.scenarios.rehearsal.layouts import Layout, RaiseLayout, RedLayout, layout_for
+from byzenv.scenarios.rehearsal.moves import CLEARANCE, CLIMBING, LOWEST_SHARE, Aim
+from byzenv.scenarios.rehearsal.probing import Draft
+from byzenv.scenarios.rehearsal.rehearsals import Rehearsals, even_times
+from byzenv.scenarios.rehearsal.step_moves import STEP_MOVES, Shape, StepMove, Worth
+from byzenv.scenarios.rehearsal.stepping import LEFT, MOST_PARTS, NO_MOVE, PART, STEP, Steps
+
+# High reds are worth so many times the best green, and huge ones so many times more again.
+HIGH_FACTOR, HUGE_FACTOR = 2.0, 1e4
+# A decoy among raises has this multiple of the reference price, and a high raise this one.
+RAISED_DECOY, RAISED_HIGH = 0.5, 4.0
+DUST_SIZE = 1e-6
+# Reds that are to be picked are aimed by so many rehearsals, since they need a search for every few reds.
+TRACKED_REHEARSALS = 2
+_TABLE = np.array([move[1:] for move in STEP_MOVES], np.int64)
+_NO_SLOTS = np.zeros(0, np.int64)
+
+
+@functools.lru_cache(maxsize=256)
+def step_times(checkpoints: tuple[float, ...], steps: int) -> tuple[Floats, Floats]:
+    """Return when each step starts and ends. The first is the instant 0, and the others follow the checkpoints."""
+    edges, spans = np.array([0.0, *checkpoints, 1.0]), steps - 1
+    if len(edges) - 1 > spans:
+        edges = edges[np.arange(spans + 1) * (len(edges) - 1) // spans]
+    cuts, widths = np.ones(len(edges) - 1, np.int64), np.diff(edges)
+    for _ in range(spans - len(cuts)):
+        cuts[(widths / cuts).argmax()] += 1
+    gaps = np.repeat(np.arange(len(cuts)), cuts)
+    inner = (edges[gaps] + widths[gaps] * (np.arange(spans) - (cuts.cumsum() - cuts)[gaps]) / cuts[gaps])[1:]
+    starts = np.concatenate([[0.0, 0.0], inner + CLEARANCE])
+    return starts, np.maximum(np.concatenate([[0.0], inner - CLEARANCE, [1.0]]), starts)
+
+
+def _aim(move: StepMove, raising: bool, every: int) -> tuple[float, ...]:
+    """Return a move's row of a draft's aims. Rehearsal 0 is the quiet one, and there are `every` in all."""
+    aim, first, end, share = Aim.OVER, 1, every, CLIMBING if move.worth == Worth.LADDER else 1.0
+    if move.worth == Worth.REFUSED:
+        aim, share = Aim.UNDER, LOWEST_SHARE
+    elif move.worth not in (Worth.LADDER, Worth.PICKED):
+        aim = Aim.STATED
+    elif move.worth == Worth.PICKED and move.shape == Shape.FITTED:
+        first, end = 0, 1
+    elif move.worth == Worth.PICKED and raising and move.shape != Shape.WHOLE:
+        share = 0.5 if move.shape == Shape.NARROW else LOWEST_SHARE
+    elif move.worth == Worth.PICKED:
+        first, end = not raising, 1 + TRACKED_REHEARSALS
+    return aim, end, share, 0.0, move.shape == Shape.FITTED, first
+
+
+@functools.cache
+def _aims(raising: bool, every: int) -> Floats:
+    thresholds = [(Aim.OVER, every, share, 0.0, False, 1) for share in (LOWEST_SHARE, 0.5, 1.0)]
+    return np.array([*(_aim(move, raising, every) for move in STEP_MOVES), *thresholds, [0.0] * 6], float)
+
+
+def _levels(decoy: float, high: float, picked: float) -> Floats:
+    """Return the value or the limit of each worth. Reds that are to be picked are worth at most `picked`."""
+    levels = {Worth.LADDER: picked, Worth.PICKED: picked, Worth.REFUSED: high, Worth.DECOY: decoy, Worth.HIGH: high}
+    return np.array([(levels | {Worth.HUGE: HUGE_FACTOR * high}).get(worth, 0.0) for worth in Worth])
+
+
+@functools.lru_cache(maxsize=256)
+def _scales(layout: Layout) -> tuple[Floats, Floats, Floats]:
+    """Return the sizes and the unit of each shape, and the levels."""
+    if not isinstance(layout, RedLayout):
+        return np.zeros((len(Shape), 0)), np.ones(len(Shape)), _levels(RAISED_DECOY, RAISED_HIGH, RAISED_HIGH**2)
+    instance, high = layout.instance, HIGH_FACTOR * math.exp(layout.green_level(1))
+    whole, narrow = np.ones(instance.setting.d), np.arange(instance.setting.d) == layout.dearest_row
+    sizes = np.array([whole, narrow, DUST_SIZE * narrow, narrow], float)
+    units = np.zeros(len(Shape)) + layout.units(sizes)
+    if layout.sized:
+        # Greens of no size have no density, so the reference is the density that few greens exceed.
+        costs = instance.reference_cost(instance.greens.sizes)
+        high *= max(1.0, float(np.quantile(instance.greens.values / np.maximum(costs, costs.max() / 64 or 1), 0.99)))
+    high = min(high, LARGEST_VALUE / HUGE_FACTOR / HIGH_FACTOR / units.max())
+    return sizes, units, _levels(1.0, high, 1.0 if instance.has(Capability.RANKS) else high)
+
+
+def layout_of(match: Match) -> Layout:
+    """Return the layout of a match's instance. Rehearsing needs no checkpoints or prices in it."""
+    return layout_for(match.instance, (), priced=False)
+
+
+class Rehearser:
+    """A rehearser makes the moves of one episode. After each, `state` and `previews` describe the next step.
+
+    The caller owns those two arrays, so that a batch can hold all of its episodes' in one block.
+    """
+
+    def __init__(
+        self, match: Match, layout: Layout, times: tuple[Floats, Floats], seed: Ints, rehearsals: int, state: Floats,
+        previews: Floats,
+    ) -> None:  # fmt: skip
+        pinned = even_times(uniforms(for_use(seed, PINNED), 2), 1 + rehearsals)
+        self.rehearsals = Rehearsals(match, first_children(seed, 1 + rehearsals), quiet=1, pinned=pinned)
+        self.layout, (starts, ends), instance = layout, times, match.instance
+        aims = _aims(isinstance(layout, RaiseLayout), 1 + rehearsals)
+        if isinstance(layout, RaiseLayout):
+            self.draft, slots = _blank_raises(layout, aims), layout.times.searchsorted(starts - 2 * CLEARANCE)
+            slots, targets = np.append(slots, layout.capacity), _NO_SLOTS
+        else:
+            self.draft, slots = _blank_plan(layout, aims, len(starts)), _NO_SLOTS
+            targets = self.draft.schedule.target[0]  # type: ignore[attr-defined]
+        state[:], state[STEP], state[LEFT] = 0, -1, layout.capacity
+        basis, sized = layout.filling if instance.has(Capability.MATROID) else 0, instance.has(Capability.BUDGET)
+        scoring = match.templates.scored_column, float(instance.unit), sized, self.rehearsals.precision
+        timing, outlook = (starts, ends, slots), (state, previews, np.zeros((2, rehearsals)))
+        self.steps = Steps._make(
+            (_TABLE, *timing, *_scales(layout), targets, basis, layout.filling, *scoring, *outlook)
+        )
+
+    def step(self, move: int) -> None:
+        """Make a move. The first call, with a negative move, only describes the first step."""
+        self.rehearsals.go_on(stepping.take_step, self.draft, self.steps, move)
+
+    def schedule(self) -> Schedules:
+        """Return the moves so far as an ordinary attack."""
+        schedule = self.draft.schedule
+        if not isinstance(schedule, Plans):
+            return schedule.rows([0])
+        placed = np.flatnonzero(self.draft.amounts[: int(self.steps.state[PART])])
+        plan = Plans._make(array.take(np.append(placed, -1), axis=1) for array in schedule)
+        plan.reds[0, -1] = self.steps.state[LEFT]
+        return plan
+
+
+def _blank_raises(layout: RaiseLayout, aims: Floats) -> Draft:
+    raises, slots = Raises.empty(1, layout.ends), layout.capacity
+    amounts, moves = np.ones(slots, np.int64), np.full(slots, NO_MOVE)
+    return Draft(raises, layout.times, raises.level[0], np.zeros((0, 0)), amounts, moves, aims, slots, True)
+
+
+def _blank_plan(layout: Layout, aims: Floats, steps: int) -> Draft:
+    """Return an empty plan. It has room for a part for each red, and for those that aiming leaves empty."""
+    parts = min(layout.capacity + steps * stepping.MOST_AIMED_PARTS, steps * MOST_PARTS) + 1
+    plan, moves = Plans.empty(1, parts, 0, layout.instance.setting.d), np.full(parts + 1, NO_MOVE)
+    return Draft(plan, plan.time[0], plan.value[0], plan.size[0], plan.reds[0], moves, aims, layout.capacity, False)
