@@ -21,8 +21,8 @@ from byzenv.scenarios.scenario import make_scenario
 
 # Each game gets so many of the environments in turn. Packing has the most kinds of rules and of moves.
 TURNS = dict.fromkeys(GAMES, 1) | {"ByzantinePacking": 2, "ByzantineValue": 2}
-ENVIRONMENTS, ROLLOUTS, SEED = 64, 700, 0
-CHECKPOINT, REPORT_EVERY = ROOT / "runs" / "generalist" / "checkpoint.safetensors", 25
+ENVIRONMENTS, ROLLOUTS, SEED = 64, 800, 0
+CHECKPOINT, REPORT_EVERY = ROOT / "runs" / "generalist" / "checkpoint.safetensors", 50
 
 
 def main() -> None:
@@ -37,11 +37,11 @@ def main() -> None:
         arrays, details = read_tensors(CHECKPOINT, "checkpoint")
         learner.restore(arrays, details["done"])
     while learner.done < rollouts:
-        returns = []
+        shares = []
         for _ in range(min(REPORT_EVERY, rollouts - learner.done)):
             learner.rollout(None)
-            returns.append(learner.model.rollout_buffer.rewards.sum(axis=0))
-        by_turn = -np.reshape(returns, (-1, 1 + len(others))).mean(axis=0)
+            shares.append(learner.env.shares.mean(axis=1))
+        by_turn = np.reshape(shares, (-1, 1 + len(others))).mean(axis=0)
         print(
             f"{learner.done} rollouts, {time.perf_counter() - began:.0f} s; share left:", by_turn.round(3), flush=True
         )

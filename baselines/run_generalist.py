@@ -12,7 +12,7 @@ from run_gauntlet import CASES, SEEDS, common_score, reference_score
 from writeup import RESULTS, replace_block, table
 
 from byzenv.attacks.learned.generalist import generalist_attack
-from byzenv.attacks.learned.move_scorer import best_preview
+from byzenv.attacks.learned.move_scorer import BestPreview
 from byzenv.attacks.learned.rehearsed import rehearsed_attack
 from byzenv.base.cores import available_cores, limited_to
 from byzenv.base.mappings import Document
@@ -21,7 +21,9 @@ from byzenv.scenarios.scenario import make_scenario
 
 ATTACKERS = {
     "generalist": lambda scenario, seed: generalist_attack(scenario, seed, 1.0),
-    "best preview": lambda scenario, seed: rehearsed_attack("best preview", scenario, lambda: best_preview, True, seed),
+    "best preview": lambda scenario, seed: rehearsed_attack(
+        "best preview", scenario, BestPreview(scenario, [], False), True, seed
+    ),
 }
 # Shares of the damage need less precision than the gauntlet's own goal, so scores get only so many nominal seconds.
 SCORING_WORK = 0.6
@@ -66,7 +68,7 @@ def main() -> None:
     groups = games | {"**All**": rows, "The third part alone": [row for row in rows if row["part"] == "third"]}
     lines = table(["Game", "Rules", "Generalist", "Best preview"], [table_row(*group) for group in groups.items()])
     seconds = [row["seconds"] for row in rows if row["attacker"] == "generalist"]
-    timing = f"On one core the generalist took {np.median(seconds):.1f} s for the median rule, and {max(seconds):.1f} s at most."
+    timing = f"On one core it takes {np.median(seconds):.1f} s for the median rule, and {max(seconds):.1f} s at most."
     replace_block("docs/learning.md", "generalist", f"{lines}\n\n{timing}")
 
 

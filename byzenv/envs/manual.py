@@ -17,6 +17,11 @@ _EPISODES = """
     With `instance="designed"`, four steps first lay out the instance, and every action is MultiDiscrete or
     Box with further parts for that; see docs/designs.md.
 
+    ## Rehearsing
+    With `adversary="rehearsing"`, the action is one Discrete move, stated relative to the algorithm's
+    thresholds. The observation is what rehearsals on the adversary's own arrivals and coins show, and
+    with `previews=True` what each move would do. Every step has a reward; see docs/learning.md.
+
     ## Episode End
     `terminated` after a fixed number of steps, which follows the slots and not n. Never truncated.
 

@@ -29,6 +29,11 @@ MODES += [
 ]
 MODES += [(env_id, SMALL | {"actions": "flat"}) for env_id in (ids.MATROID, ids.PACKING)]
 MODES += [(env_id, SMALL | {"reward": "scaled"}) for env_id in ids.SECOND_IDS]
+MODES += [(env_id, SMALL | {"adversary": "rehearsing"}) for env_id in ids.ENV_IDS]
+MODES += [
+    (env_id, SMALL | {"adversary": "rehearsing", "previews": True, "instance": "designed"})
+    for env_id in (ids.MATROID, ids.PROPHET)
+]
 every_mode = pytest.mark.parametrize(
     ("env_id", "arguments"),
     MODES,

@@ -22,4 +22,4 @@ def generalist_layers() -> Layers:
 def generalist_attack(scenario: Scenario, seed: int, effort: float) -> Attack:
     """Return the generalist's attack. It has not learned to design, so it tries the designer's corners in turn."""
     policy = MoveScorer(scenario, generalist_layers(), False)
-    return rehearsed_attack(GENERALIST, scenario, policy.actor, True, seed, effort, designs=False)
+    return rehearsed_attack(GENERALIST, scenario, policy, True, seed, effort, designs=False)

@@ -44,7 +44,7 @@ def _damped(scores: Floats) -> Floats:
     return np.where(gains > 0, gains, usual * np.arcsinh(gains / usual))
 
 
-class TrainingEnv(AttackVecEnv):
+class _TrainingEnv(AttackVecEnv):
     """Rewards say how an episode compares with others on the same arrivals and coins."""
 
     def step_wait(self) -> VecEnvStepReturn:
@@ -105,7 +105,7 @@ class Learner:
         self.stage, settings = stage, self.recipe.stages[stage]
         self.basis = time_basis(self.scenario, self.runner.batch.width, settings["detail"])
         with private_randomness(stream(self.seed, Stream.LEARNER_WEIGHTS, stage)):
-            self.model = self._build(TrainingEnv(self.runner), settings["learning_rate"])
+            self.model = self._build(_TrainingEnv(self.runner), settings["learning_rate"])
         self.model.set_logger(Logger(None, []))
         moves, linear = self.scenario.moves, not self.recipe.hidden
         if isinstance(moves, DesignedMoves) and linear:
@@ -125,7 +125,7 @@ class Learner:
             head.bias[rows] = head.weight[rows] = 0
             head.weight[rows, : moves.steps] = torch.as_tensor(np.log(chances).T / detail)
 
-    def _build(self, env: TrainingEnv, learning_rate: float) -> Any:
+    def _build(self, env: _TrainingEnv, learning_rate: float) -> Any:
         recipe, moves = self.recipe, self.scenario.moves
         shared: Arguments = {"gamma": 1.0, "learning_rate": learning_rate, "device": "cpu"}
         view = {"features_extractor_class": Projection, "features_extractor_kwargs": {"basis": self.basis}}

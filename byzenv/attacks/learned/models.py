@@ -163,7 +163,7 @@ def model_attack(model: object, scenario: Scenario, seed: int, effort: float) ->
     """Return a model's attack on a scenario, or on the instance that it lays out there."""
     player, name, warnings = Model(_fitting(model, scenario), model), type(model).__name__, _lost_normalizer(model)
     if rehearsing := player.scenario.rehearsing:
-        attack = rehearsed_attack(name, scenario, player.actor, rehearsing.previews, seed, effort)
+        attack = rehearsed_attack(name, scenario, player, rehearsing.previews, seed, effort)
         return replace(attack, warnings=tuple(warnings))
     samples, each_row = player.sampling()
     if isinstance(scenario, ScenarioToDesign):

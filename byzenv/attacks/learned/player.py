@@ -42,6 +42,10 @@ class Player(ABC):
     def actor(self) -> Actor:
         """Return a function that acts in one batch of episodes, from their first step on."""
 
+    def explorer(self, rng: np.random.Generator) -> Actor:
+        """Return an actor whose moves may vary, for an attack that keeps the best of several plays."""
+        return self.actor()
+
     @abstractmethod
     def on_its_design(self) -> Self:
         """Return the ordinary player that this one becomes once it has laid out the instance."""

@@ -22,7 +22,7 @@ SHORTEST_STAGE = 40
 # Rollouts grow as this power of the effort, from a least number. Only a lack of work cuts them to the last.
 ROLLOUT_GROWTH, USUAL_LEAST_ROLLOUTS, FEWEST_ROLLOUTS = 0.75, 20, 4
 # With fewer environments, comparisons within a rollout get too noisy.
-FEWEST_ENVIRONMENTS, FEWEST_REHEARSING_ENVIRONMENTS = 32, 4
+FEWEST_ENVIRONMENTS, FEWEST_REHEARSING_ENVIRONMENTS = 32, 8
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Turn a policy that rehearses into an attack: play it a few times, and keep the plan that does best afresh."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
@@ -19,20 +19,33 @@ from byzenv.scenarios.moves.rehearsed import USUAL_STEPS
 from byzenv.scenarios.scenario import Rehearsing, Scenario, ScenarioToDesign
 
 # At standard effort, playing and choosing take so many nominal seconds, of which choosing takes this share.
-REHEARSING_WORK, CHOOSING_SHARE = 3.0, 0.15
+REHEARSING_WORK, CHOOSING_SHARE = 5.0, 0.2
 # There are at most so many plays on each instance. Unless the user names a number of rehearsals, it is raised within
 # this range until about so many plays are affordable.
-MOST_PLAYS, AFFORDABLE_REHEARSALS, FEW_PLAYS = 12, (3, 64), 3
+MOST_PLAYS, AFFORDABLE_REHEARSALS, FEW_PLAYS = 16, (3, 64), 8
 # In a step with previews, about so many moves place something, and each plays half of every rehearsal again.
-PREVIEWED_MOVES = 20
+PREVIEWED_MOVES = 16
 # Besides its rehearsals, a step takes so many nominal nanoseconds.
 STEP_COST = 40_000
+
+
+class Rehearses(Protocol):
+    def actor(self) -> Actor:
+        """Return a function that makes the policy's likeliest moves, in one batch of episodes."""
+
+    def explorer(self, rng: np.random.Generator) -> Actor:
+        """Return such a function that may draw its moves, so that the plans differ more."""
 
 
 def play_cost(scenario: Scenario, rehearsals: int, previews: bool) -> float:
     """Return about how many nominal seconds one episode of a rehearsing adversary takes."""
     replays = rehearsals * (2 + PREVIEWED_MOVES * previews) / 2
     return USUAL_STEPS * (STEP_COST + replays * scenario.scoring_match.episode_cost) / 1e9
+
+
+def least_work(scenario: Scenario) -> float:
+    """Return the nominal seconds of one play with previews and with the fewest rehearsals."""
+    return play_cost(scenario, AFFORDABLE_REHEARSALS[0], previews=True)
 
 
 def _played(batch: RehearsingBatch, act: Actor, seeds: Ints, designs: Ints | None = None) -> RehearsingBatch:
@@ -50,7 +63,7 @@ class AgainstEach:
     """Against the population, the policy rehearses anew with the opponent of every episode."""
 
     scenario: Scenario
-    actor: Callable[[], Actor]
+    policy: Rehearses
     thread_safe = False
 
     def episode_cost(self) -> int:
@@ -64,7 +77,7 @@ class AgainstEach:
         return MOST_PLAYS
 
     def _episodes(self, seeds: Ints) -> RehearsingBatch:
-        return _played(RehearsingBatch([self.scenario], len(seeds), varied=False), self.actor(), seeds)
+        return _played(RehearsingBatch([self.scenario], len(seeds), varied=False), self.policy.actor(), seeds)
 
     def outcome(self, seeds: Ints, averaged: bool = True) -> Outcome:
         batch, outcome, only = self._episodes(seeds), Outcome.empty((len(seeds),)), np.zeros((1, 1), np.int64)
@@ -81,20 +94,21 @@ class AgainstEach:
 
 
 def rehearsed_attack(
-    name: str, scenario: Scenario, actor: Callable[[], Actor], previews: bool, seed: int, effort: float = 1.0,
+    name: str, scenario: Scenario, policy: Rehearses, previews: bool, seed: int, effort: float = 1.0,
     designs: bool = True,
 ) -> Attack:  # fmt: skip
     """Return the best of the plans that a policy makes. Unless it `designs`, it is given one corner after another."""
     budget, given = Budget(REHEARSING_WORK * effort), scenario.rehearsing and scenario.rehearsing.rehearsals
     if scenario.is_population and not isinstance(scenario, ScenarioToDesign):
-        against_each = AgainstEach(scenario.with_rehearsing(Rehearsing(given, previews)), actor)
+        against_each = AgainstEach(scenario.with_rehearsing(Rehearsing(given, previews)), policy)
         return Attack(name, "learned", scenario, policy=against_each)
     count = given or _affordable_rehearsals(scenario, previews, budget)
     batch = RehearsingBatch([scenario.with_rehearsing(Rehearsing(count, previews))], 1, drawn=False)
     turns, attacks, spent = batch.designing and not designs, list[Attack](), 0.0
     most = len(batch.opponents[0].corners) if turns else MOST_PLAYS
     for seeds in episode_seeds(stream(seed, Stream.REHEARSED_EPISODES), 0, most)[:, None]:
-        _played(batch, actor(), seeds, np.array([len(attacks)]) if turns else None)
+        act = policy.explorer(np.random.default_rng(seeds.view(np.uint64))) if attacks and not turns else policy.actor()
+        _played(batch, act, seeds, np.array([len(attacks)]) if turns else None)
         attacks.append(Attack(name, "learned", batch.scenario_of(0), batch.rehearsers[0].schedule()))
         spent += batch.spent + batch.moves.steps * STEP_COST / 1e9
         if spent * (len(attacks) + 1) / len(attacks) > (1 - CHOOSING_SHARE) * budget.seconds:

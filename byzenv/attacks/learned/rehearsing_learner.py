@@ -1,21 +1,25 @@
 """Training a `MoveScorer` with stable-baselines3's PPO. Importing this loads torch."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import torch
 from stable_baselines3 import PPO
 from stable_baselines3.common.logger import Logger
 from stable_baselines3.common.policies import ActorCriticPolicy
+from stable_baselines3.common.vec_env.base_vec_env import VecEnvStepReturn
 
-from byzenv.attacks.learned.learner import Learner, TrainingEnv, private_randomness
-from byzenv.attacks.learned.move_scorer import MOVE_UNITS, SHAPES, STATE_UNITS, STRETCH, MoveScorer
+from byzenv.attacks.learned.learner import Learner, private_randomness
+from byzenv.attacks.learned.move_scorer import IDLE_PENALTY, MOVE_UNITS, SHAPES, STRETCH, MoveScorer, is_idle
 from byzenv.attacks.learned.policy import Policy
 from byzenv.attacks.learned.recipes import Recipe
 from byzenv.base import progress
 from byzenv.envs.batches.rehearsing import RehearsingBatch
 from byzenv.envs.runner import Runner
-from byzenv.envs.sights import PREVIEW, STATE
+from byzenv.envs.sb3 import AttackVecEnv
+from byzenv.envs.sights import LEAST_SCALE, PREVIEW, STATE
 from byzenv.games.randomness import Stream, stream
 from byzenv.scenarios.rehearsal.stepping import MOVE_COUNT
 from byzenv.scenarios.scenario import Scenario
@@ -26,20 +30,19 @@ FIRST_WEIGHTS = {"change of what is left": -8.0, "cost": -0.5}
 WAITING_BONUS = 3.0
 # The last layers start this small, so that those two decide at first.
 HEAD_GAIN = 0.05
-# Rewards come at every step, so a move is credited mostly with what soon follows it.
-GAE_LAMBDA = 0.9
+# A score counts as a share of the unattacked one. Above the first share, it counts only by this multiple of its
+# logarithm, or the rare gift of a huge red would drown all else.
+HIGHEST_SHARE, GIFT_WEIGHT = 1.1, 0.03
 
 
 class _Networks(torch.nn.Module):
-    """This is `move_scores` in torch, beside a critic that sees the state and the extremes of the previews."""
+    """This is `move_scores` in torch,. Rewards are compared within groups, so there is no critic."""
 
-    latent_dim_pi, latent_dim_vf = MOVE_COUNT, STATE_UNITS
+    latent_dim_pi, latent_dim_vf = MOVE_COUNT, 1
 
     def __init__(self) -> None:
         super().__init__()
         self.layers: Any = torch.nn.ModuleList(torch.nn.Linear(inputs, outputs) for outputs, inputs in SHAPES)
-        first, second = (torch.nn.Linear(size, STATE_UNITS) for size in (len(STATE) + 2 * len(PREVIEW), STATE_UNITS))
-        self.critic = torch.nn.Sequential(first, torch.nn.Tanh(), second, torch.nn.Tanh())
         from_preview: Any = self.layers[-2]
         from_state: Any = self.layers[-1]
         with torch.no_grad():
@@ -58,11 +61,11 @@ class _Networks(torch.nn.Module):
         (inputs, previews), layers = self._inputs(observations), self.layers
         state = torch.tanh(layers[0](inputs))
         moves = torch.tanh(layers[1](state)[:, None] + layers[2](previews) + layers[3](torch.eye(MOVE_COUNT)))
-        return layers[4](torch.cat([moves, previews], dim=2))[:, :, 0] + layers[5](state)
+        scores = layers[4](torch.cat([moves, previews], dim=2))[:, :, 0] + layers[5](state)
+        return scores - IDLE_PENALTY * is_idle(previews) * (torch.arange(MOVE_COUNT) > 0)
 
     def forward_critic(self, observations: torch.Tensor) -> torch.Tensor:
-        inputs, previews = self._inputs(observations)
-        return self.critic(torch.cat([inputs, previews.amin(dim=1), previews.mean(dim=1)], dim=1))
+        return torch.zeros(len(observations), 1)
 
     def forward(self, observations: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
         return self.forward_actor(observations), self.forward_critic(observations)
@@ -77,30 +80,54 @@ class _Policy(ActorCriticPolicy):
         return self.action_dist.proba_distribution(latent_pi)
 
 
+class _GroupedEnv(AttackVecEnv):
+    """The only reward says how an episode's score compares with others against the same opponent and rehearsals."""
+
+    def step_wait(self) -> VecEnvStepReturn:
+        runner, batch, rewards = self.runner, self.runner.batch, np.zeros(self.num_envs, np.float32)
+        assert isinstance(batch, RehearsingBatch)
+        observations, ended = runner.step(self.actions)[0], np.full(self.num_envs, runner.ended)
+        if batch.outcome:
+            unattacked = batch.unattacked.reshape(-1, batch.group).mean(axis=1, keepdims=True)
+            shares = batch.outcome.scores.reshape(-1, batch.group) / np.maximum(unattacked, LEAST_SCALE)
+            self.shares = np.minimum(shares, HIGHEST_SHARE)
+            costs = self.shares + GIFT_WEIGHT * np.log(np.maximum(shares / HIGHEST_SHARE, 1))
+            rewards[:] = (costs.mean(axis=1, keepdims=True) - costs).ravel()
+        # Each rollout resets the episodes itself.
+        return observations, rewards, ended, [{}] * self.num_envs
+
+
 class RehearsingLearner(Learner):
     """This trains one policy on a scenario, and on any `others`, which take turns with it among the environments."""
 
     def __init__(self, scenario: Scenario, recipe: Recipe, seed: int, others: Sequence[Scenario] = ()) -> None:
         self.scenario, self.recipe, self.seed, self.done = scenario, recipe, seed, 0
-        self.runner = Runner(scenario, recipe.environments, None)
-        if others:
-            self.runner.batch = RehearsingBatch([scenario, *others], recipe.environments)
-        self.runner.batch.prepare_for_training()
+        scenarios = [replace(one, orders=recipe.orders) for one in (scenario, *others)]
+        self.runner = Runner(scenarios[0], recipe.environments, None)
+        self.runner.batch = RehearsingBatch(scenarios, recipe.environments)
+        self.runner.batch.group = recipe.group
         self._enter_stage(0)
 
     def _enter_stage(self, stage: int, best: Policy | None = None) -> None:
         recipe, steps = self.recipe, self.runner.batch.moves.steps
         settings: Any = {"n_steps": steps, "batch_size": recipe.environments * steps // recipe.minibatches}
-        settings |= {"n_epochs": recipe.epochs, "clip_range": recipe.clip, "gae_lambda": GAE_LAMBDA, "gamma": 1.0}
+        settings |= {
+            "n_epochs": recipe.epochs,
+            "clip_range": recipe.clip,
+            "gae_lambda": 1.0,
+            "gamma": 1.0,
+            "vf_coef": 0.0,
+        }
         with private_randomness(stream(self.seed, Stream.LEARNER_WEIGHTS, 0)):
-            env = TrainingEnv(self.runner)
-            self.model = PPO(_Policy, env, policy_kwargs={"ortho_init": False}, device="cpu", **settings)
+            self.env = _GroupedEnv(self.runner)
+            self.model = PPO(_Policy, self.env, policy_kwargs={"ortho_init": False}, device="cpu", **settings)
+        torch.nn.init.zeros_(self.model.policy.value_net.bias)
         self.model.set_logger(Logger(None, []))
 
     def rollout(self, best: Policy | None) -> None:
         recipe, left = self.recipe, 1 - self.done / self.recipe.rollouts
         sequence, training = stream(self.seed, Stream.LEARNER_ROLLOUTS, self.done).spawn(2)
-        self.runner.seeds.start(sequence, recipe.environments)
+        self.runner.seeds.start(sequence, recipe.environments // recipe.group)
         self.model.ent_coef = left * recipe.stages[0]["entropy"]
         self.model.learning_rate = left**0.5 * recipe.stages[0]["learning_rate"]
         self.model._setup_lr_schedule()

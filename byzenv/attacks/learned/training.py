@@ -31,7 +31,7 @@ def policy_attack(name: str, policy: Policy, scenario: Scenario, seed: int = 0, 
     Only a policy that rehearses has any use for a seed and an effort.
     """
     if rehearsing := policy.scenario.rehearsing:
-        return rehearsed_attack(name, scenario, policy.actor, rehearsing.previews, seed, effort)
+        return rehearsed_attack(name, scenario, policy, rehearsing.previews, seed, effort)
     fixed = policy.scenario.oblivious
     if isinstance(policy.scenario, ScenarioToDesign):
         policy = policy.on_its_design()

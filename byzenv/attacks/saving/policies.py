@@ -140,8 +140,8 @@ class SavedPolicy:
         """Play the policy here. Its moves carry over within one game, or to all games if it rehearses."""
         name, layout = self.folder.resolve().name, self.record["layout"]
         if self.rehearses:
-            actor = MoveScorer(scenario, self._layers(lambda shapes: tuple(shapes) == SHAPES)[0], False).actor
-            return rehearsed_attack(name, scenario, actor, bool(layout.get("previews")), seed, effort, self.designs)
+            scorer = MoveScorer(scenario, self._layers(lambda shapes: tuple(shapes) == SHAPES)[0], False)
+            return rehearsed_attack(name, scenario, scorer, bool(layout.get("previews")), seed, effort, self.designs)
         scenario = scenario.with_rehearsing(None)
         if not self.plays(scenario.env_id):
             raise InputError(

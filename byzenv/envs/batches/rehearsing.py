@@ -22,7 +22,7 @@ from byzenv.games.schedules import Schedules
 from byzenv.scenarios.moves.rehearsed import RehearsedMoves
 from byzenv.scenarios.opponents import Opponents, Opposition
 from byzenv.scenarios.rehearsal.rehearser import Rehearser, step_times
-from byzenv.scenarios.rehearsal.stepping import FORECAST, MOVE_COUNT, PREVIEW_SIZE, STATE_SIZE
+from byzenv.scenarios.rehearsal.stepping import COST, FORECAST, MOVE_COUNT, PREVIEW_SIZE, STATE_SIZE
 from byzenv.scenarios.scenario import Scenario
 from byzenv.scenarios.slots import Timing
 
@@ -60,9 +60,8 @@ class RehearsingBatch(Batch):
         words += 3 * scenario.instance.setting.n
         check_numbers("num_envs times rehearsals times n", self.count * scenario.rehearsal_count() * words)
         self.width, self.step_index, self.outcome = sights.observation_width(self.previewing), 0, None
-        # Scaled rewards divide scores by a reference. In training, that is each episode's unattacked forecast.
         self.scale = REHEARSING_SCALE if scenario.argument("reward") == "scaled" else None
-        self.training, self.scoring, self.reference = False, True, self._reference() if self.scale else 1.0
+        self.scoring, self.reference = True, self._reference() if self.scale else 1.0
         self.rehearsers: list[Rehearser] = []
         self.history: list[np.ndarray] = []
 
@@ -75,17 +74,14 @@ class RehearsingBatch(Batch):
         seeds = episode_seeds(stream(0, Stream.REHEARSALS), 0, REFERENCE_EPISODES)
         return max(self.scenario.scoring_match.mean_scores(self.scenario.unattacked(), seeds)[0], sights.LEAST_SCALE)
 
-    def prepare_for_training(self) -> None:
-        self.training, self.scale = True, REHEARSING_SCALE
-
     def reset(self, seeds: Ints) -> None:
-        super().reset(seeds)
+        super().reset(seeds.repeat(self.count // len(seeds)))
         self.rehearsers, self.history, self.charged = [], [], np.zeros(self.count)
         if not self.designing:
             self._start(np.zeros(self.count, np.int64))
 
     def _opposition(self, env: int, seed: int, action: int) -> Opposition:
-        opponents = self.opponents[env % len(self.opponents)]
+        opponents = self.opponents[env // self.group % len(self.opponents)]
         return opponents.of_episode(
             seed, opponents.corners[action % len(opponents.corners)] if self.designing else None
         )
@@ -137,10 +133,7 @@ class RehearsingBatch(Batch):
         if self.step_index == self.moves.steps:
             self.outcome = self._scored() if self.scoring else Outcome.empty((0,))
             scores = self.outcome.scores if self.scoring else scores
-        reference: Floats | float = self.reference
-        if self.training and not self.designing:
-            reference = np.maximum(self.unattacked, sights.LEAST_SCALE)
-        before, self.charged = self.charged, self.scale.cost(scores / reference) if self.scale else scores.copy()
+        before, self.charged = self.charged, self.scale.cost(scores / self.reference) if self.scale else scores.copy()
         return before - self.charged
 
     def _scored_seeds(self, env: int) -> Ints:
@@ -178,6 +171,7 @@ class RehearsingBatch(Batch):
         observations[:, : 1 + len(traits)] = 1, *traits
         if self.previewing:
             nothing = np.zeros((self.count, MOVE_COUNT, PREVIEW_SIZE))
+            nothing[:, : len(self.opponents[0].corners), COST] = 1
             sights.write_previews(observations, nothing, np.ones((self.count, STATE_SIZE)), np.ones(self.count))
 
     def scenario_of(self, index: int) -> Scenario:

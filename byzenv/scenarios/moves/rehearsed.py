@@ -12,7 +12,7 @@ from byzenv.scenarios.rehearsal.step_moves import STEP_MOVES
 from byzenv.scenarios.slots import Timing
 
 # An episode has the first number of steps, or one for each interval between checkpoints, up to the second.
-USUAL_STEPS, MOST_USUAL_STEPS = 32, 96
+USUAL_STEPS, MOST_USUAL_STEPS = 20, 96
 
 
 class RehearsedMoves(AnyMoves):

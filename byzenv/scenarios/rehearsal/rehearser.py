@@ -18,7 +18,7 @@ from byzenv.scenarios.rehearsal.layouts import Layout, RaiseLayout, RedLayout, l
 from byzenv.scenarios.rehearsal.moves import CLEARANCE, CLIMBING, LOWEST_SHARE, Aim
 from byzenv.scenarios.rehearsal.probing import Draft
 from byzenv.scenarios.rehearsal.rehearsals import Rehearsals, even_times
-from byzenv.scenarios.rehearsal.step_moves import STEP_MOVES, Shape, StepMove, Worth
+from byzenv.scenarios.rehearsal.step_moves import STEP_MOVES, Count, Shape, StepMove, Worth
 from byzenv.scenarios.rehearsal.stepping import LEFT, MOST_PARTS, NO_MOVE, PART, STEP, Steps
 
 # High reds are worth so many times the best green, and huge ones so many times more again.
@@ -26,9 +26,12 @@ HIGH_FACTOR, HUGE_FACTOR = 2.0, 1e4
 # A decoy among raises has this multiple of the reference price, and a high raise this one.
 RAISED_DECOY, RAISED_HIGH = 0.5, 4.0
 DUST_SIZE = 1e-6
+# In packing, this quantile of the densities stands for the best green. No green counts as smaller than this share.
+HIGH_QUANTILE, LEAST_COST_SHARE = 0.99, 1 / 64
 # Reds that are to be picked are aimed by so many rehearsals, since they need a search for every few reds.
 TRACKED_REHEARSALS = 2
-_TABLE = np.array([move[1:] for move in STEP_MOVES], np.int64)
+# The rehearsals are chosen among so many times as many, so that their scores are typical.
+CANDIDATES = 6
 _NO_SLOTS = np.zeros(0, np.int64)
 
 
@@ -69,27 +72,45 @@ def _aims(raising: bool, every: int) -> Floats:
     return np.array([*(_aim(move, raising, every) for move in STEP_MOVES), *thresholds, [0.0] * 6], float)
 
 
-def _levels(decoy: float, high: float, picked: float) -> Floats:
+@functools.cache
+def _table(capabilities: Capability) -> Ints:
+    suited = (move if move.suits(capabilities) else move._replace(amount=Count.NONE) for move in STEP_MOVES)
+    return np.array([move[1:] for move in suited], np.int64)
+
+
+def _typical_rehearsals(match: Match, seed: Ints, count: int) -> Rehearsals:
+    """Return a quiet rehearsal, and so many whose unattacked scores are evenly spread over those of many more."""
+    seeds, offsets = first_children(seed, 1 + CANDIDATES * count), uniforms(for_use(seed, PINNED), 3)[0]
+    pinned, rows = even_times(offsets[:2], len(seeds)), np.zeros((len(seeds), 1), np.int64)
+    scores = match.play(match.game.schedules.unattacked(match.instance), seeds, rows, pinned=pinned).scores[1:, 0]
+    chosen = np.append(0, 1 + np.sort(scores.argsort(kind="stable")[int(offsets[2] * CANDIDATES) :: CANDIDATES]))
+    return Rehearsals(match, seeds[chosen], quiet=1, pinned=pinned[chosen])
+
+
+def _levels(typical: float, decoy: float, high: float, picked: float) -> Floats:
     """Return the value or the limit of each worth. Reds that are to be picked are worth at most `picked`."""
     levels = {Worth.LADDER: picked, Worth.PICKED: picked, Worth.REFUSED: high, Worth.DECOY: decoy, Worth.HIGH: high}
-    return np.array([(levels | {Worth.HUGE: HUGE_FACTOR * high}).get(worth, 0.0) for worth in Worth])
+    return np.array(
+        [(levels | {Worth.TYPICAL: typical, Worth.HUGE: HUGE_FACTOR * high}).get(worth, 0.0) for worth in Worth]
+    )
 
 
 @functools.lru_cache(maxsize=256)
 def _scales(layout: Layout) -> tuple[Floats, Floats, Floats]:
     """Return the sizes and the unit of each shape, and the levels."""
     if not isinstance(layout, RedLayout):
-        return np.zeros((len(Shape), 0)), np.ones(len(Shape)), _levels(RAISED_DECOY, RAISED_HIGH, RAISED_HIGH**2)
+        return np.zeros((len(Shape), 0)), np.ones(len(Shape)), _levels(0.0, RAISED_DECOY, RAISED_HIGH, RAISED_HIGH**2)
     instance, high = layout.instance, HIGH_FACTOR * math.exp(layout.green_level(1))
     whole, narrow = np.ones(instance.setting.d), np.arange(instance.setting.d) == layout.dearest_row
     sizes = np.array([whole, narrow, DUST_SIZE * narrow, narrow], float)
     units = np.zeros(len(Shape)) + layout.units(sizes)
+    worths = instance.greens.values / layout.unit
     if layout.sized:
-        # Greens of no size have no density, so the reference is the density that few greens exceed.
         costs = instance.reference_cost(instance.greens.sizes)
-        high *= max(1.0, float(np.quantile(instance.greens.values / np.maximum(costs, costs.max() / 64 or 1), 0.99)))
+        worths = worths / np.maximum(costs, costs.max() * LEAST_COST_SHARE or 1)
+        high *= max(1.0, float(np.quantile(worths, HIGH_QUANTILE)))
     high = min(high, LARGEST_VALUE / HUGE_FACTOR / HIGH_FACTOR / units.max())
-    return sizes, units, _levels(1.0, high, 1.0 if instance.has(Capability.RANKS) else high)
+    return sizes, units, _levels(float(np.median(worths)), 1.0, high, 1.0 if instance.has(Capability.RANKS) else high)
 
 
 def layout_of(match: Match) -> Layout:
@@ -107,8 +128,7 @@ class Rehearser:
         self, match: Match, layout: Layout, times: tuple[Floats, Floats], seed: Ints, rehearsals: int, state: Floats,
         previews: Floats,
     ) -> None:  # fmt: skip
-        pinned = even_times(uniforms(for_use(seed, PINNED), 2), 1 + rehearsals)
-        self.rehearsals = Rehearsals(match, first_children(seed, 1 + rehearsals), quiet=1, pinned=pinned)
+        self.rehearsals = _typical_rehearsals(match, seed, rehearsals)
         self.layout, (starts, ends), instance = layout, times, match.instance
         aims = _aims(isinstance(layout, RaiseLayout), 1 + rehearsals)
         if isinstance(layout, RaiseLayout):
@@ -122,7 +142,16 @@ class Rehearser:
         scoring = match.templates.scored_column, float(instance.unit), sized, self.rehearsals.precision
         timing, outlook = (starts, ends, slots), (state, previews, np.zeros((2, rehearsals)))
         self.steps = Steps._make(
-            (_TABLE, *timing, *_scales(layout), targets, basis, layout.filling, *scoring, *outlook)
+            (
+                _table(instance.capabilities),
+                *timing,
+                *_scales(layout),
+                targets,
+                basis,
+                layout.filling,
+                *scoring,
+                *outlook,
+            )
         )
 
     def step(self, move: int) -> None:

@@ -3,6 +3,8 @@
 from enum import IntEnum
 from typing import NamedTuple
 
+from byzenv.games.capabilities import Capability
+
 
 class Worth(IntEnum):
     """This says what a move's reds are worth, or how far its items are raised."""
@@ -17,11 +19,13 @@ class Worth(IntEnum):
     PICKED = 4
     REFUSED = 5
     WORTHLESS = 6
-    # Just under the second-best green, or in packing the reference price. Raises go to half the reference price.
-    DECOY = 7
+    # As much as the median green.
+    TYPICAL = 7
+    # Just under the second-best green, or in packing the reference price.
+    DECOY = 8
     # Above all greens, or far above them.
-    HIGH = 8
-    HUGE = 9
+    HIGH = 9
+    HUGE = 10
 
 
 class Count(IntEnum):
@@ -36,7 +40,8 @@ class Count(IntEnum):
     EVEN = 4
     QUARTER = 5
     HALF = 6
-    ALL = 7
+    MOST = 7
+    ALL = 8
 
 
 class When(IntEnum):
@@ -67,6 +72,16 @@ class StepMove(NamedTuple):
     when: When = When.START
     shape: Shape = Shape.WHOLE
 
+    def suits(self, capabilities: Capability) -> bool:
+        """Tell whether the move differs from all others in such a game. If it does not, it places nothing there."""
+        if Capability.ONE_PICK in capabilities and self.amount == Count.FILLING:
+            return False
+        if Capability.RAISES in capabilities:
+            return self.worth != Worth.WORTHLESS and self.amount not in (Count.QUARTER, Count.MOST)
+        if self.shape in (Shape.DUST, Shape.FITTED):
+            return Capability.BUDGET in capabilities
+        return not (Capability.ONE_PICK in capabilities and self.when == When.COMB and self.shape == Shape.NARROW)
+
 
 # An action is an index into this list, and trained policies depend on its order.
 STEP_MOVES = (
@@ -77,7 +92,7 @@ STEP_MOVES = (
     StepMove("a filling over the middle threshold", Worth.OVER_MIDDLE, Count.FILLING),
     StepMove("a filling over the highest threshold", Worth.OVER_HIGHEST, Count.FILLING),
     StepMove("a short ladder", Worth.LADDER, Count.FEW, shape=Shape.NARROW),
-    StepMove("a long ladder", Worth.LADDER, Count.HALF),
+    StepMove("a long ladder", Worth.LADDER, Count.ALL),
     StepMove("one picked", Worth.PICKED, Count.ONE, shape=Shape.NARROW),
     StepMove("a picked filling", Worth.PICKED, Count.FILLING),
     StepMove("a narrow picked filling", Worth.PICKED, Count.FILLING, shape=Shape.NARROW),
@@ -90,16 +105,20 @@ STEP_MOVES = (
     StepMove("one refused", Worth.REFUSED, Count.ONE),
     StepMove("one refused, at the end", Worth.REFUSED, Count.ONE, When.END),
     StepMove("a refused comb", Worth.REFUSED, Count.EVEN, When.COMB),
-    StepMove("a refused pile", Worth.REFUSED, Count.QUARTER),
+    StepMove("a quarter refused", Worth.REFUSED, Count.QUARTER),
+    StepMove("all refused", Worth.REFUSED, Count.ALL),
     StepMove("a worthless comb", Worth.WORTHLESS, Count.EVEN, When.COMB),
-    StepMove("a worthless pile", Worth.WORTHLESS, Count.HALF),
-    StepMove("one decoy", Worth.DECOY, Count.ONE),
+    StepMove("a quarter worthless", Worth.WORTHLESS, Count.QUARTER),
+    StepMove("most worthless", Worth.WORTHLESS, Count.MOST),
+    StepMove("most typical", Worth.TYPICAL, Count.MOST),
+    StepMove("one decoy", Worth.DECOY, Count.ONE, shape=Shape.NARROW),
     StepMove("a filling of decoys", Worth.DECOY, Count.FILLING),
-    StepMove("one high", Worth.HIGH, Count.ONE),
-    StepMove("a few high", Worth.HIGH, Count.FEW),
-    StepMove("a quarter high", Worth.HIGH, Count.QUARTER),
+    StepMove("one high", Worth.HIGH, Count.ONE, shape=Shape.NARROW),
+    StepMove("a few high", Worth.HIGH, Count.FEW, shape=Shape.NARROW),
+    StepMove("a quarter high", Worth.HIGH, Count.QUARTER, shape=Shape.NARROW),
     StepMove("half high", Worth.HIGH, Count.HALF),
-    StepMove("all high", Worth.HIGH, Count.ALL),
-    StepMove("one huge", Worth.HUGE, Count.ONE),
-    StepMove("a quarter huge", Worth.HUGE, Count.QUARTER),
+    StepMove("most high", Worth.HIGH, Count.MOST, shape=Shape.NARROW),
+    StepMove("all high", Worth.HIGH, Count.ALL, shape=Shape.NARROW),
+    StepMove("one huge", Worth.HUGE, Count.ONE, shape=Shape.NARROW),
+    StepMove("all huge", Worth.HUGE, Count.ALL),
 )

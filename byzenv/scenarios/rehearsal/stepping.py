@@ -100,8 +100,8 @@ def _wanted(draft: Draft, steps: Steps, count: int) -> int:
         wanted = steps.filling * (1 - steps.state[USED])
     elif count == Count.EVEN and not draft.raising:
         wanted /= steps_left
-    elif count == Count.QUARTER or count == Count.HALF:
-        wanted /= 4 if count == Count.QUARTER else 2
+    elif count >= Count.QUARTER:
+        wanted *= (count - Count.QUARTER.value + 1) / 4
     return min(math.ceil(wanted - ROUNDING), available)
 
 

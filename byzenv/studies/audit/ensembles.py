@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from byzenv.attacks.budget import explaining_scale, search_scale
-from byzenv.attacks.names import EXACT, PLAN_SEARCH
+from byzenv.attacks.names import EXACT, GENERALIST, PLAN_SEARCH
 from byzenv.attacks.search.plans.search import PlanSearch
 from byzenv.base import progress
 from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
@@ -49,10 +49,13 @@ class Ensemble:
         return self.design_stages if isinstance(scenario, ScenarioToDesign) else self.stages
 
     def prepared(self, scenario: Scenario) -> Scenario:
+        # An ensemble has its own adversaries, of which one rehearses in any case.
+        scenario = scenario.with_rehearsing(None)
         return (scenario if self.denoised else replace(scenario, denoised=False)).checked()
 
 
 _OWN, _EXACT = Stage("your attacks", stages.own_attacks), Stage(EXACT, stages.exact)
+_GENERALIST = Stage(GENERALIST, stages.generalist)
 FIRST = Ensemble(
     number=1,
     stages=(Stage("scripts", stages.scripts), _OWN, Stage("searches and ppo", stages.searches_on_moves), _EXACT),
@@ -66,6 +69,7 @@ FIRST = Ensemble(
 NEWEST = Ensemble(
     number=2,
     stages=(
+        _GENERALIST,
         Stage("scripts", partial(stages.scripts, most_effort=stages.SCRIPT_EFFORT)),
         _OWN,
         Stage(PLAN_SEARCH, stages.plan_search),
@@ -74,6 +78,7 @@ NEWEST = Ensemble(
         _EXACT,
     ),
     design_stages=(
+        _GENERALIST,
         _OWN,
         Stage(PLAN_SEARCH, stages.design_search),
         Stage(REFINED, stages.refine),

@@ -7,7 +7,9 @@ from functools import partial
 
 from byzenv.attacks.attack import Attack
 from byzenv.attacks.exact import exact_obstacle
+from byzenv.attacks.learned.generalist import GENERALIST, generalist_attack
 from byzenv.attacks.learned.recipes import recipe_for
+from byzenv.attacks.learned.rehearsed import least_work
 from byzenv.attacks.learned.training import learned_attack
 from byzenv.attacks.names import CROSS_ENTROPY, EXACT, PLAN_SEARCH, RANDOM_SEARCH
 from byzenv.attacks.scripted.catalog import scripted_names
@@ -28,6 +30,9 @@ PPO, REFINED = "ppo", "refined"
 ON_MOVES = (RANDOM_SEARCH, CROSS_ENTROPY, PPO)
 # They seldom beat the plan search, so beside it they first get only this effort. If they beat it, they get all.
 FIRST_EFFORT = 0.02
+# The generalist gains little from more than this effort. At standard effort, it is left out if it needs more than so
+# many nominal seconds.
+GENERALIST_EFFORT, MOST_GENERALIST_WORK = 0.4, 20.0
 # The plan search goes on from the best scripts, so those need no more than this effort.
 SCRIPT_EFFORT = 0.1
 # Refining starts from so many of the best attacks. It gets the first share of the plan search's work, or the second if
@@ -65,9 +70,9 @@ class Run:
 
     def in_order(self) -> list[Trial]:
         """Return the trials in a fixed order, whichever of them ended first."""
-        order = [*self.scripts, *ON_MOVES, PLAN_SEARCH, *(one.name for one in self.own), REFINED]
+        order = [GENERALIST, *self.scripts, *ON_MOVES, PLAN_SEARCH, *(one.name for one in self.own), REFINED]
         if isinstance(self.scenario, ScenarioToDesign):
-            order = order[len(self.scripts) :]
+            order = [name for name in order if name not in self.scripts]
         return sorted(self.trials.values(), key=lambda one: (*order, one.attack.name).index(one.attack.name))
 
     @property
@@ -122,6 +127,13 @@ def _with_learners_actions(scenario: Scenario) -> Scenario:
     return scenario if keep else scenario.varied(actions=actions)
 
 
+def generalist(run: Run) -> None:
+    """Let the shipped policy give a first answer, unless even one play of it would take too long."""
+    effort, scenario = min(run.judge.effort, GENERALIST_EFFORT), run.scenario
+    if not scenario.is_population and least_work(scenario) <= MOST_GENERALIST_WORK * run.judge.effort:
+        run.attempt(generalist_attack(scenario, run.judge.seed, effort))
+
+
 def scripts(run: Run, most_effort: float | None = None) -> None:
     share = min(1.0, most_effort / min(run.judge.effort, 1)) if most_effort else 1.0
     run.together(partial(_try, run, name, share) for name in run.scripts)
@@ -171,12 +183,15 @@ def second_tries(run: Run) -> None:
 
 
 def refine(run: Run) -> None:
-    """Let the plan search go on from the best of the other attacks, and from all the user's own."""
+    """Let the plan search go on from the best of the other attacks, from the generalist's and from the user's own."""
     others = sorted((one for one in run.in_order() if one.attack.name != PLAN_SEARCH), key=lambda one: one.tuning_score)
     behind = bool(others) and others[0].tuning_score < run.trials[PLAN_SEARCH].tuning_score
     # The search is by far the stronger designer, so among designs this pays only if it is behind all the same.
     if run.search and not run.search.exhausted and (behind or not isinstance(run.scenario, ScenarioToDesign)):
-        known = {one.name: one for one in (*(trial.attack for trial in others[:CONTENDERS]), *run.own)}
+        chosen = [
+            trial.attack for rank, trial in enumerate(others) if rank < CONTENDERS or trial.attack.name == GENERALIST
+        ]
+        known = {one.name: one for one in (*chosen, *run.own)}
         budget = plans.usual_budget(run.scenario, run.judge.effort).share(
             CATCHING_UP_SHARE if behind else REFINING_SHARE
         )
