@@ -16,7 +16,7 @@ from typing import Any
 
 import gymnasium as gym
 import numpy as np
-from whole_runs import Rows, audits, learning, python, readme_class
+from whole_runs import LAST_RELEASE, Rows, audits, learning, python, readme_class
 from writeup import ROOT, replace_block, table
 
 import byzenv
@@ -28,6 +28,8 @@ from byzenv.attacks.specs import build_attack
 from byzenv.base.cores import available_cores, limited_to
 from byzenv.games.catalog import GAMES, env_ids, full_id
 from byzenv.games.episodes import Episodes, Mode, Pairings
+from byzenv.scenarios.moves.rehearsed import USUAL_STEPS
+from byzenv.scenarios.rehearsal.stepping import MOVE_COUNT
 from byzenv.scenarios.scenario import Scenario, make_scenario
 
 PEAK_MEMORY = "import re; print(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])"
@@ -90,6 +92,27 @@ def batches() -> Rows:
             )
         ratios = (f"{ours / other:.2g}" for other in (cartpole, drawn, old))
         yield [game, f"{ours / 1e3:,.0f}k", *ratios, targets.get(game, "")]
+
+
+def rehearsing() -> Rows:
+    """Random moves would soon use up the reds, and leave nothing to preview, so most steps wait."""
+    count, rng = 64, np.random.default_rng(0)
+
+    def episodes(envs: gym.vector.VectorEnv[Any, Any, Any]) -> Callable[[], None]:
+        actions = rng.integers(MOVE_COUNT, size=(USUAL_STEPS, count)) * (rng.random((USUAL_STEPS, count)) < 0.2)
+
+        def run() -> None:
+            envs.reset(seed=0)
+            for row in actions:
+                envs.step(row)
+
+        return run
+
+    for game in GAMES:
+        arguments: dict[str, Any] = {"algorithm": "population", "adversary": "rehearsing", "n": 200}
+        calls = [episodes(gym.make_vec(f"byzenv/{game}-v1", count, previews=on, **arguments)) for on in (False, True)]
+        cartpole = stepping(gym.make_vec("CartPole-v1", count), USUAL_STEPS)
+        yield [game, *(f"{count * USUAL_STEPS / took:,.0f}" for took in seconds(*calls, cartpole, repeats=3))]
 
 
 def alone(env_id: str, steps: int, **arguments: Any) -> Callable[[], None]:
@@ -261,7 +284,11 @@ def main() -> None:
             ["Game, v1", "Steps a second", "Over CartPole", "Over drawing alone", "Over v0 on one core", "Target"],
             batches(),
         ),
-        "audits": lambda: table(["Audit", "Time", "Target", "Cores busy (target 1.7)", "Worst score"], audits()),
+        "audits": lambda: table(
+            ["Audit", f"At {LAST_RELEASE}", "Now", "Ratio", "Cores busy", "First attack", "Worst score, then and now"],
+            audits(),
+        ),
+        "rehearsing": lambda: table(["Game", "Steps a second", "With previews", "CartPole's batch"], rehearsing()),
         "training": learning,
     }
     for name in sys.argv[1:] or blocks:

@@ -9,7 +9,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from writeup import ROOT
 
@@ -20,11 +20,18 @@ from byzenv.base.figures import figure_text
 from byzenv.scenarios.scenario import make_scenario
 
 Rows = Iterator[list[str]]
-TARGET_SCORE, FIRST_RELEASE = 0.0049, "05b2f99"
+TARGET_SCORE, LAST_RELEASE = 0.0049, "39b5747"
 WARM_UP = """
-import byzenv
-for name in ("struct-search", "greedy", "random"):
-    byzenv.evaluate("ByzantineSecretary", algorithm=name, attack="decoys", n=20, episodes=9)
+import byzenv.studies.efforts
+byzenv.studies.efforts.EFFORTS["quick"] = 0.002
+for game, algorithm in [("Secretary", "struct-search"), ("Packing", "byzlp"), ("Secretary", "{twins}:StructSearch")]:
+    byzenv.audit("Byzantine" + game, algorithm=algorithm, n=60, effort="quick")
+"""
+NOTE_FIRST_SCORE = """
+import time
+from byzenv.base import progress
+scored, found = [], getattr(progress, "found", None)
+progress.found = lambda *given: scored.append(time.time()) or found(*given)
 """
 
 
@@ -56,53 +63,45 @@ def learning() -> str:
     return f"Seconds until {reached}, on seeds 0 to 4: {times}. The target is 30."
 
 
-def timed_audit(arguments: str, prelude: str = "", source: Path = ROOT) -> tuple[float, float, float]:
-    """In a new process: its seconds, the cores that it kept busy, and the worst score."""
-    code = f"import sys; sys.path.insert(0, {str(source)!r}); import byzenv\n{prelude}\n"
-    code += f"print(byzenv.audit({arguments}).worst.score)"
-    before, start = sum(os.times()[2:4]), time.perf_counter()
-    score = float(python("-P", "-c", code))
-    took = time.perf_counter() - start
-    return took, (sum(os.times()[2:4]) - before) / took, score
+class Timed(NamedTuple):
+    seconds: float
+    cores: float
+    score: float
+    # The seconds until the line of progress first shows a score, or NaN if it never does.
+    first_attack: float
+
+
+def timed_audit(arguments: str, source: Path) -> Timed:
+    """Run an audit in a new process."""
+    code = f"import sys; sys.path.insert(0, {str(source)!r}); import byzenv{NOTE_FIRST_SCORE}"
+    code += f"print(byzenv.audit({arguments}).worst.score, min(scored, default='nan'))"
+    before, start = sum(os.times()[2:4]), time.time()
+    score, scored = map(float, python("-P", "-c", code).split())
+    took = time.time() - start
+    return Timed(took, (sum(os.times()[2:4]) - before) / took, score, scored - start)
 
 
 def audits() -> Rows:
-    """The engine is compiled beforehand, for the built-in algorithms; users' classes are not."""
-    game, twins = "'ByzantineSecretary'", ROOT / "tests" / "opponents" / "twins.py"
-    readme = f"{readme_source()}\nSecretary = byzenv.jit(Secretary)"
-    hedged = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "own-algorithm.md").read_text("utf-8"), re.DOTALL)[0]
-    with tempfile.TemporaryDirectory() as first:
-        shutil.unpack_archive(_first_release(Path(first)), first)
-        for source in (Path(first), ROOT):
-            python("-P", "-c", f"import sys; sys.path.insert(0, {str(source)!r}){WARM_UP}")
-        old = timed_audit(game, source=Path(first))
-    runs = [
-        (f"Standard, `struct-search`, at {FIRST_RELEASE}", old, ""),
-        ("Standard, `struct-search`", timed_audit(game), f"≤ {old[0] / 2:.0f} s"),
-        ("The same on `uniform` alone, as at that commit", timed_audit(f"{game}, instance='uniform'"), ""),
-        (
-            "Quick, the README's class with `@byzenv.jit`",
-            timed_audit(f"{game}, algorithm=Secretary, effort='quick'", readme),
-            "< 30 s",
+    """Each audit runs in the last release and then here. The engine is compiled beforehand in both."""
+    twins = ROOT / "tests" / "opponents" / "twins.py"
+    runs = {
+        "Standard, `struct-search`": "'ByzantineSecretary'",
+        "Standard, `byzlp`": "'ByzantinePacking', algorithm='byzlp'",
+        "Quick, `struct-search` in plain Python, n=200": (
+            f"'ByzantineSecretary', algorithm='{twins}:StructSearch', n=200, effort='quick'"
         ),
-        (
-            "Quick, the tutorial's class with `@byzenv.jit`",
-            timed_audit(f"{game}, algorithm=byzenv.jit(RandomInterval), effort='quick'", hedged),
-            "< 30 s",
-        ),
-        (
-            "Quick, `struct-search` in plain Python, on `uniform` with n=200",
-            timed_audit(f"{game}, algorithm='{twins}:StructSearch', instance='uniform', n=200, effort='quick'"),
-            "< 60 s",
-        ),
-    ]
-    for name, (took, cores, score), target in runs:
-        yield [name, f"{took:.0f} s", target, f"{cores:.2f}", figure_text(score)]
-
-
-def _first_release(folder: Path) -> Path:
-    subprocess.run(["git", "-C", ROOT, "archive", "-o", folder / "first.tar", FIRST_RELEASE], check=True)
-    return folder / "first.tar"
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        archive = Path(folder, "release.tar")
+        subprocess.run(["git", "-C", ROOT, "archive", "-o", archive, LAST_RELEASE], check=True)
+        shutil.unpack_archive(archive, folder)
+        for source in (folder, str(ROOT)):
+            python("-P", "-c", f"import sys; sys.path.insert(0, {source!r}){WARM_UP.format(twins=twins)}")
+        for name, arguments in runs.items():
+            old, new = timed_audit(arguments, Path(folder)), timed_audit(arguments, ROOT)
+            times = [f"{old.seconds:.0f} s", f"{new.seconds:.0f} s", f"{new.seconds / old.seconds:.2f}"]
+            scores = f"{figure_text(old.score)}, {figure_text(new.score)}"
+            yield [name, *times, f"{new.cores:.2f}", f"{new.first_attack:.1f} s", scores]
 
 
 def readme_source() -> str:

@@ -67,11 +67,14 @@ def test_the_spaces_depend_on_nothing_else(previews):
 @pytest.mark.parametrize("rule", [Coin, byzenv.jit(Coin)], ids=["python", "compiled"])
 def test_the_thresholds_are_seen_after_a_checkpoint_that_was_not_declared(rule):
     batch = batch_of(ids.VALUE, algorithm=rule, instance=np.full(20, 1.0), reds=3, rehearsals=16, slots=2)
-    played_so_far = [batch.step([0]) for _ in range(2)]
-    assert np.ravel(played_so_far)[1] == 0
+    batch.step([0])
+    assert np.isnan(batch.states[0, stepping.LOWEST])
+    batch.step([0])
     assert batch.states[0, : stepping.HIGHEST + 1] == pytest.approx([0.1, 0.2, 0.4], rel=0.002)
     batch.step([MOVE["a short ladder"]])
-    assert batch.rehearsers[0].schedule().time[0, :-1] == pytest.approx([0.3] * 3, abs=1e-8)
+    ladder = batch.rehearsers[0].schedule().bursts()
+    assert len(ladder) > 1
+    assert all(red.time == pytest.approx(0.3, abs=1e-8) for red in ladder)
     assert batch.outcome.scores[0] < 0.41
 
 
@@ -83,7 +86,7 @@ def test_a_preview_is_what_its_move_then_does_to_the_forecast():
     ):
         batch = batch_of(env_id, len(STEP_MOVES), algorithm=rule, instance="uniform", n=120, previews=True)
         batch.reset(np.zeros(batch.count, np.int64))
-        for _ in range(11):
+        for _ in range(5):
             batch.step(np.zeros(batch.count, np.int64))
         foreseen = batch.previews[0, :, stepping.CHANGE].copy()
         assert np.count_nonzero(foreseen) > 3
