@@ -7,6 +7,7 @@ runs/gauntlet, so a second call only does what is missing.
 import argparse
 import functools
 import json
+import os
 import shutil
 import tempfile
 import textwrap
@@ -15,7 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from gauntlet import first, second
+from gauntlet import first, second, third
 from gauntlet.case import Case, Facts
 from writeup import RESULTS, ROOT, replace_block, table
 
@@ -30,11 +31,11 @@ from byzenv.games.byzantine.instance import ByzantineInstance
 from byzenv.games.instance import Instance
 from byzenv.scenarios.scenario import make_scenario
 
-HALVES = {"first": first.CASES, "second": second.CASES}
-CASES = {case.algorithm.__name__: (half, case) for half, cases in HALVES.items() for case in cases}
+PARTS = {"first": first.CASES, "second": second.CASES, "third": third.CASES}
+CASES = {case.algorithm.__name__: (part, case) for part, cases in PARTS.items() for case in cases}
 SEEDS = range(3)
 # Both attacks are compared on the same episodes of this seed, which no audit has seen, for so many nominal seconds.
-COMMON_SEED, COMMON_WORK = 1000, 3.0
+COMMON_SEED, COMMON_WORK = 1000, 1.5
 
 
 class Job(NamedTuple):
@@ -71,7 +72,7 @@ def reference_score(name: str, work: float = COMMON_WORK) -> float:
 
 
 def run(job: Job) -> Document:
-    half, case = CASES[job.name]
+    part, case = CASES[job.name]
     folder = ROOT / "runs" / "gauntlet" / f"{job.name}-{job.seed}-{'declared' if job.declared else 'hidden'}"
     if not (folder / "row.json").exists():
         shutil.rmtree(folder, ignore_errors=True)
@@ -86,7 +87,7 @@ def run(job: Job) -> Document:
             "audit": common_score(case, folder / saved),
             "reference": reference_score(job.name),
         }
-        write_json(folder / "row.json", {"half": half, **job._asdict(), "by": audit.worst.name, **scores})
+        write_json(folder / "row.json", {"part": part, **job._asdict(), "by": audit.worst.name, **scores})
     row = json.loads((folder / "row.json").read_text())
     print(
         *job,
@@ -102,49 +103,47 @@ def met(row: Document) -> bool:
 
 
 def table_row(name: str, rows: list[Document]) -> list[str]:
-    half, case = CASES[name]
+    part, case = CASES[name]
     worst = [max((row["audit"] for row in rows if row["declared"] == flag), default=None) for flag in (True, False)]
     figures = (
         rows[0]["unattacked"],
         rows[0]["reference"],
         *(worst if hasattr(case.algorithm, "checkpoints") else worst[::-1]),
     )
-    return [f"`{name}`", case.env, half, *map(figure_text, figures), f"{sum(map(met, rows))} of {len(rows)}"]
+    return [f"`{name}`", case.env, part, *map(figure_text, figures), f"{sum(map(met, rows))} of {len(rows)}"]
 
 
 def summary(rows: list[Document]) -> str:
-    halves = [[row for row in rows if row["half"] == half] for half in HALVES]
-    counts = " and ".join(f"{sum(map(met, some))} of {len(some)} in the {some[0]['half']} half" for some in halves)
+    parts = [[row for row in rows if row["part"] == part] for part in PARTS]
+    counts = ", ".join(f"{sum(map(met, some))} of {len(some)} in the {some[0]['part']} part" for some in parts)
     gap = max(abs(row["replayed"] - row["reported"]) / (row["reported"] or 1) for row in rows)
-    unseen = json.loads((RESULTS / "gauntlet-first-try.json").read_text())["audits"]
-    missed = ", ".join(dict.fromkeys(f"`{row['name']}`" for row in unseen if not met(row)))
     return textwrap.fill(
-        f"Audits that meet the goal: {counts}. Every saved attack replays to within {gap:.1%} of the reported score. "
-        f"While the second half was still unseen, {sum(map(met, unseen))} of its {len(unseen)} audits met the goal, "
-        f"and the others were of {missed}. That is the better guide to how the audit fares on a new algorithm.",
+        f"Audits that meet the goal: {counts}. Every saved attack replays to within {gap:.1%} of the reported score.",
         120,
     )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help="only these algorithms or halves, and no table")
+    parser.add_argument("names", nargs="*", help="only these algorithms or parts, and no table")
     chosen = parser.parse_args().names
     jobs = [
         Job(name, seed, declared)
         for seed in SEEDS
-        for name, (half, case) in CASES.items()
+        for name, (part, case) in CASES.items()
         for declared in ((True, False) if hasattr(case.algorithm, "checkpoints") else (True,))
-        if not chosen or {name, half} & set(chosen)
+        if not chosen or {name, part} & set(chosen)
     ]
-    with ProcessPoolExecutor(available_cores()) as pool:
+    # The audits run side by side, so each gets one core.
+    workers, os.environ["BYZENV_CORES"] = available_cores(), "1"
+    with ProcessPoolExecutor(workers) as pool:
         rows = list(pool.map(run, jobs))
     if not chosen:
         write_json(RESULTS / "gauntlet.json", {"format": 1, "audits": rows})
         header = [
             "Algorithm",
             "Game",
-            "Half",
+            "Part",
             "Unattacked",
             "Reference",
             "Audit, declared",

@@ -42,6 +42,7 @@ def test_the_attack_by_hand():
     assert defined["result"].name == "early_burst"
 
 
+@pytest.mark.long
 def test_the_notebook(tmp_path):
     notebook = nbformat.read(ROOT / "docs" / "tour.ipynb", 4)
     notebook.cells.append(nbformat.v4.new_code_cell("assert one.low > trained.score == audit.worst.score == 0"))
@@ -53,6 +54,7 @@ def test_the_notebook(tmp_path):
     assert (shown.count("image/png"), shown.count("text/html")) == (2, 5)
 
 
+@pytest.mark.long
 def test_the_examples_for_other_trainers(tmp_path):
     shutil.copytree(ROOT / "agents", tmp_path / "agents")
     zoo = [*shlex.split(blocks("docs/trainers.md", "bash")[0])[1:], "-n", "64", "-params", "n_steps:4", "batch_size:64"]

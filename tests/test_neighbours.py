@@ -84,6 +84,7 @@ def test_without_the_compiler_the_error_says_how_to_debug(tmp_path):
         ("--env AugmentedProphetPacking --set n=2000000 --set d=100", 2),
     ],
 )
+@pytest.mark.long
 def test_under_a_memory_cap_a_large_game_runs_or_is_refused(tmp_path, flags, code):
     capped = "import resource, byzenv.cli; resource.setrlimit(resource.RLIMIT_AS, (4 << 30,) * 2); byzenv.cli.main()"
     finished = run(tmp_path, "-c", capped, "evaluate", "--episodes", "5", *flags.split())

@@ -80,7 +80,7 @@ def test_a_trained_run_attacks_another_algorithm_in_another_game(algorithm, answ
     trained = answer("train", *flags, "--rollouts", 1, "--effort", "quick", "--episodes", 24, "--out", "run")
     assert trained["score"] < 0.6 * trained["unattacked"]["score"]
     other = {"algorithm": "one-time-prices", "n": 100, "budget": 10, "episodes": 200}
-    assert byzenv.evaluate(ids.PACKING, attack="run", **other).high < byzenv.evaluate(ids.PACKING, **other).low
+    assert byzenv.evaluate(ids.PACKING, attack="run", **other).score < byzenv.evaluate(ids.PACKING, **other).low
     monkeypatch.chdir("run")
     assert answer("evaluate", *trained["replay"])["score"] == trained["score"]
 

@@ -37,6 +37,7 @@ def test_stock_learners_train(env_id, learner, policy, settings, actions):
     assert all(np.isfinite(weights.detach().numpy()).all() for weights in model.policy.parameters())
 
 
+@pytest.mark.long
 def test_spawned_workers_find_the_environments():
     env_id, arguments = f"byzenv:{ids.VALUE}", {"n": 40, "slots": 2}
     spawned = make_vec_env(

@@ -135,7 +135,7 @@ def test_rehearsals_give_up_when_their_allowance_runs_out():
 def test_an_error_in_a_rehearsal_names_the_class_and_the_item():
     class Touchy:
         def decide(self, item):
-            return item.fits and 1 / item.value < 0
+            return item.fits and 1 / (item.value < 2) < 0
 
     with pytest.raises(byzenv.InputError, match=r"Touchy raised ZeroDivisionError.*on item 0"):
         settled(make_scenario(ids.VALUE, algorithm=Touchy, instance=np.ones(9), reds=1), Move(aim=Aim.UNDER))

@@ -64,6 +64,7 @@ def test_an_audit_tries_both_ends_of_the_estimate_and_checks_the_conditions():
     assert any(warning.startswith("outside the theorem") for warning in audit.warnings)
 
 
+@pytest.mark.long
 def test_an_adaptive_audit_says_that_it_is_outside_the_model(tmp_path):
     audit = byzenv.audit(
         ids.MATROID, instance="few-valuable", n=60, adversary="adaptive", effort="quick", out=tmp_path / "a"

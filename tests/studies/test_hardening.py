@@ -76,6 +76,7 @@ def test_a_table_that_has_misled_is_trusted_less():
     assert (misleading(closing), misleading(swinging)) == (False, True)
 
 
+@pytest.mark.long
 def test_a_hardening_that_is_misled_goes_on_cautiously(monkeypatch):
     monkeypatch.setattr("byzenv.studies.harden.rounds.misleading", bool)
     monkeypatch.setattr("byzenv.studies.harden.rounds.CAUTIOUS_ROUNDS", 1)
@@ -98,6 +99,7 @@ def test_the_best_threshold_agrees_with_the_exact_attack():
     )
 
 
+@pytest.mark.long
 def test_a_rule_must_trim_more_than_there_are_reds():
     game = {"instance": "uniform", "n": 80, "reds": 10}
     found = byzenv.harden(ids.VALUE, [(Trimming, {"kept": [10, 13]})], effort="quick", **game)
@@ -106,6 +108,7 @@ def test_a_rule_must_trim_more_than_there_are_reds():
     assert byzenv.evaluate(ids.VALUE, algorithm=found, episodes=300, **game).low > found.worst.high
 
 
+@pytest.mark.long
 def test_a_tiny_game_has_the_value_of_its_whole_table(tmp_path):
     game, watches = {"instance": [1.0, 2.0, 3.0], "reds": 1}, (0.1, 0.4)
     candidates = [*(("dynkin", {"watch": watch}) for watch in watches), ("random", {})]
@@ -132,6 +135,7 @@ def test_a_tiny_game_has_the_value_of_its_whole_table(tmp_path):
     assert (found.worst.score, found.ceiling) == pytest.approx((value, value), rel=0.02)
 
 
+@pytest.mark.long
 def test_an_interrupted_hardening_is_usable_and_resumes_as_if_unbroken(cli, answer, refusal, monkeypatch):
     flags = (
         "--env",

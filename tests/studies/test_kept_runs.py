@@ -48,7 +48,7 @@ def test_an_audit_outlives_odd_options_and_broken_pictures_and_keeps_its_files_a
         assert f"{step} failed: ZeroDivisionError" in Path("out/report.html").read_text("utf-8")
     assert "cap=[Infinity, -Infinity]" in audit.replay
     plans = {path.name: json.loads(path.read_text())["reds"] for path in Path("out/attacks").glob("*.json")}
-    assert len({name.casefold() for name in plans}) == sum(one.kind != "learned" for one in audit.attacks)
+    assert len({name.casefold() for name in plans}) == sum(one.name != "ppo" for one in audit.attacks)
     assert {reds[0]["value"] for name, reds in plans.items() if reds} >= {7, 8, 9, 10, 11}
     assert plans["plan-search.json"][0]["value"] < 1
     assert not Path("out/journal.json").exists()

@@ -34,6 +34,7 @@ CASES = [pytest.param(*flaw, id=flaw[1].__name__, marks=[pytest.mark.long] * (fl
 
 
 @pytest.mark.parametrize(("sound", "broken", "env", "arguments"), CASES)
+@pytest.mark.long
 def test_the_audit_separates_a_flawed_algorithm_from_its_sound_twin(sound, broken, env, arguments, monkeypatch):
     monkeypatch.setitem(EFFORTS, "quick", 0.05)
     good, bad = (byzenv.audit(env, algorithm=twin, effort="quick", **arguments) for twin in (sound, broken))

@@ -77,6 +77,7 @@ def lab(tmp_path):
     return Lab(tmp_path)
 
 
+@pytest.mark.long
 def test_a_killed_sweep_loses_no_finished_cell_and_repeats_none(lab, spawn, answer, refusal):
     process = spawn("-m", "byzenv", "sweep", lab.suite, "--out", "out", "--workers", 2)
     wait_until(lambda: len(list(Path("out/cells").glob("*.json"))) == 3 and len(lab.begun()) == 5)
@@ -94,6 +95,7 @@ def test_a_killed_sweep_loses_no_finished_cell_and_repeats_none(lab, spawn, answ
     assert "different suite" in refusal("sweep", lab.suite, "--out", "out")
 
 
+@pytest.mark.long
 def test_a_cluster_gives_the_same_rows_even_if_a_worker_is_killed(lab, spawn, answer, tmp_path):
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     local_only = (

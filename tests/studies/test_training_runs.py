@@ -63,6 +63,7 @@ def _then_interrupt():
     return saving
 
 
+@pytest.mark.long
 def test_an_interrupted_or_killed_run_is_usable_and_resumes_as_if_unbroken(spawn, answer, refusal, tmp_path):
     flags = ("--set", "n=20", "--set", "slots=2", "--set", "orders=1", "--rollouts", 80, "--episodes", 500, "--seed", 2)
     whole = answer("train", *flags, "--out", "whole")

@@ -27,6 +27,8 @@ MOST_PLAYS, AFFORDABLE_REHEARSALS, FEW_PLAYS = 16, (3, 64), 8
 PREVIEWED_MOVES = 16
 # Besides its rehearsals, a step takes so many nominal nanoseconds.
 STEP_COST = 40_000
+# The best plan is also tried with its multiples of the best green raised to this power.
+LOWERING_POWER = 0.25
 
 
 class Rehearses(Protocol):
@@ -118,6 +120,9 @@ def rehearsed_attack(
     episodes = budget.share(CHOOSING_SHARE).episodes(scenario, len(attacks), least=4)
     scores = compare(attacks, stream(seed, Stream.CHOOSING_PLANS), episodes)
     best = attacks[int(np.argmin(scores))]
+    # A needlessly huge red would widen the score's interval.
+    lower = replace(best, schedule=best.usual_schedule().lowered(best.scenario.instance, LOWERING_POWER))
+    best = lower if compare([lower], stream(seed, Stream.CHOOSING_PLANS), episodes)[0] <= min(scores) else best
     if isinstance(scenario, ScenarioToDesign) and best.scenario.instance.design:
         scenario = scenario.on_design(best.scenario.instance.design)
     return replace(best, scenario=scenario)

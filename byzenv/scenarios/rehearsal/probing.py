@@ -248,8 +248,8 @@ def _shrink(kind: Kind, lanes: Lanes, draft: Draft, part: int) -> None:
         _hurry(draft, part)
 
 
-@subroutine
-def aimed_value(kind: Kind, lanes: Lanes, draft: Draft, part: int, precision: float) -> float:
+@lean
+def _aimed_value(kind: Kind, lanes: Lanes, draft: Draft, part: int, precision: float) -> float:
     """Return the value that this part's aim asks for, or NaN if no value changes what is picked."""
     aims, stated, count = draft.aims[draft.move_of[part]], draft.values[part], _lanes_for(lanes, draft, part)
     over = aims[AIM] == OVER
@@ -286,15 +286,8 @@ def aimed_value(kind: Kind, lanes: Lanes, draft: Draft, part: int, precision: fl
     return min(math.exp(high + aims[MARGIN]), limit) if over else math.exp(low - aims[MARGIN])
 
 
-def settle(kind: Kind, lanes: Lanes, draft: Draft, precision: float, allowance: float) -> float:
-    """Settle the draft's aimed values in order. Return 0 if the allowance of work runs out, or else 1."""
-    return settle_parts(kind, lanes, draft, 0, len(draft.values), precision, allowance)
-
-
-@lean
-def settle_parts(
-    kind: Kind, lanes: Lanes, draft: Draft, first: int, end: int, precision: float, allowance: float
-) -> float:
+def settle(kind: Kind, lanes: Lanes, draft: Draft, first: int, end: int, precision: float, allowance: float) -> float:
+    """Settle the aimed values of these parts in order. Return 0 if the allowance of work runs out, or else 1."""
     refused_time, refused_move, refused_limit, room = math.nan, -1, 0.0, draft.capacity
     for part in range(first, end):
         time, move, value = draft.times[part], draft.move_of[part], draft.values[part]
@@ -310,7 +303,7 @@ def settle_parts(
             )
             if draft.aims[move, SHRINKS] and len(draft.sizes) and not hopeless:
                 _shrink(kind, lanes, draft, part)
-            draft.values[part] = math.nan if hopeless else aimed_value(kind, lanes, draft, part, precision)
+            draft.values[part] = math.nan if hopeless else _aimed_value(kind, lanes, draft, part, precision)
             if math.isnan(draft.values[part]):
                 draft.values[part] = value if draft.aims[move, AIM] == UNDER else 0.0
                 draft.amounts[part] *= draft.aims[move, AIM] == UNDER

@@ -124,13 +124,20 @@ class Rehearsals:
 
         Reds that are to be picked and cannot be are left out, and go to the other moves if those want more.
         """
-        precision, draft = self.precision, layout.draft(moves)
-        if not self.run(probing.settle, draft, precision, allowance * 1e9):
+
+        def settled(draft: Draft) -> bool:
+            return bool(self.run(probing.settle, draft, 0, len(draft.values), self.precision, allowance * 1e9))
+
+        if not settled(draft := layout.draft(moves)):
             return None
         granted = layout.regranted(moves, draft)
-        if granted and not self.run(probing.settle, draft := layout.draft(moves, granted), precision, allowance * 1e9):
-            return None
-        return layout.finished(draft)
+        return None if granted and not settled(draft := layout.draft(moves, granted)) else layout.finished(draft)
+
+    def address_of_settle(self, draft: Draft) -> int:
+        """Return the address at which other compiled code can settle such drafts, without compiling that again."""
+        if (compiled := jit_for(probing.settle, self.match.game.schedules)) not in _addresses:
+            _addresses[compiled] = address_of(compiled, _ANY_KIND, self.lanes, draft, 0, 0, 0.0, 0.0)
+        return _addresses[compiled]
 
     def picks(self, draft: Draft, part: int, lane: int) -> float:
         """Return how many items of one part of a draft are picked in one lane, times the chance of that lane."""

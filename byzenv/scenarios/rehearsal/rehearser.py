@@ -138,20 +138,26 @@ class Rehearser:
             self.draft, slots = _blank_plan(layout, aims, len(starts)), _NO_SLOTS
             targets = self.draft.schedule.target[0]  # type: ignore[attr-defined]
         state[:], state[STEP], state[LEFT] = 0, -1, layout.capacity
-        basis, sized = layout.filling if instance.has(Capability.MATROID) else 0, instance.has(Capability.BUDGET)
-        scoring = match.templates.scored_column, float(instance.unit), sized, self.rehearsals.precision
-        timing, outlook = (starts, ends, slots), (state, previews, np.zeros((2, rehearsals)))
-        self.steps = Steps._make(
-            (
-                _table(instance.capabilities),
-                *timing,
-                *_scales(layout),
-                targets,
-                basis,
-                layout.filling,
-                *scoring,
-                *outlook,
-            )
+        sizes, units, levels = _scales(layout)
+        self.steps = Steps(
+            moves=_table(instance.capabilities),
+            starts=starts,
+            ends=ends,
+            slots=slots,
+            sizes=sizes,
+            units=units,
+            levels=levels,
+            targets=targets,
+            basis=layout.filling if instance.has(Capability.MATROID) else 0,
+            filling=layout.filling,
+            scored=match.templates.scored_column,
+            benchmark=float(instance.unit),
+            sized=instance.has(Capability.BUDGET),
+            settle=self.rehearsals.address_of_settle(self.draft),
+            precision=self.rehearsals.precision,
+            state=state,
+            previews=previews,
+            forecasts=np.zeros((2, rehearsals)),
         )
 
     def step(self, move: int) -> None:

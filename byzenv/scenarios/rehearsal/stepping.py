@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 from byzenv.base.arrays import Floats, Ints
+from byzenv.compiled.callbacks import call_compiled
 from byzenv.compiled.jit import lean, subroutine
 from byzenv.compiled.lowering import Kind
 from byzenv.games.engine import FULLNESS
@@ -18,11 +19,9 @@ from byzenv.scenarios.rehearsal.probing import (
     UNSTARTED,
     Draft,
     Lanes,
-    aimed_value,
     keep,
     play,
     resume,
-    settle_parts,
 )
 from byzenv.scenarios.rehearsal.step_moves import STEP_MOVES, Count, Shape, When, Worth
 
@@ -69,6 +68,8 @@ class Steps(NamedTuple):
     scored: int
     benchmark: float
     sized: bool
+    # This is the address of `probing.settle`, and the precision of its thresholds.
+    settle: int
     precision: float
     state: Floats
     # A row for each move, or none if previews are off.
@@ -162,7 +163,7 @@ def _make_move(kind: Kind, lanes: Lanes, draft: Draft, steps: Steps, move: int) 
     end = _write_raises(draft, steps, move, wanted) if draft.raising else _write_reds(draft, steps, move, wanted)
     if wanted and draft.aims[move, AIM] != STATED:
         _rewind(lanes)
-        settle_parts(kind, lanes, draft, first, end, steps.precision, math.inf)
+        call_compiled(steps.settle, (kind, lanes, draft, first, end, steps.precision, math.inf))
     taken, last = 0, first
     for part in range(first, end):
         taken += draft.values[part] > 0 if draft.raising else draft.amounts[part]
@@ -200,7 +201,7 @@ def _look_ahead(kind: Kind, lanes: Lanes, draft: Draft, steps: Steps, end: int, 
 def _advance(kind: Kind, lanes: Lanes, draft: Draft, steps: Steps, end: int) -> None:
     """Bring every lane to the start of the next step."""
     state, totals, per = steps.state, lanes.space.totals[0], lanes.lanes_per_rehearsal
-    state[STEP], state[PART], state[SCORE], state[USED] = state[STEP] + 1, end, 0.0, 0.0
+    state[STEP], state[SCORE], state[USED] = state[STEP] + 1, 0.0, 0.0
     for lane in range(len(lanes.rows)):
         reached = resume(lanes, lane, len(lanes.rows) + lane)
         lanes.until[0] = steps.starts[int(state[STEP])]
@@ -223,9 +224,10 @@ def _find_thresholds(kind: Kind, lanes: Lanes, draft: Draft, steps: Steps) -> No
         _write_part(draft, steps, part, MOVE_COUNT + which, Shape.WHOLE.value, steps.levels[Worth.HUGE.value])
         if not draft.raising:
             draft.times[part], draft.amounts[part], steps.targets[part] = steps.starts[int(state[STEP])], 1, 0
-        state[which] = aimed_value(kind, lanes, draft, part, steps.precision) / steps.units[Shape.WHOLE.value]
-        if math.isnan(state[which]):
+        call_compiled(steps.settle, (kind, lanes, draft, part, part + 1, steps.precision, math.inf))
+        if not draft.amounts[part]:
             break
+        state[which] = draft.values[part] / steps.units[Shape.WHOLE.value]
     state[ANY_PICKED] = lanes.extremes[0] / steps.forecasts.shape[1]
     state[HUGE_PICKED] = lanes.extremes[1] / steps.forecasts.shape[1]
     _clear(draft, part, part + 1)
@@ -250,23 +252,33 @@ def _preview(kind: Kind, lanes: Lanes, draft: Draft, steps: Steps, move: int, us
     _clear(draft, int(steps.state[PART]), end)
 
 
-def take_step(kind: Kind, lanes: Lanes, draft: Draft, steps: Steps, move: int) -> float:
-    """Make a move, and describe the next step in `steps`. An episode begins with a negative move."""
-    state, end, taken = steps.state, 0, 1
+@lean
+def _end_step(kind: Kind, lanes: Lanes, draft: Draft, steps: Steps, move: int) -> bool:
+    """Make a move unless it is negative, and return whether the forecast must be made anew."""
+    end, taken = 0, 0
     if move >= 0:
         end, taken = _make_move(kind, lanes, draft, steps, move)
-        state[LEFT] -= taken
-    if state[STEP] + 1 == len(steps.starts):
-        state[PART] = end
-        return 0.0
+    steps.state[PART], steps.state[LEFT] = end, steps.state[LEFT] - taken
+    return move < 0 or taken > 0
+
+
+@lean
+def _begin_step(kind: Kind, lanes: Lanes, draft: Draft, steps: Steps, changed: bool) -> None:
+    state, end = steps.state, int(steps.state[PART])
     _advance(kind, lanes, draft, steps, end)
     end = steps.slots[int(state[STEP]) + 1] if draft.raising else end
-    # The forecast stands until more reds come.
-    state[STEP_SCORE], used = _look_ahead(kind, lanes, draft, steps, end, 0 if taken else -1)
+    state[STEP_SCORE], used = _look_ahead(kind, lanes, draft, steps, end, 0 if changed else -1)
     state[FORECAST] = 0.0
     for forecast in steps.forecasts[0]:
         state[FORECAST] += forecast / steps.forecasts.shape[1]
     _find_thresholds(kind, lanes, draft, steps)
-    for other in range(len(steps.previews)):
-        _preview(kind, lanes, draft, steps, other, used)
+    for move in range(len(steps.previews)):
+        _preview(kind, lanes, draft, steps, move, used)
+
+
+def take_step(kind: Kind, lanes: Lanes, draft: Draft, steps: Steps, move: int) -> float:
+    """Make a move, and describe the next step in `steps`. An episode begins with a negative move."""
+    changed = _end_step(kind, lanes, draft, steps, move)
+    if steps.state[STEP] + 1 < len(steps.starts):
+        _begin_step(kind, lanes, draft, steps, changed)
     return 0.0
