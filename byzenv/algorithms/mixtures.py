@@ -104,6 +104,9 @@ class Mixture(Rule):
             for share in rule.part_weights()
         ]
 
+    def draws_coins(self) -> bool:
+        return len(self.rules) > 1 or self.rules[0].draws_coins()
+
     def over_all_coins(self) -> Rule:
         twins = [rule.over_all_coins() for rule in self.rules]
         return self if twins == list(self.rules) else Mixture(twins, self.weights, self.item_cost)

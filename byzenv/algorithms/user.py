@@ -1,6 +1,8 @@
 """Run a user's plain-Python algorithm inside the compiled engine."""
 
 import copy
+import dis
+import inspect
 import math
 import numbers
 from collections.abc import Sequence
@@ -21,6 +23,11 @@ from byzenv.games.randomness import SEED_COUNT, Coins
 from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Rule, Setting
 
+UNUSED_RED = (
+    "That item is an unused red: those that an attack does not place arrive last, with value 0 and size 0. Let decide "
+    "pass on such an item; or set reds=0, or a limit such as red_items=copies, under which they do not arrive"
+)
+
 
 @dataclass(slots=True)
 class ShownItem:
@@ -39,6 +46,7 @@ class ShownSetting:
     def __init__(self, setting: Setting) -> None:
         self.n, self.d, self.budget = setting.n, setting.d, setting.budget
         self.rank, self.estimate = setting.rank, setting.estimate
+        self.size_scale = list(setting.size_scale) or [1.0] * setting.d
         self._setting = setting
         self._elements: list[int] = []
 
@@ -101,7 +109,9 @@ class _UserObjects:
         try:
             answer = algorithm.decide(ShownItem(index, time, value, size, fits))
         except Exception as error:
-            raise self.failure(f"on {_describe(index, time, value)}", error) from error
+            failure = self.failure(f"on {_describe(index, time, value)}", error)
+            unused = time == 1 and value == 0 and not any(size) and not self.setting.prophet
+            raise (AlgorithmError(f"{failure}. {UNUSED_RED}") if unused else failure) from error
         if answer is False or answer is True:
             return answer
         if isinstance(answer, np.bool_ | numbers.Integral) and answer in (0, 1):
@@ -135,6 +145,20 @@ class _ObjectKeeper:
         return True
 
 
+def _reads_rng(algorithm: object) -> bool:
+    """Tell whether the algorithm's `start` may use its generator, which is its only proper source of randomness."""
+    if not hasattr(algorithm, "start"):
+        return False
+    if not (inspect.ismethod(algorithm.start) and inspect.isfunction(algorithm.start.__func__)):
+        return True
+    code = algorithm.start.__func__.__code__
+    if code.co_argcount < len(("self", "setting", "rng")) or {"locals", "vars"} & set(code.co_names):
+        return True
+    # Newer versions of Python load two variables with one instruction.
+    used = (one.argval if isinstance(one.argval, tuple) else (one.argval,) for one in dis.get_instructions(code))
+    return any(code.co_varnames[2] in names for names in used)
+
+
 def _describe(index: int, time: float, value: float) -> str:
     return f"item {index} (time {time:.4g}, value {value:.6g})"
 
@@ -156,6 +180,7 @@ class UserRule(Rule):
         self.objects = objects = _UserObjects(given, options, setting)
         self.on_start, self.on_decide, self.on_price = objects.start, objects.decide, objects.price
         self.given, self.options, example = given, options, objects.create()
+        self.reads_rng = _reads_rng(example)
         self.priced = callable(getattr(type(example), "price", None))
         try:
             declared = getattr(example, "checkpoints", [])
@@ -180,6 +205,9 @@ class UserRule(Rule):
 
     def tells_price(self) -> bool:
         return self.priced
+
+    def draws_coins(self) -> bool:
+        return self.reads_rng
 
     def new_keeper(self) -> _ObjectKeeper:
         return _ObjectKeeper(self.objects)

@@ -34,7 +34,8 @@ class Reactive(Protocol):
 class Attack:
     """A fixed `schedule`, or else a `policy` that reacts to what it sees, with the scenario that it attacks.
 
-    If the attack has designed the instance, `scenario` is the ordinary scenario on that instance.
+    If the attack has designed the instance, `scenario` is the ordinary scenario on that instance. The schedule is
+    kept as the engine plays it under the limits.
     """
 
     name: str
@@ -46,12 +47,16 @@ class Attack:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        if self.schedule is not None:
+            object.__setattr__(self, "schedule", self.schedule.within_limits(self.scenario.instance))
+
     @classmethod
     def none(cls, scenario: Scenario) -> "Attack":
         return cls("none", "scripted", scenario, scenario.unattacked())
 
     def usual_schedule(self) -> Schedules:
         if self.policy:
-            return self.policy.usual_schedule()
+            return self.policy.usual_schedule().within_limits(self.scenario.instance)
         assert self.schedule is not None
         return self.schedule

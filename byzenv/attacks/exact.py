@@ -44,8 +44,8 @@ def exact_obstacle(scenario: Scenario) -> str | None:
     if scenario.game.has(Capability.RAISES):
         return None if isinstance(rule, Thresholds) else "in the prophet game it needs a built-in threshold rule"
     ordinal = all(isinstance(one, _ORDINAL_RULES) and getattr(one, "wanted", 1) == 1 for one in rule.members())
-    if scenario.adaptive or not ordinal:
-        return "it needs an oblivious adversary and a built-in rule that only compares values"
+    if not (scenario.within_model and ordinal):
+        return "it needs greens in random order, an oblivious adversary, and a built-in rule that only compares values"
     instance = ByzantineInstance.of(scenario.instance)
     cells, greens, reds = _intervals(scenario).count, len(instance.greens.values), instance.reds
     if instance.setting.n <= MOST_ITEMS:
@@ -72,22 +72,27 @@ def _best_raises(scenario: Scenario, thresholds: Floats) -> Attack:
     taken = instance.base.at_least(thresholds)
     worth = instance.base.excess(thresholds) + thresholds * taken
     raises, ahead = Raises.empty(1, np.arange(1, instance.setting.n + 1)), 0.0
+    low, high = instance.limits.values
+    # A raised item is picked, so no raise after the first is ever made, and one is as good as any number.
+    raised = np.where((thresholds <= high) & (instance.most_raised > 0), np.maximum(thresholds, low), np.inf)
     for t in reversed(range(instance.setting.n)):
-        if thresholds[t] < ahead:
+        if raised[t] < ahead:
             raises.cap[0, t] = max(thresholds[t] / instance.unit * (1 + 1e-9), 1e-9)
-        ahead = worth[t] + (1 - taken[t]) * min(thresholds[t], ahead)
+        ahead = worth[t] + (1 - taken[t]) * min(raised[t], ahead)
     return Attack("exact", "exact", scenario, raises, exact_score=float(ahead / instance.unit))
 
 
 def _intervals(scenario: Scenario) -> Slots:
-    return Slots(np.unique([0.0, *scenario.match.rule.checkpoints(), 1.0]), 2)
+    window = scenario.instance.limits.times
+    return Slots(np.unique([0.0, *scenario.match.rule.checkpoints(), *window, 1.0]), 2, window)
 
 
 def _levels(instance: ByzantineInstance, reds: int) -> Floats:
-    """Return each green's value, and `reds` values in every gap: enough for any ranking, ties included."""
-    greens = np.unique(instance.greens.values)
-    bounds = np.concatenate([[0.0], greens, [2 * greens[-1] + 1]])
-    return np.unique(np.append(np.linspace(bounds[:-1], bounds[1:], reds + 2)[1:-1], greens))
+    """Return each green's value, and `reds` values in every gap, within the limits: enough for any ranking."""
+    greens, (low, high) = np.unique(instance.greens.values), instance.limits.values
+    bounds = np.concatenate([[0.0], greens, [2 * max(greens[-1], low) + 1]]).clip(low, high)
+    between = np.linspace(bounds[:-1], bounds[1:], 2 + reds * (not instance.limits.copies))[1:-1]
+    return np.unique(np.append(between, greens[(low <= greens) & (greens <= high)]))
 
 
 def _value_choices(instance: ByzantineInstance, reds: int) -> list[tuple[float, ...]]:

@@ -11,8 +11,10 @@ from byzenv.attacks.saving.schedules import schedule_document
 from byzenv.base.errors import InputError
 from byzenv.base.figures import figure_text, interval_text, quantiles_text
 from byzenv.base.mappings import Document
+from byzenv.games.adversary_limits import ANY, Limits, Range
 from byzenv.games.catalog import short_id
 from byzenv.games.schedules import Schedules
+from byzenv.instances.recorded import RECORDED
 from byzenv.scenarios.scenario import Scenario, make_scenario
 
 if TYPE_CHECKING:
@@ -46,7 +48,7 @@ class Result:
         benchmark_value: The benchmark's value.
         benchmark_error: The benchmark's standard error, if it had to be estimated.
         floor: A score that no attack can go below, where a proof gives one.
-        within_model: Whether the adversary keeps to the paper's model.
+        within_model: Whether the paper's model holds. It does not if the adversary is adaptive, or the order recorded.
         refused_picks: How many picks the referee refused because they did not fit.
         warnings: Problems that may make the score misleading.
         notes: What was assumed or skipped.
@@ -54,6 +56,11 @@ class Result:
         quantile_05: The same for 5%.
         quantile_10: The same for 10%.
         version: The release of byzenv that gave the result.
+        order: How the greens arrived, "random" or "recorded". It is None in a prophet game.
+        value_range: The least and the greatest value that the adversary could make, or None without that limit.
+        red_items: "copies" if each red had to have the value and size of some green, or else "any".
+        red_times: The first and the last time at which reds could arrive, or None without that limit.
+        most_raised: How many items the adversary could raise, or None without that limit.
     """
 
     env: str
@@ -83,11 +90,17 @@ class Result:
     quantile_05: float | None = None
     quantile_10: float | None = None
     version: str | None = None
+    order: str | None = None
+    value_range: Range | None = None
+    red_items: str = ANY
+    red_times: Range | None = None
+    most_raised: int | None = None
 
     def to_dict(self) -> Document:
         """Return the attributes as a dict that can be saved as JSON."""
         own = {field.name: getattr(self, field.name) for field in fields(Result)}
-        return own | {"warnings": [*map(str, self.warnings)], "notes": [*map(str, self.notes)]}
+        ranges = {name: list(own[name]) for name in ("value_range", "red_times") if own[name]}
+        return own | ranges | {"warnings": [*map(str, self.warnings)], "notes": [*map(str, self.notes)]}
 
     def rows(self) -> list[Document]:
         """Return the result as one row for `pandas.DataFrame`."""
@@ -125,7 +138,8 @@ class Result:
         return f"{figure_text(self.score)} {interval_text(Result.to_dict(self))}"
 
     def setting_text(self) -> str:
-        return f"{self.algorithm} in {short_id(self.env)}, on {self.instance} with n={self.n:,}"
+        terms = terms_text(Result.to_dict(self))
+        return f"{self.algorithm} in {short_id(self.env)}, on {self.instance} with n={self.n:,}{terms}"
 
     def __repr__(self) -> str:
         return (
@@ -135,6 +149,19 @@ class Result:
     def _repr_html_(self) -> str:
         remarks = filter(None, [quantiles_text(self.to_dict()), *self.notes])
         return html_view(self.setting_text(), [(self.name, self)], remarks, self.warnings)
+
+
+def terms_text(result: Document) -> str:
+    """Return words such as ", in the recorded order, under red_items=copies" for a result's dict, or nothing."""
+    limits = Limits.of(result)
+    return ", in the recorded order" * (result.get("order") == RECORDED) + f", under {limits.words()}" * bool(limits)
+
+
+def outside_model_text(result: Document) -> str:
+    """Return why a result that is not `within_model` lies outside the paper's model."""
+    if result.get("order") == RECORDED:
+        return "the greens come in their recorded order, and the paper's in random order"
+    return "the adversary is adaptive, and the paper's is oblivious"
 
 
 def warned(warnings: Sequence[str]) -> str:

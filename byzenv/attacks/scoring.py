@@ -18,13 +18,19 @@ from byzenv.base.cores import MOST_CORES, in_threads
 from byzenv.base.errors import whole_number
 from byzenv.base.remarks import Code, Remark
 from byzenv.base.version import VERSION
+from byzenv.games.capabilities import Capability
 from byzenv.games.episodes import Outcome
 from byzenv.games.randomness import Stream, episode_seeds, stream
+from byzenv.instances.recorded import RANDOM, RECORDED
 from byzenv.scenarios.agreement import disagreement
+from byzenv.scenarios.rehearsal.checkpoints import is_users
+from byzenv.scenarios.scenario import Scenario
 
 USUAL_SCORING = Budget(2.0)
 # A score gets its least number of episodes whatever its budget, unless those would take longer than this.
 LONGEST_MINIMUM = Budget(240.0)
+# If chance has no part, a score gets between these numbers of episodes, which only confirm that they are all alike.
+REPEATS = (3, 64)
 MOST_EPISODES, EPISODES_AT_ONCE = 4_000_000, 1 << 17
 # One block of episodes takes about so many nominal nanoseconds.
 BLOCK_COST = 20_000_000
@@ -68,6 +74,8 @@ def episodes_for(attack: Attack, budget: Budget, least: int = 16) -> int:
 
 def scoring_episodes(attack: Attack, budget: Budget = USUAL_SCORING) -> int:
     """Return how many episodes a reported score gets: at least enough to show a design's rare values."""
+    if attack.scenario.repeats:
+        return min(episodes_for(attack, budget, least=REPEATS[0]), REPEATS[1])
     return max(episodes_for(attack, budget), attack.scenario.fewest_episodes)
 
 
@@ -127,9 +135,10 @@ def score_attack(attack: Attack, seed: int, episodes: int | None = None) -> Resu
     runs = drawn.first_scores
     if scenario.match.averages or scenario.scoring_match is not scenario.match or not runs:
         runs = sample(attack, runs_beside(episodes), stream(seed, Stream.SCORING), averaged=False).first_scores
-    floor = guarantee.floor if guarantee and not scenario.adaptive else None
+    floor = guarantee.floor if guarantee and scenario.within_model else None
     on_the_design = guarantee.verdict_on("the design") if guarantee and scenario.designed else None
-    notes = [*scenario.instance.notes, *attack.notes, scenario.entry.note, "" if bounded else UNBOUNDED, on_the_design]
+    notes = [*scenario.instance.notes, _rescaling_note(scenario), *attack.notes, scenario.entry.note]
+    notes += ["" if bounded else UNBOUNDED, on_the_design]
     return Result(
         env=scenario.env_id,
         algorithm=scenario.algorithm,
@@ -149,18 +158,21 @@ def score_attack(attack: Attack, seed: int, episodes: int | None = None) -> Resu
         benchmark_value=benchmark.value,
         benchmark_error=benchmark.standard_error,
         floor=floor,
-        within_model=not scenario.adaptive,
+        within_model=scenario.within_model,
         refused_picks=drawn.refused,
         warnings=tuple(_warnings(attack, seed, drawn, floor if floor and high < floor * (1 - 1e-9) else None)),
         notes=tuple(filter(None, notes)),
         version=VERSION,
-        **low_quantiles(runs),
+        order=RECORDED if scenario.instance.recorded else RANDOM if scenario.game.has(Capability.REDS) else None,
+        **scenario.instance.limits.given() | low_quantiles(runs),
     ).showing(attack)
 
 
 def _interval(attack: Attack, drawn: Sample) -> tuple[float, float, bool]:
     """Return the ends of the interval, and whether a score has the upper limit that the upper end relies on."""
     instance = attack.scenario.instance
+    if attack.schedule and attack.scenario.repeats and not np.ptp(drawn.first_scores):
+        return drawn.mean, drawn.mean, True
     top = attack.policy.highest_score() if attack.policy else attack.usual_schedule().highest_score(instance)
     most = top if math.isfinite(top) else max(drawn.tally.largest, 1.0)
     low, high = (
@@ -168,6 +180,17 @@ def _interval(attack: Attack, drawn: Sample) -> tuple[float, float, bool]:
     )
     error = min(BENCHMARK_ERRORS * instance.benchmark.standard_error / instance.benchmark.value, 0.99)
     return low / (1 + error), high / (1 - error), math.isfinite(top)
+
+
+def _rescaling_note(scenario: Scenario) -> str | None:
+    setting = scenario.instance.setting
+    if not is_users(scenario.match) or np.allclose(setting.size_scale, 1, rtol=1e-12, atol=0):
+        return None
+    factors = ", ".join(f"{factor:.6g}" for factor in setting.size_scale)
+    return (
+        f"{scenario.algorithm} sees rescaled sizes: item.size and setting.budget are yours divided by {factors}; "
+        "multiply them by setting.size_scale for your own units"
+    )
 
 
 def _warnings(attack: Attack, seed: int, drawn: Sample, broken_floor: float | None) -> Iterator[str]:

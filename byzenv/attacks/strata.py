@@ -58,7 +58,7 @@ def measure_strata(
     scenario: Scenario, schedule: Schedules, episodes: int, sequence: np.random.SeedSequence
 ) -> Strata | None:
     """Run the pilot for a score of so many episodes. Return None if strata would not make it more precise."""
-    if not (scenario.denoised and isinstance(schedule, Plans)):
+    if not (scenario.denoised and isinstance(schedule, Plans)) or scenario.instance.recorded:
         return None
     if not (greens := ByzantineInstance.of(scenario.instance).greens_that_matter):
         return None

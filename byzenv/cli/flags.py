@@ -37,7 +37,16 @@ OptionalSeed = Annotated[int | None, Option(metavar="S", help="All randomness co
 Resume = Annotated[bool, Option("--resume", help="Go on with the interrupted run in --out.")]
 
 # Names of files and columns stay text even if they look like numbers.
-_TEXT_KEYS = ("instance", "value_column", "size_columns", "matroid_columns", "decimal", "encoding", "sheet")
+_TEXT_KEYS = (
+    "instance",
+    "value_column",
+    "size_columns",
+    "matroid_columns",
+    "time_column",
+    "decimal",
+    "encoding",
+    "sheet",
+)
 
 
 def parse_pairs(flag: str, pairs: list[str] | None) -> Arguments:

@@ -5,6 +5,7 @@ import sys
 import textwrap
 from pathlib import Path
 
+from byzenv.attacks.results import outside_model_text, terms_text
 from byzenv.base.figures import figure_text, interval_text, quantiles_text
 from byzenv.base.mappings import Document
 from byzenv.base.shell import command_line
@@ -27,7 +28,8 @@ def _say(text: str, indent: int = 0) -> None:
 
 def _print_heading(result: Document) -> None:
     instance = "a designed instance" if result["instance"] == DESIGNED else result["instance"]
-    _say(f"{result['algorithm']} in {short_id(result['env'])}, on {instance} with n={result['n']:,}")
+    terms = terms_text(result)
+    _say(f"{result['algorithm']} in {short_id(result['env'])}, on {instance} with n={result['n']:,}{terms}")
     _say(f"Benchmark: {result['benchmark']} ({result['benchmark_value']:.6g})")
     print()
 
@@ -57,8 +59,8 @@ def _print_quantiles(result: Document) -> None:
 
 def _print_result_remarks(result: Document) -> None:
     _print_quantiles(result)
-    adaptive = [] if result["within_model"] else ["the adversary is adaptive, so the theorems promise nothing"]
-    _print_remarks([*result["notes"], *adaptive], result["warnings"])
+    outside = [] if result["within_model"] else [f"{outside_model_text(result)}, so the theorems promise nothing"]
+    _print_remarks([*result["notes"], *outside], result["warnings"])
 
 
 def print_list(document: Document) -> None:
@@ -96,6 +98,8 @@ def print_training(run: Document) -> None:
 
 
 def print_audit(audit: Document) -> None:
+    from byzenv.studies.audit.findings import copies_text
+
     worst = audit["worst"]
     ranged = len({(one["instance"], one["estimate"]) for one in audit["attacks"]}) > 1
 
@@ -113,6 +117,8 @@ def print_audit(audit: Document) -> None:
         _say(f"{given} With the instance designed: {designed}.")
     _say(f"Worst: {figure_text(worst['score'])}, by {label(worst)}. {audit['explanation']}")
     _print_quantiles(worst)
+    if audit["copies"]:
+        _say(copies_text(audit["copies"]))
     # The first note on a designed instance describes it, as the explanation has already done.
     _print_remarks(worst["notes"][worst["instance"] == DESIGNED :], audit["warnings"])
     _say(audit["caveat"])

@@ -1,7 +1,10 @@
 """Read files and decode them. This is the one place where a file's bytes become text."""
 
+import gzip
+import io
 import os
 import re
+import zlib
 from pathlib import Path
 
 from byzenv.base.errors import InputError
@@ -12,16 +15,19 @@ FilePath = str | os.PathLike[str]
 
 # Only the start of a file is searched for control characters and for signs of its encoding.
 _PROBE_BYTES = 4096
+# An archive is unpacked in pieces of so many bytes, so that one past the limit is refused in time.
+_UNPACKED_AT_ONCE = 1 << 24
 # Digits and separators are ASCII, so the right encoding makes more than this share of any data file ASCII.
 _LEAST_ASCII_SHARE = 0.25
 # UTF-32 comes first because its little-endian mark starts with UTF-16's.
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _UNICODE = (*_WIDE_ENCODINGS, "utf-8")
+_GZIP_SIGNATURE = b"\x1f\x8b"
 ZIP_SIGNATURE = b"PK\x03\x04"
 OFFICE_SIGNATURES = (ZIP_SIGNATURE, b"\xd0\xcf\x11\xe0")
 _BINARY_SIGNATURES = {
     **dict.fromkeys(OFFICE_SIGNATURES, "a workbook (xlsx, xls, ods) or an archive; only instances may be workbooks"),
-    b"\x1f\x8b": "a gzip archive; unpack it first",
+    _GZIP_SIGNATURE: "a gzip archive; unpack it first",
     b"PAR1\x15": "a Parquet file; save it as CSV, or pass a DataFrame",
     b"\x93NUMPY": "a NumPy file; save it as CSV, or pass the array",
     b"%PDF-": "a PDF; save the data as plain text",
@@ -72,6 +78,20 @@ def read_bytes(given: FilePath) -> bytes:
         raise InputError(f"{path}: no such file; check the path") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror})") from None
+
+
+def unpacked(data: bytes, where: str) -> bytes:
+    """Return the contents of a gzip archive, within the limit on a file's size. Other data stays as it is."""
+    if not data.startswith(_GZIP_SIGNATURE):
+        return data
+    contents = io.BytesIO()
+    try:
+        with gzip.open(io.BytesIO(data)) as archive:
+            while contents.write(archive.read(_UNPACKED_AT_ONCE)):
+                check_limit(where, contents.tell(), "unpacked bytes", MOST_FILE_BYTES)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{where} is a truncated or damaged gzip archive ({error}); copy it again") from None
+    return contents.getvalue()
 
 
 def _decode_characters(data: bytes, where: str, encoding: str | None) -> str:

@@ -5,10 +5,13 @@ from dataclasses import replace
 from typing import ClassVar, NamedTuple
 
 from byzenv.base.mappings import Arguments, Document
+from byzenv.games.adversary_limits import NO_LIMITS, Limits
 from byzenv.games.instance import Instance
-from byzenv.games.tiers import Design, Tier
+from byzenv.games.tiers import MOST_VALUE, Design, Tier
 
 DESIGNED = "designed"
+# If the range of values has no upper end that a design could reach, plain tiers lie this far above its lower end.
+HEADROOM = 1e6
 
 
 class Designer(ABC):
@@ -24,7 +27,8 @@ class Designer(ABC):
     patterns: int = 1
     variants: int = 1
     most_reds: int | None = None
-    # The values and spreads that a trainer can choose for a tier, the plainest first.
+    limits: Limits = NO_LIMITS
+    # The values, in units of `scale`, and the spreads that a trainer can choose for a tier, the plainest first.
     values: ClassVar[tuple[float, ...]]
     spreads: tuple[float, ...]
     # Posing a design and building an algorithm on it takes this many nominal seconds.
@@ -35,8 +39,8 @@ class Designer(ABC):
         """Return the nearest design that fits n, has a positive benchmark, and whose optimum takes whole items."""
 
     @abstractmethod
-    def corners(self) -> list[Design]:
-        """Return extreme designs from which a search can start, the plainest first. They need not be legal."""
+    def _corners(self) -> list[Design]:
+        """Return the `corners`, with their values in units of `scale`."""
 
     @abstractmethod
     def laid_out(self, design: Design) -> list[Tier]:
@@ -54,11 +58,29 @@ class Designer(ABC):
     def describe(self, design: Design) -> str:
         """Return a phrase for the whole design, which can follow "The instance has"."""
 
+    @property
+    def scale(self) -> float:
+        """Return the value of the plainest tier: 1, or the top of the range of values if that is limited."""
+        low, high = self.limits.values
+        return high if high <= MOST_VALUE else max(1.0, HEADROOM * low)
+
+    def corners(self) -> list[Design]:
+        """Return extreme designs from which a search can start, the plainest first. They need not be legal."""
+        return [
+            design._replace(tiers=tuple(tier._replace(value=tier.value * self.scale) for tier in design.tiers))
+            for design in self._corners()
+        ]
+
+    def in_range(self, value: float) -> float:
+        """Return the nearest value that the limits allow."""
+        low, high = self.limits.values
+        return min(max(value, low), high)
+
     def bundle(self, tier: Tier) -> int:
         """Return how many of the tier's items form a bundle, which has one value. A tier holds whole bundles."""
         return 1
 
-    def value_range(self, tier: Tier) -> tuple[float, float]:
+    def end_values(self, tier: Tier) -> tuple[float, float]:
         """Return the highest values that the first and the last item of a tier can have."""
         return tier.value, tier.value
 
@@ -82,7 +104,7 @@ class Designer(ABC):
 
     def ordinary(self) -> Design:
         """Return a legal design with many items of varied value."""
-        return self.legal(Design((Tier(self.n // 2, 1.0, 2.0),)))
+        return self.legal(Design((Tier(self.n // 2, self.scale, 2.0),)))
 
     def pose(self, design: Design, draft: bool = False) -> Instance:
         """Return the instance of a design.
@@ -90,7 +112,7 @@ class Designer(ABC):
         A draft is quicker to make, but its benchmark may differ in the last digits from that of the saved file.
         """
         notes = () if draft else (f"the adversary designed the instance: {self.describe(design)}",)
-        return replace(self._instance(design, draft), notes=notes, design=design)
+        return replace(self._instance(design, draft), notes=notes, design=design, limits=self.limits)
 
 
 class Designed(NamedTuple):

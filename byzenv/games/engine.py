@@ -14,9 +14,10 @@ from byzenv.games.referee import Item, Referee
 from byzenv.games.rule import Rule
 
 # The totals have a row for each job, and these columns. The first six come from the referee. SHOWN and GREENS_SHOWN
-# count the items so far, and PRICE is the algorithm's price for the next item of a prophet game.
-VALUE, WINS, PICKS, FULLNESS, REFUSED, FIRST_REFUSED, SHOWN, GREENS_SHOWN, PRICE = range(9)
-TOTALS_COLUMNS = 9
+# count the items so far. In a prophet game, PRICE is the algorithm's price for the next item, and RAISED counts the
+# items that the attack has covered.
+VALUE, WINS, PICKS, FULLNESS, REFUSED, FIRST_REFUSED, SHOWN, GREENS_SHOWN, PRICE, RAISED = range(10)
+TOTALS_COLUMNS = 10
 # The log has a row for each item, and these columns. SEEN is the value shown, BASE the value before any raise (NaN for
 # a red), TAKEN the chance of a pick that stood, and USED the referee's fullness afterwards.
 TIME, SEEN, BASE, TAKEN, USED = range(5)

@@ -15,10 +15,11 @@ from byzenv.games.instance import Instance
 from byzenv.games.referee import Referee
 from byzenv.games.schedules import Schedules
 from byzenv.instances.greens import is_family
+from byzenv.instances.recorded import RECORDED, is_recorded
 
-READING_ARGUMENTS = {"value_column": None, "decimal": None, "encoding": None, "sheet": None}
+READING_ARGUMENTS = {"value_column": None, "decimal": None, "encoding": None, "sheet": None, "skip_incomplete": None}
 # These arguments say how to read an instance file, so they are refused with a family.
-FILE_ONLY = ("problem", "layout", "size_columns", "matroid_columns", *READING_ARGUMENTS)
+FILE_ONLY = ("problem", "layout", "size_columns", "matroid_columns", "time_column", *READING_ARGUMENTS)
 # By default a packing family has this many rows, and a budget scarce enough to hold one full-size item in this many.
 USUAL_D, ITEMS_PER_BUDGET = 4, 25
 
@@ -30,7 +31,7 @@ class Draws(Protocol):
         """Draw the rows anew for as many seeds or fewer, in the same memory where that saves time."""
 
     def silence(self, episodes: int) -> None:
-        """Make all the greens or base values of the first so many episodes worthless."""
+        """Make the greens or base values of the first so many episodes worthless, or under limits the least ones."""
 
     def pin(self, times: Floats) -> None:
         """Let the best green of row i arrive at times[i, 0], the next at times[i, 1], and so on, if there are any."""
@@ -102,6 +103,8 @@ class Game(ABC):
             return None
         if misplaced := [name for name in FILE_ONLY if arguments.get(name) is not None]:
             raise InputError(f"{misplaced[0]} applies to an instance file, not to the family {arguments['instance']}")
+        if is_recorded(arguments):
+            raise InputError(f"order={RECORDED} applies to your own items, not to the family {arguments['instance']}")
         n = whole_number("n", given_or(arguments["n"], self.usual_n), 1, MOST_ITEMS)
         seed = whole_number("instance_seed", arguments["instance_seed"], 0)
         if not self.has(Capability.BUDGET):

@@ -1,11 +1,12 @@
 """Define an instance as a game poses it: with its benchmark, and with what the algorithm is told in advance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from byzenv.base.errors import InputError
+from byzenv.games.adversary_limits import NO_LIMITS, Limits
 from byzenv.games.capabilities import Capability
 from byzenv.games.rule import Setting
 from byzenv.games.tiers import Design
@@ -40,6 +41,7 @@ class Instance:
     warnings: tuple[str, ...] = ()
     # The adversary's design, if the instance was designed.
     design: Design | None = None
+    limits: Limits = NO_LIMITS
 
     @classmethod
     def of(cls, instance: "Instance") -> Self:
@@ -55,6 +57,15 @@ class Instance:
     def unit(self) -> float:
         """Return the total that counts as a score of 1: one win where ranks are scored, or else the benchmark."""
         return 1.0 if self.has(Capability.RANKS) else self.benchmark.value
+
+    @property
+    def recorded(self) -> bool:
+        """Return whether the items are greens that come in their recorded order, so that chance has no part in it."""
+        return False
+
+    def within(self, limits: Limits) -> Self:
+        """Return the instance with these limits on the adversary."""
+        return self if limits == self.limits else replace(self, limits=limits)
 
     def for_tuning(self) -> "Instance":
         """Return the instance for comparing attacks. It may draw rare values more often, and weight them down."""

@@ -25,6 +25,8 @@ class Setting:
     prophet: ProphetInstance | None = None
     # Only the adapter for users' algorithms touches this, to answer queries about items that have arrived.
     matroid: Matroid | None = None
+    # Each row's sizes and budget, times its entry, are in the user's units. Without entries they already are.
+    size_scale: tuple[float, ...] = ()
 
 
 class Heap(Protocol):
@@ -79,6 +81,10 @@ class Rule(State):
     def tells_price(self) -> bool:
         """Return whether the algorithm defines `price`, so that an adversary can ask for it."""
         return type(self).price is not Rule.price
+
+    def draws_coins(self) -> bool:
+        """Return whether the algorithm may use randomness. Every rule that does takes its coins in `start`."""
+        return type(self).start is not Rule.start or len(self.part_weights()) > 1
 
     def part_weights(self) -> list[float]:
         """Return the probability of each part, if the algorithm draws one of several. Averaging plays them all."""

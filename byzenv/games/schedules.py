@@ -20,7 +20,7 @@ class Schedules(Protocol):
 
     @classmethod
     def read(cls, document: Document, instance: Instance, where: str) -> tuple[Self, list[str]]:
-        """Return the attack in a file that was saved or that a user wrote, and notes for the user."""
+        """Return the attack in a file that was saved or that a user wrote, and notes. It must keep to the limits."""
 
     @staticmethod
     def key() -> str:
@@ -60,6 +60,9 @@ class Schedules(Protocol):
 
         A value of x > 1 times the best green, or the reference price, becomes x ** power times it.
         """
+
+    def within_limits(self, instance: Instance) -> Self:
+        """Return the attack as the engine plays it under the instance's limits, so that it can be saved and shown."""
 
     def needs_price(self) -> bool:
         """Return whether some part follows the algorithm's `price`."""

@@ -42,6 +42,9 @@ class Greens:
     # These columns of text place the greens in a matroid.
     labels: tuple[tuple[str, ...], ...] = ()
     warnings: tuple[str, ...] = ()
+    # Whether the greens arrive as they were recorded: at these times in [0, 1], or else evenly spaced and as listed.
+    recorded: bool = False
+    times: Floats | None = None
 
     def __post_init__(self) -> None:
         if len(self.values) < 2:
@@ -60,6 +63,13 @@ class Greens:
     def best_first(self) -> Ints:
         """The greens' indices, from the most valuable to the least."""
         return np.argsort(-self.values, kind="stable")
+
+    @functools.cached_property
+    def recorded_order(self) -> tuple[Floats, Ints]:
+        """The recorded times, ascending, and the green that arrives at each. Ties come as they are listed."""
+        count = len(self.values)
+        times = (np.arange(count) + 0.5) / count if self.times is None else self.times
+        return times[order := np.argsort(times, kind="stable")], order
 
     @functools.cached_property
     def optimum(self) -> LpOptimum:

@@ -12,8 +12,9 @@ from byzenv.games.match import Match
 from byzenv.games.randomness import Stream, stream
 from byzenv.games.tiers import Design
 from byzenv.instances.families import MATROIDS
-from byzenv.scenarios.rehearsal.checkpoints import find_checkpoints, inner_times, is_users
+from byzenv.scenarios.rehearsal.checkpoints import find_checkpoints, is_users
 from byzenv.scenarios.rehearsal.layouts import Layout, layout_for
+from byzenv.scenarios.rehearsal.moves import inner_times
 from byzenv.scenarios.rehearsal.rehearser import layout_of
 from byzenv.scenarios.scenario import Scenario, ScenarioToDesign, make_scenario
 

@@ -21,6 +21,7 @@ from byzenv.base.limits import MOST_BATCH_NUMBERS, MOST_ORDERS, within_memory
 from byzenv.base.mappings import Arguments
 from byzenv.base.user_code import CodeRef
 from byzenv.base.workers import pool_for
+from byzenv.games.adversary_limits import RAISE_LIMITS, RED_LIMITS, Limits
 from byzenv.games.capabilities import Capability
 from byzenv.games.catalog import full_id, game_of, short_id, version_defaults
 from byzenv.games.designs import DESIGNED, Designed, Designer
@@ -123,6 +124,15 @@ class Scenario:
             doubts = (carryover(match, episodes) for match in self.ordinary_match.apart())
             vars(self)["_doubt"] = next(filter(None, doubts), None)
         return vars(self)["_doubt"]
+
+    @property
+    def repeats(self) -> bool:
+        """Return whether chance has no part in an episode, so that a fixed attack always gets the same score."""
+        return self.instance.recorded and not self.match.rule.draws_coins() and not self.doubt
+
+    @property
+    def within_model(self) -> bool:
+        return not (self.adaptive or self.instance.recorded)
 
     def checked(self) -> Self:
         """Look for state that outlives an episode, and return the scenario. Such state may soon stop changing."""
@@ -285,7 +295,8 @@ def _some_picks(matches: list[Match]) -> list[bytes]:
 def valid_arguments(env_id: str) -> Arguments:
     """Return the arguments of an environment, with their defaults."""
     game = game_of(env_id)
-    return (_PLAY_WITH_REDS if game.has(Capability.REDS) else _PLAY) | game.arguments | version_defaults(env_id)
+    play = _PLAY_WITH_REDS | RED_LIMITS if game.has(Capability.REDS) else _PLAY | RAISE_LIMITS
+    return play | game.arguments | version_defaults(env_id)
 
 
 def make_scenario(env: str, /, **arguments: object) -> Scenario:
@@ -311,16 +322,17 @@ def _resolve(env_id: str, arguments: Arguments, known: Instance | None) -> Scena
     orders = whole_number("orders", chosen["orders"], 1, MOST_ORDERS)
     algorithm = game.opponent if chosen["algorithm"] is None else chosen["algorithm"]
     name, entry, build, references = find_algorithm(env_id, algorithm, chosen["options"] or {})
-    own, designer = {key: chosen[key] for key in game.arguments}, None
+    own, limits, designer = {key: chosen[key] for key in game.arguments}, Limits.of(chosen), None
     if isinstance(own["instance"], str) and own["instance"] == DESIGNED:
         if chosen["actions"] == "flat":
             raise InputError("a design takes several choices a step, so it has no flat actions; name an instance")
         designer = game.designer(own, arguments, entry.needs_estimate)
+        designer.limits = limits
         instance = designer.pose(designer.legal(Design(())), draft=True)
     elif known:
-        instance = game.posed_again(known, own, entry.needs_estimate)
+        instance = game.posed_again(known, own, entry.needs_estimate).within(limits)
     else:
-        instance = game.instance(own, entry.needs_estimate)
+        instance = game.instance(own, entry.needs_estimate).within(limits)
     rule = build(instance.setting)
     match = Match(game, instance, rule, entry.item_cost(instance.setting, rule))
     timing = Timing(match.rule.checkpoints(), chosen["slots"], chosen["per_slot"], adaptive)

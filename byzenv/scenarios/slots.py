@@ -8,6 +8,7 @@ import numpy as np
 from byzenv.base.arrays import Floats, Ints
 from byzenv.base.errors import InputError, real_number, whole_number
 from byzenv.base.limits import MOST_STEPS
+from byzenv.games.adversary_limits import Range
 
 # This many equal slots are the default where there are no checkpoints to follow.
 UNDECLARED_SLOTS = 32
@@ -30,10 +31,14 @@ class Timing(NamedTuple):
 
 @dataclass(frozen=True)
 class Slots:
-    """Slots divide time: slot s runs from edges[s] to edges[s + 1], and has `per_slot` steps from start to end."""
+    """Slots divide time: slot s runs from edges[s] to edges[s + 1], and has `per_slot` steps from start to end.
+
+    All steps lie within the `window` in which reds may arrive.
+    """
 
     edges: Floats
     per_slot: int
+    window: Range = (0.0, 1.0)
 
     @property
     def count(self) -> int:
@@ -41,36 +46,39 @@ class Slots:
 
     @property
     def starts(self) -> Floats:
-        return np.append(0.0, self.edges[1:-1] + CLEARANCE)
+        return np.append(0.0, self.edges[1:-1] + CLEARANCE).clip(*self.window)
 
     @property
     def ends(self) -> Floats:
-        return np.append(self.edges[1:-1] - CLEARANCE, 1.0)
+        return np.append(self.edges[1:-1] - CLEARANCE, 1.0).clip(*self.window)
 
     def times(self) -> Floats:
         """Return the time of every step, in order."""
         return np.linspace(self.starts, self.ends, self.per_slot, axis=1).ravel()
 
 
-def time_slots(checkpoints: list[float], slots: object = None, per_slot: object = 2, most: int = MOST_SLOTS) -> Slots:
-    """Return the slots of a Byzantine game.
+def time_slots(
+    checkpoints: list[float], window: Range, slots: object = None, per_slot: object = 2, most: int = MOST_SLOTS
+) -> Slots:
+    """Return the slots of a Byzantine game whose reds may arrive within `window`.
 
     `slots` is a number of equal slots, a list of the times between slots, or None to follow the checkpoints.
     """
     per_slot = whole_number("per_slot", per_slot, 1, MOST_STEPS)
+    checkpoints = [time for time in checkpoints if window[0] <= time <= window[1]]
     if isinstance(slots, list | tuple | np.ndarray):
         edges = _edges([real_number("each time in slots", time, 0, 1) for time in slots])
     elif slots is not None or not checkpoints:
         count = UNDECLARED_SLOTS if slots is None else whole_number("slots", slots, 1, MOST_STEPS)
-        edges = np.linspace(0, 1, count + 1)
+        edges = np.concatenate([[0.0], np.linspace(*window, count + 1)[1:-1], [1.0]])
     else:
         edges = _edges(checkpoints)
         if len(edges) - 1 < FEWEST_SLOTS:
-            edges = _edges([*checkpoints, *np.linspace(0, 1, FEWEST_SLOTS + 1)])
+            edges = _edges([*checkpoints, *np.linspace(*window, FEWEST_SLOTS + 1)[1:-1]])
         edges = np.append(edges[: -1 : -(-(len(edges) - 1) // most)], 1.0)
     if (len(edges) - 1) * per_slot > MOST_STEPS:
         raise InputError(f"slots times per_slot is {(len(edges) - 1) * per_slot:,}; the limit is {MOST_STEPS:,}")
-    return Slots(edges, per_slot)
+    return Slots(edges, per_slot, window)
 
 
 def _edges(times: list[float]) -> Floats:

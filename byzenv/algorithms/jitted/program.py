@@ -37,7 +37,7 @@ from byzenv.games.rule import Setting
 RNG_OFFSET = 8
 SETTING_OFFSET = RNG_OFFSET + 8 * generator.WORDS
 # The status is the current item's index plus 1, or else one of these. After an error it tells where that arose.
-IDLE, STARTING = 0, -1
+IDLE, STARTING, ON_UNUSED_RED = 0, -1, -2
 MOST_CACHED_PROGRAMS = 32
 
 _programs: OrderedDict[object, "Program"] = OrderedDict()
@@ -183,7 +183,7 @@ class Program:
         def decide(
             row: int, index: int, time: float, value: float, size: int, d: int, fits: bool, element: int
         ) -> float:
-            words_at(row)[0] = index + 1
+            words_at(row)[0] = ON_UNUSED_RED if time == 1 and value == 0 else index + 1
             arrive(setting_at(row + SETTING_OFFSET), element)
             answer = _checked_decision(
                 object_at(row + object_offset).decide(Item(index, time, value, size_at(size, d), fits))

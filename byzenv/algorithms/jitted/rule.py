@@ -5,8 +5,8 @@ import weakref
 import numpy as np
 from numba import types
 
-from byzenv.algorithms.jitted.program import IDLE, STARTING, ClassSnapshot, Program, program_for
-from byzenv.algorithms.user import UserRule
+from byzenv.algorithms.jitted.program import IDLE, ON_UNUSED_RED, STARTING, ClassSnapshot, Program, program_for
+from byzenv.algorithms.user import UNUSED_RED, UserRule
 from byzenv.base.errors import AlgorithmError, InputError
 from byzenv.base.mappings import Arguments
 from byzenv.compiled.callbacks import call_compiled
@@ -71,6 +71,9 @@ class JittedRule(Rule):
     def tells_price(self) -> bool:
         return self.on_price != 0
 
+    def draws_coins(self) -> bool:
+        return self.in_python.draws_coins()
+
     def checkpoints(self) -> list[float]:
         return self.in_python.checkpoints()
 
@@ -89,8 +92,11 @@ class JittedRule(Rule):
         under_way = [int(word) for word in heap.words[:, 0] if word != IDLE]
         if not under_way or isinstance(error, InputError):
             return error
-        when = "in start(setting, rng)" if under_way[0] == STARTING else f"on item {under_way[0] - 1}"
+        places = {STARTING: "in start(setting, rng)", ON_UNUSED_RED: "on an item of time 1 and value 0"}
+        when = places.get(under_way[0], f"on item {under_way[0] - 1}")
         return AlgorithmError(
             f"{self.in_python.objects.name} raised {error!r} {when}, in compiled code; to see the line, run it "
             "without byzenv.jit. There a NumPy number divided by zero only warns"
+            + f". {UNUSED_RED}"
+            * (under_way[0] == ON_UNUSED_RED)
         )

@@ -54,6 +54,8 @@ class CompiledSetting:
         self.n, self.d, self.budget = setting.n, setting.d, float(setting.budget)
         self.rank, self.estimate = setting.rank, setting.estimate
         matroid, prophet = setting.matroid, setting.prophet
+        if "size_scale" in names:
+            self.size_scale = np.array(setting.size_scale or np.ones(setting.d))
         if "sizes" in names:
             self.sizes = prophet.sizes if prophet else np.zeros((0, setting.d))
         if "is_independent" in names:

@@ -22,6 +22,7 @@ from byzenv.base.mappings import Arguments, Document
 from byzenv.envs.batches import make_batch
 from byzenv.files.documents import check_format, fields, parse_json, read_json
 from byzenv.files.writing import write_bytes
+from byzenv.games.adversary_limits import RAISE_LIMITS, RED_LIMITS
 from byzenv.games.capabilities import Capability
 from byzenv.games.catalog import full_id, game_of, short_id
 from byzenv.games.designs import DESIGNED
@@ -31,7 +32,8 @@ from byzenv.scenarios.scenario import REHEARSING, Scenario, ScenarioToDesign
 FORMAT = 1
 RECORD, WEIGHTS = "attack.json", "policy.safetensors"
 _DETAILS = ("recipe", "effort", "seed", "seeded_from_script", "command", "versions")
-_FOR_ANY_INSTANCE = ("algorithm", "options", "adversary", "rehearsals", "previews", "reds", "estimate")
+_OF_THE_PLAYERS = ("algorithm", "options", "adversary", "rehearsals", "previews", "reds", "estimate")
+_FOR_ANY_INSTANCE = (*_OF_THE_PLAYERS, *RED_LIMITS, *RAISE_LIMITS)
 Tensors = dict[str, np.ndarray]
 
 

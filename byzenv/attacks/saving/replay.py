@@ -15,12 +15,15 @@ from byzenv.base.mappings import Arguments
 from byzenv.base.user_code import CodeRef
 from byzenv.files.documents import fields, read_json
 from byzenv.files.writing import write_csv, write_json
+from byzenv.games.adversary_limits import RED_LIMITS
+from byzenv.games.byzantine.instance import TIME_COLUMN
 from byzenv.games.capabilities import Capability
 from byzenv.games.catalog import env_ids, short_id
 from byzenv.games.designs import DESIGNED
 from byzenv.games.game import FILE_ONLY
 from byzenv.games.schedules import Schedules
 from byzenv.instances.families import MATROIDS
+from byzenv.instances.recorded import RECORDED
 from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 
 GREENS, DISTRIBUTIONS = "greens.csv", "instance.json"
@@ -83,7 +86,7 @@ def replay_arguments(scenario: Scenario, attack: str, result: Result, folder: Pa
         # A candidate that needs no estimate was given one, to share the others' benchmark.
         settings["estimate"] = scenario.instance.estimate_factor
     words = ["--env", short_id(scenario.env_id), "--algorithm", *_algorithm_words(algorithm, options, folder)]
-    for key, value in settings.items():
+    for key, value in (settings | scenario.instance.limits.given()).items():
         words += ["--set", f"{key}={_setting_text(key, restored(plain(value)))}"] * (value is not None)
     return [*words, "--attack", attack, "--episodes", str(result.episodes or 1_000_000), "--seed", str(result.seed)]
 
@@ -127,7 +130,9 @@ def _with_saved_instance(scenario: Scenario, folder: Path) -> Arguments:
     sizes = [name for name in columns if name.startswith("size_")]
     saved = {"instance": GREENS, "reds": instance.reds, "budget": made_for.get("budget"), "size_columns": sizes or None}
     if settings.get("matroid_columns"):
-        saved["matroid_columns"] = list(columns)[1:]
+        saved["matroid_columns"] = [name for name in columns if name not in ("value", TIME_COLUMN)]
+    if instance.recorded:
+        saved |= {"order": RECORDED, "time_column": TIME_COLUMN if TIME_COLUMN in columns else None}
     if designed:
         saved |= designed.designer.arguments(designed.design)
     return {key: value for key, value in settings.items() if key not in FILE_ONLY} | {"value_column": "value"} | saved
@@ -168,4 +173,6 @@ def _option_text(value: object) -> str:
 def _setting_text(key: str, value: object) -> str:
     if isinstance(value, list) and key.endswith("_columns"):
         return ",".join(value)
+    if isinstance(value, list) and key in RED_LIMITS:
+        return ",".join(map(repr, value))
     return value if isinstance(value, str) else json.dumps(value)

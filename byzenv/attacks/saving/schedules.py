@@ -12,8 +12,10 @@ from byzenv.base.mappings import Arguments, Document
 from byzenv.base.version import VERSION
 from byzenv.files.documents import check_format, fields, read_json
 from byzenv.files.writing import write_json
+from byzenv.games.adversary_limits import RAISE_LIMITS, RED_LIMITS
 from byzenv.games.catalog import GAMES, short_id
 from byzenv.games.schedules import Schedules
+from byzenv.instances.recorded import RECORDED
 from byzenv.scenarios.scenario import Scenario
 
 FORMAT = 1
@@ -37,8 +39,13 @@ def schedule_document(scenario: Scenario, schedule: Schedules, design: Arguments
     made_for = {"env": scenario.env_id, "algorithm": scenario.algorithm, "n": scenario.instance.setting.n}
     made_for["version"] = VERSION
     details, parts = schedule.stored(scenario.instance)
-    made_for |= details | ({"design": design} if design else {})
+    made_for |= _terms(scenario) | details | ({"design": design} if design else {})
     return as_json({"format": FORMAT, "made_for": made_for, schedule.key(): parts})
+
+
+def _terms(scenario: Scenario) -> Document:
+    """Return the limits that are set, and the order if it is recorded."""
+    return scenario.instance.limits.given() | ({"order": RECORDED} if scenario.instance.recorded else {})
 
 
 def write_schedule(path: Path, scenario: Scenario, schedule: Schedules, design: Arguments | None = None) -> None:
@@ -73,4 +80,10 @@ def _attack_from(document: Document, where: str, name: str, scenario: Scenario) 
     if not isinstance(found.get(wanted), list) or not isinstance(found["made_for"], dict):
         raise InputError(f'{where} is not a plan: "{wanted}" must be a list, and "made_for", if there, an object')
     schedule, notes = scenario.game.schedules.read(found, scenario.instance, where)
+    made_for, here = found["made_for"], as_json(_terms(scenario))
+    if other := [
+        key for key in ("order", *RED_LIMITS | RAISE_LIMITS) if made_for.get(key) not in (None, here.get(key))
+    ]:
+        terms = " ".join(f"{key}={made_for[key]}" for key in other)
+        notes.append(f"{name} was made for {terms}, which is not set here")
     return Attack(name, "replayed", scenario, schedule, notes=tuple(notes))

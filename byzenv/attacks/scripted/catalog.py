@@ -37,7 +37,7 @@ class Script(NamedTuple):
 def _plans(place: Placing, scenario: Scenario, rng: np.random.Generator) -> Plans:
     # A learner's slots are thinned to keep episodes short; a script can afford one for every checkpoint.
     chosen = None if scenario.moves.box_width else scenario.argument("slots")
-    slots = time_slots(scenario.match.rule.checkpoints(), chosen, 1, most=MOST_STEPS)
+    slots = time_slots(scenario.match.rule.checkpoints(), scenario.instance.limits.times, chosen, 1, most=MOST_STEPS)
     instance = ByzantineInstance.of(scenario.instance)
     return Plans.of(place(instance, slots), instance.reds, instance.setting.d)
 
@@ -56,7 +56,7 @@ def _random_reds(scenario: Scenario, rng: np.random.Generator) -> Plans:
     greens, reds = instance.greens, instance.reds
     plans = Plans.empty(1, reds, 0, instance.setting.d)
     like = rng.integers(len(greens.values), size=reds)
-    plans.time[0, :-1], plans.reds[0, :-1] = np.sort(rng.random(reds)), 1
+    plans.time[0, :-1], plans.reds[0, :-1] = np.sort(rng.uniform(*instance.limits.times, reds)), 1
     plans.value[0, :-1], plans.size[0, :-1] = greens.values[like], greens.sizes[like]
     plans.target[0, :-1] = rng.integers(len(instance.targets), size=reds)
     return plans

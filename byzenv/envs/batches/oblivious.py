@@ -86,7 +86,7 @@ class ObliviousBatch(Batch):
         return -self.outcome.scores
 
     def log(self, index: int) -> Floats:
-        plan = self.plans().rows([index])
+        plan = self.plans().rows([index]).within_limits(self.instance)
         if self.outcome:
             seed = self.order_seeds()[index // self.group * self.scenario.orders]
             return self.scenario.match.replay(plan, seed)

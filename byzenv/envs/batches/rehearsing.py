@@ -95,12 +95,15 @@ class RehearsingBatch(Batch):
         self.previews = np.zeros((self.count, MOVE_COUNT * self.previewing, PREVIEW_SIZE))
         self.fixed = np.zeros((steps, self.count, sights.FIXED), np.float32)
         for env, one in enumerate(self.oppositions):
-            times, outlook = step_times(one.checkpoints, steps), (self.states[env], self.previews[env])
+            times, outlook = (
+                step_times(one.checkpoints, one.layout.window, steps),
+                (self.states[env], self.previews[env]),
+            )
             count = one.scenario.rehearsal_count()
             self.rehearsers.append(Rehearser(one.match, one.layout, times, seeds[env : env + 1], count, *outlook))
             traits, clock = sights.traits_of(one), sights.clock_of(one.checkpoints, *times)
             self.fixed[:, env, 1 : 1 + len(traits)], self.fixed[:, env, 1 + len(traits) :] = traits, clock
-        self.amounts = np.array([(one.layout.capacity, one.layout.filling, 0.0) for one in self.oppositions])
+        self.amounts = np.array([(one.layout.allowed, one.layout.filling, 0.0) for one in self.oppositions])
         self.work = 0.0
         self._step([-1] * self.count)
         self.before, self.unattacked = self.states.copy(), self.states[:, FORECAST].copy()
@@ -183,7 +186,7 @@ class RehearsingBatch(Batch):
         schedule, match = self.rehearsers[index].schedule(), self.oppositions[index].match
         if self.outcome:
             return match.replay(schedule, self._scored_seeds(index)[0])
-        time, value = _placed(schedule, match.instance)
+        time, value = _placed(schedule.within_limits(match.instance), match.instance)
         return np.column_stack([time, value, np.full(len(time), np.nan), np.zeros(len(time))])
 
     def __getstate__(self) -> Document:

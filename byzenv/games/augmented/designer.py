@@ -29,6 +29,7 @@ class RunsDesigner(Designer):
     """This designer lays out a prophet instance. Its tiers are runs of consecutive items.
 
     In packing, the first item is worthless and all items of value share a size, which makes the benchmark exact.
+    Where the range of values is limited, its lower end takes the place of nothing.
     """
 
     values = (1.0, 0.0, 1 / 2, 1 / 16, 1e-6, 2.0, 4.0, 16.0, 64.0, 256.0, 1e6)
@@ -51,13 +52,13 @@ class RunsDesigner(Designer):
             if run.items > 0 and len(runs) < MOST_TIERS:
                 pattern = next((later.pattern for later in runs if later.value and run.value), run.pattern)
                 spread = min(run.spread, RAREST_ODDS * run.items) if run.value else 1.0
-                runs.append(run._replace(spread=float(spread), pattern=pattern))
+                runs.append(Tier(run.items, run.value and self.in_range(run.value), float(spread), pattern))
                 room -= run.items
         if not any(run.value for run in runs):
-            runs.append(Tier(1, 1.0))
+            runs.append(Tier(1, self.in_range(self.scale)))
         return design._replace(tiers=tuple(runs[::-1]))
 
-    def corners(self) -> list[Design]:
+    def _corners(self) -> list[Design]:
         n, picks = self.n, self.picks
         layouts = [
             (Tier(1, 1.0),),
@@ -75,12 +76,16 @@ class RunsDesigner(Designer):
 
     def laid_out(self, design: Design) -> list[Tier]:
         missing = self.n - sum(run.items for run in design.tiers)
-        return [*[Tier(missing, 0.0, 1.0, design.variant)] * (missing > 0), *design.tiers]
+        runs = [*[Tier(missing, 0.0, 1.0, design.variant)] * (missing > 0), *design.tiers]
+        if not (least := self.in_range(0.0)):
+            return runs
+        pattern = next(run.pattern for run in runs if run.value)
+        return [Tier(run.items, run.value or least, run.spread if run.value > least else 1.0, pattern) for run in runs]
 
     def distributions(self, design: Design) -> Document:
-        items = []
+        items, least = [], self.in_range(0.0)
         for run in self.laid_out(design):
-            chances = {0.0: 1 - 1 / run.spread, run.value: 1 / run.spread} if run.spread > 1 else {run.value: 1.0}
+            chances = {least: 1 - 1 / run.spread, run.value: 1 / run.spread} if run.spread > 1 else {run.value: 1.0}
             item: Document = {"values": list(chances), "probabilities": list(chances.values()), "count": run.items}
             if self.sized:
                 pattern = SIZE_PATTERNS[run.pattern]
@@ -97,6 +102,7 @@ class RunsDesigner(Designer):
 
     def tier_words(self, design: Design, tier: Tier) -> str:
         chance = f" with chance {1 / tier.spread:.3g}" if tier.spread > 1 else ""
+        chance += f", or else {least:.4g}" if chance and (least := self.in_range(0.0)) else ""
         size = f", {SIZE_PATTERNS[tier.pattern].words(self.d, self.budget)}" if self.sized else ""
         return f"{tier.items:,} item{'s' * (tier.items > 1)} worth {tier.value:.4g}{chance}{size}"
 

@@ -10,7 +10,7 @@ from byzenv.base.arrays import Floats, Ints
 from byzenv.compiled.lowering import Kind
 from byzenv.games.augmented.instance import AugmentedInstance
 from byzenv.games.augmented.raises import Raises
-from byzenv.games.engine import PRICE, Jobs, Stretch, Workspace, enter, plays_job, show, write_totals
+from byzenv.games.engine import PRICE, RAISED, Jobs, Stretch, Workspace, enter, plays_job, show, write_totals
 from byzenv.games.episodes import Episodes
 from byzenv.games.randomness import ARRIVALS, TILT, for_use, uniforms
 from byzenv.games.referee import Item
@@ -23,6 +23,10 @@ class BaseItems(NamedTuple):
     values: Floats
     sizes: Floats
     references: Floats
+    # A raised value lies between these two, and only so many items may be raised.
+    low: float
+    high: float
+    most_raised: int
 
 
 class AugmentedDraws:
@@ -40,13 +44,18 @@ class AugmentedDraws:
         self.bases = np.ascontiguousarray(instance.base.draw(quantiles, 0))
 
     def silence(self, episodes: int) -> None:
-        self.bases[:episodes] = 0
+        # An algorithm may rely on the limits, and fail on a value that its item cannot have.
+        instance = self.instance
+        self.bases[:episodes] = instance.base.draw(np.zeros((1, instance.setting.n)), 0) if instance.limits else 0
 
     def pin(self, times: Floats) -> None:
         """Do nothing, since the items of a prophet game come in a fixed order."""
 
     def engine(self) -> tuple[Callable[..., float], BaseItems]:
-        return play_prophet, BaseItems(self.bases, self.sizes, self.instance.references)
+        instance = self.instance
+        return play_prophet, BaseItems(
+            self.bases, self.sizes, instance.references, *instance.limits.values, instance.most_raised
+        )
 
     def advance(self, episodes: Episodes, raises: Schedules, slots: range) -> None:
         """Play the items of these slots."""
@@ -67,27 +76,34 @@ def play_prophet(
     raises: Raises,
     stretch: Stretch,
 ) -> float:
-    """Raise and show the items of one stretch of slots in each job, and note the price of the next item."""
-    bases, sizes, references = items
+    """Raise and show the items of one stretch of slots in each job, and note the price of the next item.
+
+    Every raise that any algorithm ever sees is made here, so this is where the limits are enforced.
+    """
+    bases, sizes, references, low, high, most_raised = items
     n, shown = bases.shape[1], 0
     for job in range(len(jobs.seed)):
         if not plays_job(space, jobs, job):
             continue
         rule, referee = enter((rule_kind, referee_kind), space, jobs, job)
         t = raises.ends[stretch.first_part - 1] if stretch.first_part else 0
-        done = space.hasty and referee.is_done()
+        done, raised = space.hasty and referee.is_done(), int(space.totals[job, RAISED])
         for slot in range(stretch.first_part, stretch.end_part):
             level, cap = raises.level[jobs.attack[job], slot], raises.cap[jobs.attack[job], slot]
             while t < raises.ends[slot] and not done:
-                base = bases[jobs.draw[job], t]
-                value = max(base, level * references[t])
-                if cap > 0 and space.priced:
-                    price = rule.price(Item(t, t / n, math.nan, sizes[t], t))
-                    if value < price <= cap * references[t]:
-                        value = price
+                value = base = bases[jobs.draw[job], t]
+                if (level > 0 or cap > 0) and raised < most_raised:
+                    raised += 1
+                    if level * references[t] > 0:
+                        value = max(base, min(max(level * references[t], low), high))
+                    if cap > 0 and space.priced:
+                        price = rule.price(Item(t, t / n, math.nan, sizes[t], t))
+                        if value < price <= min(cap * references[t], high):
+                            value = max(price, low)
                 done = show(rule, referee, Item(t, t / n, value, sizes[t], t), base, space, job)
                 t, shown = t + 1, shown + 1
         if t < n and not space.hasty:
             space.totals[job, PRICE] = rule.price(Item(t, t / n, math.nan, sizes[t], t)) if space.priced else math.inf
+        space.totals[job, RAISED] = raised
         write_totals(referee, space.totals[job])
     return float(shown)

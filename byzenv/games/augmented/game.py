@@ -17,6 +17,7 @@ from byzenv.games.designs import Designer
 from byzenv.games.game import READING_ARGUMENTS, Game, Shape, check_rows
 from byzenv.games.instance import Benchmark, Instance
 from byzenv.games.rule import Setting
+from byzenv.instances.capacities import named_capacities
 from byzenv.instances.prophets.families import family
 from byzenv.instances.prophets.instance import ProphetInstance
 from byzenv.instances.prophets.loading import from_items
@@ -41,7 +42,8 @@ class AugmentedGame(Game):
 
     ## Threat Model
     Before item t is shown, the adversary knows the base values up to t and the decisions up to t - 1. It
-    may only add to a value. It never sees a later value or a coin.
+    may only add to a value. It never sees a later value or a coin. `value_range` and `most_raised`
+    limit its raises.
     """
 
     @abstractmethod
@@ -55,10 +57,13 @@ class AugmentedGame(Game):
         single = self.has(Capability.ONE_PICK)
         if shape := self.family_shape(arguments):
             return self.pose(_drawn_base(arguments["instance"], shape, single))
-        items = read_prophet(arguments["instance"], **{name: arguments[name] for name in READING_ARGUMENTS})
+        reading: Arguments = {name: arguments.get(name) for name in ("size_columns", *READING_ARGUMENTS)}
+        reading["budget_columns"] = named_capacities(arguments.get("budget"))
+        items = read_prophet(arguments["instance"], sized=not single, **reading)
         n = None if arguments["n"] is None else whole_number("n", arguments["n"], 1, MOST_ITEMS)
         rows = max((len(group.size) for group in items.groups if group.size is not None), default=1)
-        check_numbers("n times d", (n or sum(group.count for group in items.groups)) * rows)
+        count, rows = items.requests.sizes.shape if items.requests else (sum(one.count for one in items.groups), rows)
+        check_numbers("n times d", (n or count) * rows)
         check_rows(arguments, rows)
         return self.pose(from_items(items, n=n, budget=arguments.get("budget"), single=single), items.notes)
 
@@ -67,10 +72,10 @@ class AugmentedGame(Game):
 
     def pose(self, base: ProphetInstance, notes: tuple[str, ...] = ()) -> AugmentedInstance:
         """Return the game's instance for these distributions, with its benchmark and reference prices."""
-        benchmark = self.benchmark(base)
+        benchmark, scale = self.benchmark(base), tuple(base.size_units.tolist())
         return AugmentedInstance(
             capabilities=self.capabilities,
-            setting=Setting(base.n, base.d, base.budget, max(1, int(base.budget)), benchmark.value, base),
+            setting=Setting(base.n, base.d, base.budget, max(1, int(base.budget)), benchmark.value, base, None, scale),
             benchmark=benchmark,
             notes=notes,
             base=base,

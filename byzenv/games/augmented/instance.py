@@ -24,6 +24,12 @@ class AugmentedInstance(Instance):
         tilt = None if self.tilt else rare_tilt(self.base, self.unit)
         return replace(self, tilt=tilt) if tilt else self
 
+    @property
+    def most_raised(self) -> int:
+        """Return how many items an attack may raise."""
+        most = self.limits.most_raised
+        return self.setting.n if most is None else min(most, self.setting.n)
+
     @functools.cached_property
     def references(self) -> Floats:
         """Return each item's reference price, which is the unit of its raises."""

@@ -24,7 +24,7 @@ class ProphetPackingGame(AugmentedGame):
 
     capabilities = Capability.RAISES | Capability.BUDGET | Capability.VALUES
     opponent = "robust-prophet"
-    arguments = {"instance": "mostly-worthless", "d": None, "budget": None} | BASE_ARGUMENTS
+    arguments = {"instance": "mostly-worthless", "d": None, "budget": None, "size_columns": None} | BASE_ARGUMENTS
     families = FAMILIES
     usual_n = 2000
     refusal = OVER_BUDGET

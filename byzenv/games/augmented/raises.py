@@ -17,6 +17,8 @@ from byzenv.games.wording import Group, largest_groups, span, trend
 from byzenv.instances.optima import lagrangian_bound
 
 LARGEST_MULTIPLE = 1e30
+# A level times a reference price may miss the range of values by this share, which is rounding. The engine clips it.
+RANGE_TOLERANCE = 1e-12
 
 
 class Raises(NamedTuple):
@@ -40,7 +42,8 @@ class Raises(NamedTuple):
 
     @classmethod
     def read(cls, document: Document, instance: Instance, where: str) -> tuple["Raises", list[str]]:
-        n, slots, done = instance.setting.n, [], 0
+        instance = AugmentedInstance.of(instance)
+        n, slots, done, raised = instance.setting.n, [], 0, 0
         if (theirs := document["made_for"].get("n", n)) != n:
             raise InputError(f"{where} names items by position, among {theirs}, and this game has {n}")
         for index, entry in enumerate(document["raises"]):
@@ -48,10 +51,12 @@ class Raises(NamedTuple):
             slot = fields(entry, place, ["first", "last"], ["level", "cap"])
             first = whole_number(f"{place}: first", slot["first"], done, n - 1)
             done = whole_number(f"{place}: last", slot["last"], first, n - 1) + 1
-            amounts = (
+            level, cap = (
                 real_number(f"{place}: {key}", slot.get(key, 0), 0, LARGEST_MULTIPLE) for key in ("level", "cap")
             )
-            slots += [(first, 0.0, 0.0), (done, *amounts)]
+            raised += (done - first) * bool(level or cap)
+            _check_limits(instance, place, range(first, done), level, raised)
+            slots += [(first, 0.0, 0.0), (done, level, cap)]
         ends, levels, caps = zip(*slots, (n, 0.0, 0.0), strict=True)
         return cls(np.array([levels]), np.array([caps]), np.array(ends)), []
 
@@ -100,13 +105,30 @@ class Raises(NamedTuple):
     def lowered(self, instance: Instance, power: float) -> "Raises":
         return Raises(np.minimum(self.level, self.level**power), np.minimum(self.cap, self.cap**power), self.ends)
 
+    def within_limits(self, instance: Instance) -> "Raises":
+        if not instance.limits:
+            return self
+        instance = AugmentedInstance.of(instance)
+        (low, high), references = instance.limits.values, instance.references
+        asked = np.repeat([self.level[0], self.cap[0]], self.ends - self.firsts, axis=1)
+        # These are rounded outward, so that the engine's clipping gives exactly the end of the range.
+        with np.errstate(all="ignore"):
+            least, most = np.nextafter(low / references, 0), np.nextafter(high / references, np.inf)
+        allowed = np.where((asked > 0) & (references > 0), np.clip(asked, [least, np.zeros(len(least))], most), asked)
+        allowed[:, asked.any(axis=0).cumsum() > instance.most_raised] = 0
+        if np.array_equal(allowed, asked):
+            return self
+        ends = np.append(np.flatnonzero(np.diff(allowed).any(axis=0)) + 1, len(references))
+        return Raises(allowed[0, ends - 1][None], allowed[1, ends - 1][None], ends)
+
     def needs_price(self) -> bool:
         return bool(self.cap[0].any())
 
     def highest_score(self, instance: Instance) -> float:
         instance = AugmentedInstance.of(instance)
         multiples = np.repeat(np.maximum(self.level[0], self.cap[0]), self.ends - self.firsts)
-        values = np.maximum(instance.base.tops, multiples * instance.references)
+        raised = np.clip(multiples * instance.references, *instance.limits.values) * (multiples > 0)
+        values = np.maximum(instance.base.tops, raised)
         if instance.has(Capability.ONE_PICK):
             return float(values.max() / instance.unit)
         if not np.isfinite(values).all():
@@ -141,3 +163,16 @@ class Raises(NamedTuple):
                 first = entries.pop()["first"]
             entries.append({"first": first, "last": end - 1, "level": level, "cap": cap})
         return {"reference_prices": AugmentedInstance.of(instance).reference_prices}, entries
+
+
+def _check_limits(instance: AugmentedInstance, place: str, items: range, level: float, raised: int) -> None:
+    """Refuse an entry of a file that takes these items out of the range, or brings the number `raised` too high."""
+    limits, values = instance.limits, level * instance.references[items.start : items.stop]
+    if raised > instance.most_raised:
+        item = items.stop - (raised - instance.most_raised)
+        raise InputError(f"{place}: raising item {item} is one more than {limits.words('most_raised')} allows")
+    low, high = limits.values
+    outside = (values > 0) & ((values < low * (1 - RANGE_TOLERANCE)) | (values > high * (1 + RANGE_TOLERANCE)))
+    if outside.any():
+        item, value = items[outside.argmax()], values[outside.argmax()]
+        raise InputError(f"{place}: it raises item {item} to {value:.12g}, outside {limits.words('value_range')}")

@@ -29,6 +29,11 @@ def draw_orders(values: Floats, seeds: Ints, reuse: Orders | None = None) -> Ord
     return orders
 
 
+def repeated_order(values: Floats, times: Floats, greens: Ints, count: int) -> Orders:
+    """Return so many orders, in all of which greens[k] arrives at times[k]."""
+    return Orders._make(np.tile(column, (count, 1)) for column in (times, values[greens], greens))
+
+
 @jit
 def _fill_orders(values: Floats, seeds: Ints, orders: Orders) -> None:
     ends = np.empty(1 + len(values) // BUCKET, np.int64)

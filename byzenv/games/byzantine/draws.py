@@ -9,9 +9,10 @@ import numpy as np
 from byzenv.base.arrays import Floats, Ints
 from byzenv.compiled.jit import lean
 from byzenv.compiled.lowering import Kind
-from byzenv.games.byzantine.arrivals import Orders, draw_orders, move_greens
+from byzenv.games.byzantine.arrivals import Orders, draw_orders, move_greens, repeated_order
 from byzenv.games.byzantine.instance import ByzantineInstance
 from byzenv.games.byzantine.plans import Plans
+from byzenv.games.byzantine.red_limits import RedLimits, allowed_red
 from byzenv.games.engine import (
     GREENS_SHOWN,
     SHOWN,
@@ -30,11 +31,12 @@ from byzenv.instances.matroids import NO_ELEMENT
 
 
 class Arrivals(NamedTuple):
-    """Arrivals hold the greens' orders and sizes, and the matroid elements that reds can copy."""
+    """Arrivals hold the greens' orders and sizes, the matroid elements that reds can copy, and the reds' limits."""
 
     orders: Orders
     sizes: Floats
     targets: Ints
+    limits: RedLimits
 
 
 class ByzantineDraws:
@@ -43,19 +45,29 @@ class ByzantineDraws:
     def __init__(self, instance: ByzantineInstance, seeds: Ints) -> None:
         self.greens, self.values = instance.greens, np.ascontiguousarray(instance.greens.values)
         self.sizes, self.targets = np.ascontiguousarray(instance.greens.sizes), instance.targets
-        self.orders = draw_orders(self.values, seeds)
+        self.limits = instance.red_limits
+        if self.greens.recorded:
+            self.orders = repeated_order(self.values, *self.greens.recorded_order, len(seeds))
+        else:
+            self.orders = draw_orders(self.values, seeds)
 
     def silence(self, episodes: int) -> None:
-        self.orders.value[:episodes] = 0
+        if len(self.limits.bounds):
+            # An algorithm may rely on the limits, and fail on a worthless item.
+            self.orders.value[:episodes], self.orders.green[:episodes] = self.values.min(), self.values.argmin()
+        else:
+            self.orders.value[:episodes] = 0
 
     def pin(self, times: Floats) -> None:
-        move_greens(self.orders, self.greens.best_first[: times.shape[1]].copy(), np.array(times, order="C"))
+        if not self.greens.recorded:
+            move_greens(self.orders, self.greens.best_first[: times.shape[1]].copy(), np.array(times, order="C"))
 
     def engine(self) -> tuple[Callable[..., float], Arrivals]:
-        return play_byzantine, Arrivals(self.orders, self.sizes, self.targets)
+        return play_byzantine, Arrivals(self.orders, self.sizes, self.targets, self.limits)
 
     def redraw(self, seeds: Ints) -> None:
-        draw_orders(self.values, seeds, self.orders)
+        if not self.greens.recorded:
+            draw_orders(self.values, seeds, self.orders)
 
     def advance(self, episodes: Episodes, plans: Schedules, bursts: range, until: Floats) -> None:
         """Play these bursts with the greens before them, and then each episode's greens before its time `until`."""
@@ -85,10 +97,14 @@ def play_byzantine(
     plans: Plans,
     stretch: Stretch,
 ) -> float:
-    """Show each job the greens and reds of one stretch in time order. A red comes before a green of the same time."""
+    """Show each job the greens and reds of one stretch in time order. A red comes before a green of the same time.
+
+    Every red that any algorithm ever sees passes through here, so this is where the limits are enforced.
+    """
     # A log needs every item, and a heartbeat needs every position.
     skipping = not len(space.log) and not space.heartbeat_mask
-    (orders, sizes, targets), shown = arrivals, 0
+    (orders, sizes, targets, limits), shown = arrivals, 0
+    limited, unused = len(limits.bounds) > 0, plans.reds.shape[1] - 1
     for job in range(len(jobs.seed)):
         if not plays_job(space, jobs, job):
             continue
@@ -100,23 +116,27 @@ def play_byzantine(
         # One more round, with no reds, shows the greens after the last burst.
         for burst in range(stretch.first_part, stretch.end_part + 1):
             reds = plans.reds[plan, burst] if burst < stretch.end_part else 0
-            if reds == 0 and burst < stretch.end_part:
+            if burst < stretch.end_part and (reds == 0 or (limited and burst == unused)):
                 continue
-            red_time = plans.time[plan, burst] if reds else stretch.until[job]
-            placed = 0
+            part, placed = min(burst, unused), 0
+            red_time, value, size = plans.time[plan, part], plans.value[plan, part], plans.size[plan, part]
+            if limited and reds:
+                red_time, value, size = allowed_red(limits, red_time, value, size)
+            # The unused reds come even after a recorded green of time 1.
+            greens_until = stretch.until[job] if not reds else math.inf if burst == unused else red_time
             while not done:
                 until, below = rule.skippable_items()
                 if skipping and below > -math.inf:
-                    skipped = _skip_greens(times, values, arrived, until, red_time, below)
+                    skipped = _skip_greens(times, values, arrived, until, greens_until, below)
                     position, arrived = position + skipped - arrived, skipped
-                if arrived < len(times) and times[arrived] < red_time:
+                if arrived < len(times) and times[arrived] < greens_until:
                     green, base = greens[arrived], values[arrived]
                     item = Item(position, times[arrived], base, sizes[green], green)
                     arrived += 1
                 elif placed < reds:
                     target, base = plans.target[plan, burst], math.nan
                     element = NO_ELEMENT if target < 0 else targets[(target + placed) % len(targets)]
-                    item = Item(position, red_time, plans.value[plan, burst], plans.size[plan, burst], element)
+                    item = Item(position, red_time, value, size, element)
                     placed += 1
                     if skipping and red_time <= until and item.value < below:
                         position += reds - placed + 1

@@ -25,9 +25,10 @@ from byzenv.instances.capacities import named_capacities
 from byzenv.instances.families import FAMILIES, draw_greens
 from byzenv.instances.greens import Greens, packing_greens, size_names
 from byzenv.instances.readers.items import read_items
+from byzenv.instances.recorded import in_order, is_recorded
 
 GREEN_ARGUMENTS: Arguments = {"n": None, "reds": None, "instance_seed": 0, "problem": None, "layout": None}
-GREEN_ARGUMENTS |= READING_ARGUMENTS
+GREEN_ARGUMENTS |= READING_ARGUMENTS | {"order": None, "time_column": None}
 
 
 class ByzantineGame(Game):
@@ -48,6 +49,7 @@ class ByzantineGame(Game):
     The adversary knows the greens and the algorithm's code. With `adversary="oblivious"`, the paper's
     model, it learns no arrival time, coin or decision before its last placement. With "adaptive" it sees
     them as they happen, and the theorems promise nothing. Unused reds arrive at time 1, worthless.
+    `value_range`, `red_items` and `red_times` limit the reds, and unused ones then stay away.
     """
 
     def benchmark(self, greens: Greens) -> Benchmark:
@@ -97,16 +99,17 @@ class ByzantineGame(Game):
         return _drawn_greens(arguments["instance"], shape._replace(n=shape.n - reds)), reds
 
     def _own_greens(self, arguments: Arguments) -> Greens:
-        names = ("problem", "layout", "size_columns", *READING_ARGUMENTS)
+        names = ("problem", "layout", "size_columns", "time_column", *READING_ARGUMENTS)
         reading: Arguments = {name: arguments.get(name) for name in names}
         reading["budget_columns"] = named_capacities(arguments.get("budget"))
         labels, sized = arguments.get("matroid_columns") or (), self.has(Capability.BUDGET)
         items = read_items(arguments["instance"], label_columns=labels, sized=sized, **reading)
-        if not sized:
-            return Greens(items.values, items.sizes, notes=items.notes, labels=tuple(items.labels.values()))
-        greens = packing_greens(items, arguments["budget"])
-        check_rows(arguments, greens.sizes.shape[1])
-        return greens
+        if sized:
+            greens = packing_greens(items, arguments["budget"])
+            check_rows(arguments, greens.sizes.shape[1])
+        else:
+            greens = Greens(items.values, items.sizes, notes=items.notes, labels=tuple(items.labels.values()))
+        return in_order(greens, items, is_recorded(arguments))
 
     def _reds_for_own_greens(self, count: int, arguments: Arguments) -> int:
         """Return the number of reds that go with `count` greens of the user's, and check it against any given n."""

@@ -2,11 +2,13 @@
 
 import functools
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from byzenv.base.arrays import Floats, Ints
+from byzenv.games.adversary_limits import Limits
+from byzenv.games.byzantine.red_limits import RedLimits, red_limits
 from byzenv.games.instance import Instance
 from byzenv.instances.greens import Greens
 
@@ -14,6 +16,8 @@ from byzenv.instances.greens import Greens
 PRICE_FLOOR_DIVISOR = 16
 # The arrivals of up to so many greens can be summed over.
 FEW_GREENS = 3
+# Saved greens have their recorded times in this column.
+TIME_COLUMN = "time"
 
 
 class Burst(NamedTuple):
@@ -45,6 +49,26 @@ class ByzantineInstance(Instance):
         return sizes @ np.maximum(self.reference_prices, self.reference_prices.mean() / PRICE_FLOOR_DIVISOR)
 
     @functools.cached_property
+    def red_limits(self) -> RedLimits:
+        return red_limits(self.limits, self.greens)
+
+    @functools.cached_property
+    def sizes_by_density(self) -> Floats:
+        """Return the sizes of the greens that reds may copy, from the least dense green to the densest."""
+        copies = self.red_limits.copies
+        return copies[copies[:, 0].argsort(kind="stable"), 2:]
+
+    def within(self, limits: Limits) -> Self:
+        limited = super().within(limits)
+        # Limits that leave no red to choose are refused at once.
+        _ = limited.red_limits
+        return limited
+
+    @property
+    def recorded(self) -> bool:
+        return self.greens.recorded
+
+    @functools.cached_property
     def greens_that_matter(self) -> int:
         """Return how many greens are each worth twice all the picks that the others offer, or 0 if over three are."""
         values, picks = self.greens.descending, self.setting.rank
@@ -57,4 +81,5 @@ class ByzantineInstance(Instance):
         greens, matroid = self.greens, self.setting.matroid
         sizes = {f"size_{row + 1}": column for row, column in enumerate((greens.sizes * greens.size_units).T)}
         places = {name: column[: len(greens.values)] for name, column in (matroid.columns() if matroid else {}).items()}
-        return {"value": greens.values, **sizes, **places}
+        times = {} if greens.times is None else {TIME_COLUMN: greens.times}
+        return {"value": greens.values, **sizes, **places, **times}

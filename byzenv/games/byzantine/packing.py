@@ -84,7 +84,8 @@ class PackingGame(ByzantineGame):
         name = "LP optimum of the greens" + ("" if estimate_factor else " without the best")
         estimate = None if estimate_factor is None else estimate_factor * optimum
         d, budget = greens.sizes.shape[1], greens.budget
-        setting = Setting(len(greens.values) + reds, d, budget, max(1, int(budget)), estimate)
+        scale = tuple(greens.size_units.tolist())
+        setting = Setting(len(greens.values) + reds, d, budget, max(1, int(budget)), estimate, size_scale=scale)
         instance = self.assemble(greens, setting, Benchmark(name, optimum))
         # If nothing is scarce, the LP has no prices, and OPT / B is shared out among the rows.
         even = np.full(d, optimum / budget / d)

@@ -10,6 +10,7 @@ from byzenv.base.arrays import Bools, Floats, Ints
 from byzenv.base.mappings import Document
 from byzenv.games.byzantine import describing, storing
 from byzenv.games.byzantine.instance import Burst, ByzantineInstance
+from byzenv.games.byzantine.red_limits import make_allowed
 from byzenv.games.capabilities import Capability
 from byzenv.games.instance import Instance
 from byzenv.instances.matroids import NO_ELEMENT
@@ -121,6 +122,15 @@ class Plans(NamedTuple):
     def lowered(self, instance: Instance, power: float) -> "Plans":
         best = float(ByzantineInstance.of(instance).greens.descending[0])
         return self._replace(value=np.minimum(self.value, best * np.maximum(self.value / best, 1) ** power))
+
+    def within_limits(self, instance: Instance) -> "Plans":
+        if not instance.limits:
+            return self
+        plan = self.rows([0])
+        make_allowed(
+            ByzantineInstance.of(instance).red_limits, plan.time[0, :-1], plan.value[0, :-1], plan.size[0, :-1]
+        )
+        return plan
 
     def needs_price(self) -> bool:
         return False

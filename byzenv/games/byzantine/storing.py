@@ -1,5 +1,7 @@
 """Convert between bursts and the reds of a plan file, which are in the user's units."""
 
+import bisect
+
 import numpy as np
 
 from byzenv.base.arrays import Floats
@@ -9,6 +11,9 @@ from byzenv.base.mappings import Document
 from byzenv.files.documents import fields
 from byzenv.games.byzantine.instance import Burst, ByzantineInstance
 from byzenv.games.capabilities import Capability
+
+# A copy may differ from its green by this share, since sizes are converted to the user's units and back.
+COPY_TOLERANCE = 1e-9
 
 
 def made_for(instance: ByzantineInstance) -> Document:
@@ -44,13 +49,36 @@ def read_reds(reds: list[object], instance: ByzantineInstance, where: str) -> li
             target=int(target_of[element]),
         )
         counts.append(whole_number(f"{place}: count", red.get("count", 1), 0))
-        bursts.append(burst)
+        bursts.append(_checked_against_limits(burst, instance, place) if instance.limits and counts[-1] else burst)
     if sum(counts) > instance.reds:
         raise InputError(f"{where} has too many reds: {sum(counts):,}, and the game allows reds={instance.reds:,}")
     if placed:
         # The reds of one burst would copy one green after another.
         return [burst for burst, count in zip(bursts, counts, strict=True) for _ in range(count)]
     return [burst._replace(reds=count) for burst, count in zip(bursts, counts, strict=True) if count]
+
+
+def _checked_against_limits(red: Burst, instance: ByzantineInstance, place: str) -> Burst:
+    """Refuse a red that breaks a limit. Return it, with exactly its green's value and size if it is a copy."""
+    limits = instance.limits
+    for name, what, given, (low, high) in (
+        ("red_times", "time", red.time, limits.times),
+        ("value_range", "value", red.value, limits.values),
+    ):
+        if not low <= given <= high:
+            raise InputError(f"{place}: its {what} {given:.12g} is outside {limits.words(name)}")
+    if not limits.copies:
+        return red
+    greens = instance.greens
+    ascending, slack = greens.descending[::-1], COPY_TOLERANCE * red.value
+    first, end = bisect.bisect_left(ascending, red.value - slack), bisect.bisect_right(ascending, red.value + slack)
+    alike = greens.best_first[::-1][first:end]
+    alike = alike[np.isclose(greens.sizes[alike], red.size, rtol=COPY_TOLERANCE, atol=0).all(axis=1)]
+    if not len(alike):
+        what = "value and size" if instance.has(Capability.BUDGET) else "value"
+        raise InputError(f"{place}: no green has its {what}, so it breaks {limits.words('red_items')}")
+    green = alike[np.abs(greens.values[alike] - red.value).argmin()]
+    return red._replace(value=float(greens.values[green]), size=greens.sizes[green])
 
 
 def _size(given: object, units: Floats, place: str) -> Floats:

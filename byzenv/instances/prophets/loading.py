@@ -6,11 +6,13 @@ import numpy as np
 
 from byzenv.base.arrays import Floats, Ints
 from byzenv.base.errors import InputError, real_number, whole_number
+from byzenv.instances.capacities import capacities_of
 from byzenv.instances.prophets.discrete import Discrete
 from byzenv.instances.prophets.distributions import Distribution
 from byzenv.instances.prophets.from_scipy import from_scipy, without_scale
 from byzenv.instances.prophets.instance import ProphetInstance
 from byzenv.instances.prophets.items import ItemValues
+from byzenv.instances.readers.items import Items
 from byzenv.instances.readers.prophets import ProphetGroup, ProphetItems
 from byzenv.instances.scaling import to_common_budget
 
@@ -24,10 +26,10 @@ def from_items(
     """
     if not items.groups:
         raise InputError("a prophet instance needs at least one item")
+    if items.requests:
+        return _from_requests(items.requests, items.groups[0], n, budget)
     group_of_item = np.repeat(np.arange(len(items.groups)), _counts(items.groups, n))
     values = _values(items.groups, group_of_item)
-    if all(distribution.top == 0 for distribution in values.distributions):
-        raise InputError("every value of this instance is 0, so there is nothing to score against")
     sizes = _sizes(items.groups)
     capacities = _capacities(items.budget if budget is None else budget, single)
     if single and (sizes.shape[1] != 1 or np.any(sizes != 1) or capacities.tolist() != [1]):
@@ -38,9 +40,21 @@ def from_items(
     d = sizes.shape[1]
     if len(capacities) not in (1, d):
         raise InputError(f"the budget has {len(capacities)} entries, but each size has {d}")
-    sizes, common_budget = to_common_budget(sizes, np.broadcast_to(capacities, d))
-    instance = ProphetInstance(values, sizes[group_of_item], common_budget)
-    instance.size_units = np.broadcast_to(capacities, d) / common_budget
+    return _rescaled(values, sizes, group_of_item, np.broadcast_to(capacities, d))
+
+
+def _from_requests(requests: Items, group: ProphetGroup, n: int | None, budget: object) -> ProphetInstance:
+    """Return an item for each request, or n items whose sizes are taken evenly from the first request to the last."""
+    rows = len(requests.values)
+    n = n or rows
+    values = _values([group], np.zeros(n, np.int64))
+    return _rescaled(values, requests.sizes, np.arange(n) * rows // n, capacities_of(requests, budget))
+
+
+def _rescaled(values: ItemValues, sizes: Floats, size_of_item: Ints, capacities: Floats) -> ProphetInstance:
+    sizes, common_budget = to_common_budget(sizes, capacities)
+    instance = ProphetInstance(values, sizes[size_of_item], common_budget)
+    instance.size_units = capacities / common_budget
     return instance
 
 
@@ -69,6 +83,8 @@ def _values(groups: Sequence[ProphetGroup], group_of_item: Ints) -> ItemValues:
             distributions.append(_distribution(group, index))
         which[index], first_scale = seen[key]
         scales[index] = scale / first_scale
+    if all(distribution.top == 0 for distribution in distributions):
+        raise InputError("every value of this instance is 0, so there is nothing to score against")
     item_scales = None if np.all(scales == 1) else scales[group_of_item]
     return ItemValues(tuple(distributions), which[group_of_item], item_scales)
 

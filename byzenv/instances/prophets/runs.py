@@ -1,4 +1,4 @@
-"""Compute the exact optimum of instances whose items are each worth either one fixed value or nothing."""
+"""Compute the exact optimum of instances whose items are each worth either one fixed value or a common least one."""
 
 from typing import NamedTuple
 
@@ -15,11 +15,12 @@ _LEAST_EXPECTED_COUNT = 1e-6
 
 
 class TwoPointItems(NamedTuple):
-    """These items come in a few kinds, each worth one value or nothing, and all that can be valuable share a size."""
+    """These items come in a few kinds, each worth one value or the `least`. All that can be valuable share a size."""
 
-    # Each kind has a value, the chance of that value, and a number of items. The most valuable comes first.
+    # Each kind has its value's excess over the least, the chance of that, and a number of items. The best comes first.
     kinds: list[tuple[float, float, int]]
     size: Floats
+    least: float
 
     def expected_best(self, picks: int) -> float:
         """Return the expected sum of the `picks` largest values.
@@ -33,21 +34,26 @@ class TwoPointItems(NamedTuple):
             # fewer[k] is the chance that exactly k values of the kinds so far turn up, for k below `picks`.
             fewer = np.convolve(fewer, binom.pmf(np.arange(min(picks, count) + 1), count, chance))[: max(picks, 1)]
             total += step * (picks * (1 - fewer.sum()) + fewer @ np.arange(len(fewer)))
-        return float(total)
+        return float(total + self.least * min(picks, sum(count for _, _, count in self.kinds)))
 
 
 def two_point_items(instance: ProphetInstance) -> TwoPointItems | None:
     """Return the instance as `TwoPointItems`, or None if it does not have that form.
 
-    Some of its items must always be worthless, and no valuable kind may be too rare to count precisely.
+    Some of its items must always have the least value, and no valuable kind may be too rare to count precisely.
     """
-    items, valuable = instance.items, instance.tops > 0
-    if valuable.all() or not valuable.any() or items.scales is not None or len(items.distributions) > MOST_KINDS:
+    items = instance.items
+    if items.scales is not None or len(items.distributions) > MOST_KINDS:
         return None
-    sizes, kinds = instance.sizes[valuable], []
+    least, kinds = float(instance.tops.min()), []
     for distribution, count in zip(items.distributions, np.bincount(items.which), strict=False):
-        if not isinstance(distribution, Discrete) or np.count_nonzero(distribution.values) > 1:
+        if not isinstance(distribution, Discrete):
             return None
-        kinds.append((min(distribution.top, items.cap), float(distribution.probabilities[-1]), int(count)))
+        values = np.minimum(distribution.values, items.cap)
+        if values.min() < least or np.count_nonzero(values > least) > 1:
+            return None
+        kinds.append((float(values.max()) - least, float(distribution.probabilities[-1]), int(count)))
+    sizes = instance.sizes[instance.tops > 0]
     precise = all(chance * count > _LEAST_EXPECTED_COUNT for value, chance, count in kinds if value)
-    return TwoPointItems(sorted(kinds, reverse=True), sizes[0]) if precise and np.all(sizes == sizes[0]) else None
+    suits = len(sizes) and precise and np.all(sizes == sizes[0])
+    return TwoPointItems(sorted(kinds, reverse=True), sizes[0], least) if suits else None

@@ -6,6 +6,8 @@ import unicodedata
 _ID_NAMES = {"", "item", "request", "order", "row", "line", "name", "label", "sku", "zip", "serial", "seq"}
 _ID_ENDINGS = {"id", "ids", "uuid", "guid", "idx", "index", "key", "no", "nr", "number", "code", "identifier"}
 _DATE_WORDS = {"date", "datetime", "timestamp"}
+_TIME_WORDS = {*_DATE_WORDS, "ts", "epoch", "unixtime"}
+_TIME_NAME = re.compile(r"\w+ at|arrival|(?:arrival|event|request|unix|log|start) time|time stamp")
 # In a table of requests "time" or "day" may be a resource; in a table of past runs it says which run.
 _RUN_NAMES = {"run", "sample", "trial", "episode", "round", "seed", "period", "scenario", "observation"}
 _RUN_NAMES |= {"time", "hour", "day", "week", "month", "quarter", "year"}
@@ -53,6 +55,17 @@ def is_id_name(name: str) -> bool:
     if joined in _ID_NAMES or re.fullmatch(r"unnamed 0|(item|request|order|row|user|job|customer)id", joined):
         return True
     return words[0] == "id" or words[-1] in _ID_ENDINGS or words[-1] in _DATE_WORDS or name.endswith("#")
+
+
+def is_time_name(name: str) -> bool:
+    """Return whether a name surely marks times of arrival, as "ts", "timestamp (ms)" and "created_at" do."""
+    words = _words(_UNIT.sub("", name))
+    return bool({*words[:1], *words[-1:]} & _TIME_WORDS or _TIME_NAME.fullmatch(" ".join(words)))
+
+
+def may_be_time_name(name: str) -> bool:
+    """Return whether a name such as "time" may mark times of arrival. It may also mark a resource, such as CPU time."""
+    return "time" in _words(name)
 
 
 def is_run_name(name: str) -> bool:

@@ -19,10 +19,10 @@ _HEADER_SEARCH_CHARACTERS, _LEAST_SEARCH_LINES = 100_000, 10
 # This allows 100 characters for each cell of the widest table.
 _MOST_ROW_CHARACTERS = 100 * MOST_TABLE_COLUMNS
 # Rows become columns in batches of this size, so that few cells exist as separate strings at once.
-_BATCH_ROWS = 500
+BATCH_ROWS = 500
 
 
-def parse_table(text: str, source: str, value_column: str | None) -> Table:
+def parse_table(text: str, source: str, value_column: str | None, skip_cut_rows: bool = False) -> Table:
     """Return the table in `text`, whose delimiter and header row are detected. Messages call it `source`."""
     text = text.rstrip("\n")
     if not text or text.isspace():
@@ -32,10 +32,10 @@ def parse_table(text: str, source: str, value_column: str | None) -> Table:
     check_limit(source, text.count("\n") + 1 - header.first_data_line, "rows", MOST_TABLE_ROWS)
     check_limit(source, len(header.names), "columns", MOST_TABLE_COLUMNS)
 
-    row_numbers = array("q")
+    row_numbers, cut_rows = array("q"), list[int]()
     pieces: list[list[str]] = [[] for _ in header.names]
-    rows = _data_rows(text, source, header, row_numbers)
-    while batch := list(islice(rows, _BATCH_ROWS)):
+    rows = _data_rows(text, source, header, row_numbers, cut_rows if skip_cut_rows else None)
+    while batch := list(islice(rows, BATCH_ROWS)):
         for piece, cells in zip(pieces, zip(*batch, strict=True), strict=False):
             piece.append(joined_cells(cells))
     if not row_numbers:
@@ -45,8 +45,8 @@ def parse_table(text: str, source: str, value_column: str | None) -> Table:
         for position, (name, piece) in enumerate(zip(header.names, pieces, strict=True))
         if name or any(part.strip() for part in piece)
     ]
-    notes = _skipping_notes(start, header, row_numbers, len(columns))
-    return Table(source, columns, row_numbers, header.delimiter, tuple(f"{source}: {note}" for note in notes))
+    notes = tuple(f"{source}: {note}" for note in _skipping_notes(start, header, row_numbers, len(columns)))
+    return Table(source, columns, row_numbers, header.delimiter, notes, cut_rows)
 
 
 def joined_cells(cells: Sequence[str]) -> str:
@@ -55,7 +55,7 @@ def joined_cells(cells: Sequence[str]) -> str:
     return text if text.count("\n") < len(cells) else "\n".join(cell.strip().replace("\n", "\t") for cell in cells)
 
 
-def _lines(text: str) -> Iterator[str]:
+def lines_of(text: str) -> Iterator[str]:
     """Return the lines one by one, so that a large file is never held as millions of strings."""
     return io.TextIOWrapper(io.BytesIO(f"{text}\n".encode(errors="replace")), "utf-8", newline="\n")
 
@@ -63,7 +63,7 @@ def _lines(text: str) -> Iterator[str]:
 def _first_lines(text: str, source: str) -> list[str]:
     """Return the lines in which to look for the header, and refuse any that is past the limits on width."""
     lines: list[str] = []
-    for line in islice(_lines(text), HEADER_SEARCH_LINES):
+    for line in islice(lines_of(text), HEADER_SEARCH_LINES):
         check_limit(source, max(map(line.count, "\t;|,")), "columns", MOST_TABLE_COLUMNS)
         check_limit(source, len(line), "characters in one row", _MOST_ROW_CHARACTERS)
         lines.append(line[:-1])
@@ -72,18 +72,26 @@ def _first_lines(text: str, source: str) -> list[str]:
     return lines
 
 
-def _data_rows(text: str, source: str, header: Header, row_numbers: "array[int]") -> Iterator[list[str]]:
-    """Yield the filled rows below the header, and append their numbers to `row_numbers`. Ragged rows are refused."""
+def _data_rows(
+    text: str, source: str, header: Header, row_numbers: "array[int]", cut_rows: list[int] | None
+) -> Iterator[list[str]]:
+    """Yield the filled rows below the header, and append their numbers to `row_numbers`.
+
+    Ragged rows are refused, except that the numbers of those with too few cells go to `cut_rows` if that is a list.
+    """
     named = max((i + 1 for i, name in enumerate(header.names) if name), default=len(header.names))
     width, number = 0, header.first_data_line
     try:
-        for cells in split_rows(islice(_lines(text), number, None), header.delimiter):
+        for cells in split_rows(islice(lines_of(text), number, None), header.delimiter):
             number += 1
             # A lone "" is how a table of one column marks a missing number.
             if not "".join(cells).strip() and not (cells == [""] and header.delimiter == NO_DELIMITER):
                 continue
             # Some programs end every row, or only the header, with a delimiter.
             width = width or (len(cells) if len(cells) >= named else len(header.names))
+            if len(cells) < width and cut_rows is not None:
+                cut_rows.append(number)
+                continue
             if len(cells) != width or (width > len(header.names) and any(cells[len(header.names) :])):
                 raise InputError(_ragged_row_message(cells, source, number, header, width))
             row_numbers.append(number)
@@ -97,10 +105,10 @@ def _ragged_row_message(cells: list[str], source: str, number: int, header: Head
     """Return the message for a row that has the wrong number of cells."""
     expected = len(header.names) if len(cells) != len(header.names) else width
     fault = f"row {number}: {shown(header.delimiter.join(cells))} has {len(cells)} cell(s) instead of {expected}"
-    if not header.has_value_column:
+    if not (header.has_value_column or header.by_number):
         return f"{source} {UNRECOGNISED}; see {fault}"
     quote = f"quote any cell that holds {header.delimiter!r}, or name every column in the header"
-    return f"{source}, {fault}; {quote if len(cells) > expected else 'fill in or remove the row'}"
+    return f"{source}, {fault}; {quote if len(cells) > expected else 'fill in the row, or set skip_incomplete=true'}"
 
 
 def _skipping_notes(lines: list[str], header: Header, row_numbers: Sequence[int], columns: int) -> Iterator[str]:

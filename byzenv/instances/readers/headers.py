@@ -31,6 +31,8 @@ class Header(NamedTuple):
     first_data_line: int
     # This is true if the row was recognised by the name of the value column.
     has_value_column: bool = False
+    # This is true if the user has named the value column by its number.
+    by_number: bool = False
 
 
 def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
@@ -53,7 +55,22 @@ def find_header(lines: list[str], source: str, value_column: str | None) -> Head
     declared = re.fullmatch(r'"?sep=([^"])"?[,;\t]*', lines[0], re.IGNORECASE)
     delimiters = declared[1] if declared else NO_DELIMITER + _DELIMITERS
     splits = {delimiter: _filled_rows(lines, delimiter) for delimiter in delimiters}
-    return _header_by_value_column(splits, value_column) or _header_by_shape(splits, source)
+    header = _header_by_value_column(splits, value_column)
+    if not is_column_number(value_column) or (header and _names_its_columns(header, int(str(value_column)))):
+        return header or _header_by_shape(splits, source)
+    return _header_by_shape(splits, source, numbered=True)._replace(by_number=True)
+
+
+def is_column_number(name: str | None) -> bool:
+    return name is not None and name.isascii() and name.isdigit()
+
+
+def _names_its_columns(header: Header, wanted: int) -> bool:
+    """Tell whether a row that holds the `wanted` number is a header, such as "day, 1, 2" or "2023, 2024"."""
+    names, labelled = header.names, not is_number(header.names[0])
+    if wanted > len(names):
+        return True
+    return header.line == 0 and (_labels_runs(names[0]) or _count_up(names[labelled:]))
 
 
 def _filled_rows(lines: list[str], delimiter: str) -> Rows:
@@ -93,8 +110,11 @@ def _header_by_value_column(splits: dict[str, Rows], wanted: str | None) -> Head
     return best
 
 
-def _header_by_shape(splits: dict[str, Rows], source: str) -> Header:
-    """Return the row above the first row of numbers as the header, or a header of empty names if there is none."""
+def _header_by_shape(splits: dict[str, Rows], source: str, numbered: bool = False) -> Header:
+    """Return the row above the first row of numbers as the header, or a header of empty names if there is none.
+
+    If the user has `numbered` the columns, a row such as "1,5" is known to be two cells.
+    """
     delimiter = next((d for d in splits if _usual_width(splits[d]) > 1), next(iter(splits)))
     rows = splits[delimiter]
     width = _usual_width(rows)
@@ -113,7 +133,7 @@ def _header_by_shape(splits: dict[str, Rows], source: str) -> Header:
     if _holds_numbered_names(cells, source, line, above):
         return Header(delimiter, cells, line, line + 1)
     if not above:
-        if delimiter == "," and all(is_number(",".join(row)) for _, row in rows) and width == 2:
+        if delimiter == "," and all(is_number(",".join(row)) for _, row in rows) and width == 2 and not numbered:
             raise InputError(f"{source}, row {line + 1}: {','.join(cells)!r} is one number or two; add a header row")
         return Header(delimiter, [""] * len(cells), line, line)
     if len(above) == 1 and all(is_number(delimiter.join(row)) for _, row in rows[first:]):
@@ -131,13 +151,21 @@ def _holds_numbered_names(cells: list[str], source: str, line: int, above: list[
     """Return whether a row such as "run, 1, 2, 3" or pandas' ", 0, 1, 2" names the columns."""
     if sum(map(bool, above)) > 1:
         return False
-    if cells[0] and (is_run_name(cells[0]) or name_key(cells[0]) in ("id", "date")):
+    if _labels_runs(cells[0]):
         return True
     labelled = not is_number(cells[0])
-    numbers = cells[labelled:]
-    if len(numbers) < 2 or not any(numbers == [str(i) for i in range(one, one + len(numbers))] for one in (0, 1)):
+    if not _count_up(cells[labelled:]):
         return False
     if not labelled:
         fix = "start the table with a header row of names, such as 'value' or 'item 1', 'item 2'"
         raise InputError(f"{source}, row {line + 1}: this could be column numbers or data; {fix}")
     return True
+
+
+def _labels_runs(cell: str) -> bool:
+    return bool(cell) and (is_run_name(cell) or name_key(cell) in ("id", "date"))
+
+
+def _count_up(cells: list[str]) -> bool:
+    """Tell whether the cells are 0, 1, 2 and so on, or 1, 2, 3."""
+    return len(cells) > 1 and any(cells == [str(i) for i in range(one, one + len(cells))] for one in (0, 1))

@@ -96,7 +96,8 @@ def parse_layout(text: str, source: str, layout: str | None, titled: bool = Fals
             f"{source} starts as {_leading_count(numbers)} OR-Library problems, but is truncated or damaged"
         )
     cause = f"its {len(numbers):,} numbers fit none of the layouts tried ({layout or ', '.join(LAYOUTS)})"
-    raise InputError(f"{source} is not recognised: {cause}, and it has no header row that would make it a table")
+    fix = "if it is one, name its columns by number, as in value_column=2"
+    raise InputError(f"{source} is not recognised: {cause}, and it has no header row that would make it a table; {fix}")
 
 
 def _read_collection(text: str, source: str, layout: str) -> Iterator[Problem]:

@@ -19,7 +19,7 @@ _CURRENCIES = "$€£¥₹"
 _MARK_NAMES = {".": "point", ",": "comma"}
 _OTHER_MARK = {".": ",", ",": "."}
 _NAME_THE_MARK = "name the decimal mark with decimal=. or decimal=,"
-_MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", "?"}
+_MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", "-", "?"}
 # A column is judged to be numbers or text from its start alone, which keeps wide and long tables quick.
 _SAMPLE_CHARACTERS, _SAMPLE_CELLS = 5000, 100
 
@@ -54,12 +54,26 @@ def cell_text(cell: object) -> str:
     return text + "0" if _AMBIGUOUS.fullmatch(text) else text
 
 
+def is_missing(cell: str) -> bool:
+    """Return whether a cell is empty, has a word such as "NA" in place of its contents, or a spreadsheet's error."""
+    return cell.casefold() in _MISSING or (cell[0] in "#E" and is_error_cell(cell))
+
+
+def first_cells(column: Column) -> list[str]:
+    """Return the column's first cells as text, without the missing ones."""
+    if not isinstance(column.cells, str):
+        return [str(cell) for cell in column.cells[:_SAMPLE_CELLS].tolist() if cell == cell]
+    start = column.cells.lstrip("\n")[: _SAMPLE_CHARACTERS + 1]
+    # The last cell of the sample may have been cut.
+    cells = start.split("\n")[: -1 if len(start) > _SAMPLE_CHARACTERS else None]
+    return [cell for cell in cells[:_SAMPLE_CELLS] if not is_missing(cell)]
+
+
 def numeric_share(column: Column) -> float:
     """Return the share of numbers among the column's first cells, not counting missing ones and errors."""
     if not isinstance(column.cells, str):
         return float(not np.isnan(column.cells).all())
-    start = column.cells.lstrip("\n")[:_SAMPLE_CHARACTERS].split("\n")[:_SAMPLE_CELLS]
-    filled = [cell for cell in start if cell.casefold() not in _MISSING and not is_error_cell(cell)]
+    filled = first_cells(column)
     return sum(map(is_number, filled)) / max(len(filled), 1)
 
 
@@ -77,7 +91,7 @@ def check_amounts(numbers: Floats, place: Callable[[int], str]) -> Floats:
         return numbers + 0.0  # Adding 0 makes a copy, and turns -0.0 into 0.0.
     index, number = int(bad.argmax()), numbers[bad][0]
     if np.isnan(number):
-        raise InputError(f"{place(index)}: the number is missing (NaN); fill it in or remove it")
+        raise InputError(f"{place(index)}: the number is missing (NaN); fill it in, or set skip_incomplete=true")
     fault = "not finite" if np.isinf(number) else "negative" if number < 0 else "above the limit"
     raise InputError(f"{place(index)}: {number:.15g} is {fault}; use a number from 0 to {LARGEST_VALUE:g}")
 
@@ -151,7 +165,7 @@ def _parse_column(table: Table, column: Column, text: str, mark: str) -> Floats:
 def _describe_bad_cell(cell: str, mark: str) -> str:
     """Return why a cell is not a number under this decimal mark, and how to mend it."""
     if cell.casefold() in _MISSING:
-        return f"the number is missing{f' ({shown(cell)})' if cell else ''}; fill it in or remove the row"
+        return f"the number is missing{f' ({shown(cell)})' if cell else ''}; fill it in, or set skip_incomplete=true"
     if cell.casefold().lstrip("+-") in ("inf", "infinity", "∞"):
         return f"{shown(cell)} is not finite; use a number from 0 to {LARGEST_VALUE:g}"
     if is_number(cell):

@@ -12,11 +12,12 @@ from byzenv.base.errors import InputError, whole_number
 from byzenv.base.limits import LARGEST_VALUE, MOST_BUDGET_ROWS, MOST_TABLE_ROWS, check_limit
 from byzenv.files.documents import check_format, fields, parse_json
 from byzenv.files.quoting import shown
-from byzenv.instances.readers.delimited import parse_table
 from byzenv.instances.readers.frames import frame_table, samples_table
-from byzenv.instances.readers.numerals import check_amounts, check_decimal
-from byzenv.instances.readers.samples import read_samples
-from byzenv.instances.readers.sources import looks_like_json, read_source
+from byzenv.instances.readers.items import Items, Wanted, text_table
+from byzenv.instances.readers.json_lines import is_json_lines
+from byzenv.instances.readers.numerals import check_amounts
+from byzenv.instances.readers.samples import read_requests, read_samples
+from byzenv.instances.readers.sources import looks_like_json, read_source, suffix_of
 
 # Probabilities may miss a sum of 1 by this much, since people write a third as 0.333333.
 _PROBABILITY_SLACK = 1e-5
@@ -43,35 +44,47 @@ class ProphetItems:
     groups: tuple[ProphetGroup, ...]
     budget: Floats | None  # (1,) or (d,)
     notes: tuple[str, ...]
+    # If the table is a log of requests, the one group has their values, and the items take their sizes.
+    requests: Items | None = None
 
 
-def read_prophet(source: object, *, value_column: object = None, decimal: object = None, **file: Any) -> ProphetItems:
-    """Read prophet JSON (a path or the same dict), or past samples (a path, DataFrame or array)."""
-    value_name = None if value_column is None else str(value_column)
-    mark = check_decimal(decimal)
-    text, where, sheet_notes = read_source(source, value_name, **file)
+def read_prophet(
+    source: object, *, sized: bool = False, encoding: str | None = None, sheet: object = None, **columns: Any
+) -> ProphetItems:
+    """Read prophet JSON (a path or the same dict), or a table (a path, DataFrame or array).
+
+    A table holds past samples or, if the game is `sized`, perhaps requests. `columns` are the arguments of `Wanted.of`.
+    """
+    wanted = Wanted.of(**columns)
+    text, where, sheet_notes = read_source(source, wanted.value, encoding, sheet)
     if text is not None:
-        if where.lower().endswith(".json") or looks_like_json(text):
-            return _from_document(parse_json(text, where), where, value_name)
-        table = parse_table(text, where, value_name)
+        if (suffix_of(where) == "json" or looks_like_json(text)) and not is_json_lines(text, suffix_of(where)):
+            return _from_document(parse_json(text, where), where, wanted)
+        table = text_table(text, where, wanted)
     elif isinstance(source, Mapping) and _normalised_keys(source) & {"items", "budget", "format", "distribution"}:
-        return _from_document(dict(source), "the prophet instance", value_name)
+        return _from_document(dict(source), "the prophet instance", wanted)
     else:
         table = frame_table(source) or samples_table(source)
-    samples, notes = read_samples(table, value_name, mark)
-    tallies = (np.unique(column, return_counts=True) for column in samples)
-    groups = tuple(ProphetGroup(values, counts / counts.sum(), None, None, 1) for values, counts in tallies)
-    return ProphetItems(groups, None, sheet_notes + notes)
+    if sized and (requests := read_requests(table, wanted)):
+        return ProphetItems((_empirical(requests.values),), None, sheet_notes + requests.notes, requests)
+    samples, notes = read_samples(table, wanted)
+    return ProphetItems(tuple(map(_empirical, samples)), None, sheet_notes + notes)
+
+
+def _empirical(samples: Floats) -> ProphetGroup:
+    values, counts = np.unique(samples, return_counts=True)
+    return ProphetGroup(values, counts / counts.sum(), None, None, 1)
 
 
 def _normalised_keys(mapping: Iterable[object]) -> set[str]:
     return {str(key).strip().casefold() for key in mapping}
 
 
-def _from_document(document: object, where: str, value_column: str | None) -> ProphetItems:
+def _from_document(document: object, where: str, wanted: Wanted) -> ProphetItems:
     """Return the items that a prophet JSON document states, after checking it."""
-    if value_column is not None:
-        raise InputError(f"{where} states distributions and has no columns; leave value_column out")
+    if wanted.value is not None or wanted.sizes is not None:
+        argument = "size_columns" if wanted.value is None else "value_column"
+        raise InputError(f"{where} states distributions and has no columns; leave {argument} out")
     if isinstance(document, dict) and "format" in _normalised_keys(document):
         check_format(document, where, "prophet instance")
     found = fields(document, where, ["items"], ["budget", "format"])
@@ -84,8 +97,8 @@ def _from_document(document: object, where: str, value_column: str | None) -> Pr
         raise InputError(f"{where}, items[{odd}]: give its size the same length as that of items[0], {rows[0]}")
     budget = None if found.get("budget") is None else _read_amounts(found["budget"], f"{where}, budget")
     if budget is not None and (len(budget) not in (1, rows[0]) or not budget.all()):
-        wanted = f"a number above 0, or one for each of the {rows[0]} entries of a size"
-        raise InputError(f"{where}: budget must be {wanted}, not {shown(found['budget'])}")
+        needed = f"a number above 0, or one for each of the {rows[0]} entries of a size"
+        raise InputError(f"{where}: budget must be {needed}, not {shown(found['budget'])}")
     return ProphetItems(groups, budget, ())
 
 

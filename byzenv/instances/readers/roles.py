@@ -7,9 +7,17 @@ from collections.abc import Iterable, Sequence
 from byzenv.base.errors import InputError
 from byzenv.base.limits import MOST_BUDGET_ROWS, check_limit
 from byzenv.files.quoting import listed
-from byzenv.instances.readers.column_names import is_id_name, is_size_name, name_key, resource_key, size_number
+from byzenv.instances.readers.column_names import (
+    is_id_name,
+    is_size_name,
+    may_be_time_name,
+    name_key,
+    resource_key,
+    size_number,
+)
 from byzenv.instances.readers.numerals import numeric_share
 from byzenv.instances.readers.tables import Column, Table
+from byzenv.instances.readers.times import holds_times
 
 # A column counts as numeric from this share of numbers on, so that a few bad cells do not make it text.
 _LEAST_NUMERIC_SHARE = 0.5
@@ -20,6 +28,12 @@ _UNLIKELY_SIZE = re.compile(r"/|\b(?:per|ratio|density|efficiency|capacity|budge
 def is_id_column(column: Column) -> bool:
     # A first column without a name is the index that pandas and R write.
     return is_id_name(column.name) if column.name else column.position == 0
+
+
+def likely_time_column(columns: Sequence[Column]) -> Column | None:
+    """Return the column that seems to say when each row arrived, or None."""
+    named = (column for column in columns if may_be_time_name(column.name))
+    return next(filter(holds_times, columns), None) or next(named, None)
 
 
 def choose_value(table: Table, name: str | None) -> Column:
@@ -44,16 +58,19 @@ def choose_sizes(
     free = [column for column in table.columns if column not in taken]
     by_name = sized and names is None
     named = [table.column_named(name, "size_columns") for name in names or () if sized]
-    sizes = _sizes_by_name(table, free, set(map(resource_key, budgeted))) if by_name else named
+    sizes = sizes_by_name(table, free, budgeted) if by_name else named
     check_limit(table.source, len(sizes), "size columns", MOST_BUDGET_ROWS)
     if len(set(sizes)) < len(sizes):
         raise InputError(f"size_columns names a column twice: {listed(names or ())}; name each once")
 
     rest = [column for column in free if column not in sizes]
     numeric = dict.fromkeys(
-        column for column in rest if not is_id_column(column) and numeric_share(column) >= _LEAST_NUMERIC_SHARE
+        column
+        for column in rest
+        if not (is_id_column(column) or holds_times(column)) and numeric_share(column) >= _LEAST_NUMERIC_SHARE
     )
-    if numeric and by_name:
+    # A user who has picked sizes by number has seen all the columns, and none has a name that suggests another.
+    if numeric and by_name and not (table.numbered and sizes):
         likely = sizes or [
             column for column in numeric if column.name and not _UNLIKELY_SIZE.search(name_key(column.name))
         ]
@@ -66,8 +83,9 @@ def choose_sizes(
     return sizes, notes + table.notes_on_ignored(numeric, "not in size_columns" if sized else "sizes play no part here")
 
 
-def _sizes_by_name(table: Table, free: list[Column], budgeted: set[str]) -> list[Column]:
+def sizes_by_name(table: Table, free: Sequence[Column], budgeted: Iterable[str]) -> list[Column]:
     """Return the columns that are named like sizes or in the budget. Numbered sizes are put in numerical order."""
+    budgeted = set(map(resource_key, budgeted))
     # "size" must hold numbers, but "size class" may be a description.
     named = (column for column in free if is_size_name(column.name) or resource_key(column.name) in budgeted)
     sizes = [column for column in named if size_number(column.name) is not None or numeric_share(column) > 0]

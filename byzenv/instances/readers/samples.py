@@ -1,13 +1,19 @@
-"""Read a table of past samples, which has a row for each past run and a column for each item."""
+"""Read a prophet game's table: past samples, with a row for each run and a column for each item, or else requests."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from byzenv.base.arrays import Floats
 from byzenv.base.errors import InputError
-from byzenv.instances.readers.column_names import is_run_name, is_size_name, name_key
-from byzenv.instances.readers.numerals import numeric_share, read_numbers
-from byzenv.instances.readers.roles import is_id_column
+from byzenv.files.quoting import listed
+from byzenv.instances.readers.column_names import is_run_name, is_size_name, may_be_time_name, name_key
+from byzenv.instances.readers.incomplete import complete_rows
+from byzenv.instances.readers.items import Items, Wanted, table_items
+from byzenv.instances.readers.numerals import first_cells, numeric_share, read_numbers
+from byzenv.instances.readers.roles import is_id_column, sizes_by_name
 from byzenv.instances.readers.tables import Column, Table
+from byzenv.instances.readers.times import holds_times
 from byzenv.instances.readers.totals import check_no_totals
 
 _WEIGHT_NAMES = ("probability", "probabilities", "prob", "p", "count", "frequency")
@@ -15,42 +21,62 @@ _WEIGHT_NAMES = ("probability", "probabilities", "prob", "p", "count", "frequenc
 _LEAST_COUNTING_ROWS = 5
 
 
-def read_samples(table: Table, value_column: str | None, decimal: str | None) -> tuple[list[Floats], tuple[str, ...]]:
+def read_requests(table: Table, wanted: Wanted) -> Items | None:
+    """Return the rows of a log of requests, or None unless the table has sizes beside a column of values."""
+    value, sizes = table.value_column(wanted.value), wanted.sizes
+    if sizes is None:
+        sizes = [
+            one.name for one in sizes_by_name(table, [c for c in table.columns if c is not value], wanted.budgeted)
+        ]
+    if not (sizes and (value or wanted.sizes or wanted.budgeted)):
+        return None
+    items = table_items(table, replace(wanted, sizes=sizes), sized=True)
+    note = (
+        f"{table.source}: read as {len(items.values):,} requests. Each item has the size of a row, in their order, "
+        "and draws its value from one distribution, that of all rows"
+    )
+    return replace(items, notes=(*items.notes, note))
+
+
+def read_samples(table: Table, wanted: Wanted) -> tuple[list[Floats], tuple[str, ...]]:
     """Return the samples of each item in order of arrival, and notes."""
-    value = table.value_column(value_column)
+    value = table.value_column(wanted.value)
     items = [value] if value else _item_columns(table)
     if not items:
         fix = "Give a column of numbers for each item, or name one with value_column"
         raise InputError(f"{table.source} has no column of samples; {table.describe_columns()}. {fix}")
-    chosen = set(items)
-    others = [column for column in table.columns if column not in chosen]
-    if value and value_column is None and (weights := [c for c in others if name_key(c.name) in _WEIGHT_NAMES]):
+    chosen = {column.position for column in items}
+    others = [column for column in table.columns if column.position not in chosen]
+    if value and wanted.value is None and (weights := [c for c in others if name_key(c.name) in _WEIGHT_NAMES]):
         fix = "Give probabilities in a prophet JSON file, or pass value_column to ignore this column"
         raise InputError(f"{table.source}, column {weights[0].title}: rows of past samples are equally likely. {fix}")
-    numbers, number_notes = read_numbers(table, items, decimal)
-    reason = "not the value" if value else "text, id, date or empty"
+    if wanted.skip_incomplete:
+        table = complete_rows(table, items)
+        items = [column for column in table.columns if column.position in chosen]
+    numbers, number_notes = read_numbers(table, items, wanted.decimal)
+    titles, rows = listed(column.title for column in items), len(numbers[0])
+    reading = f"{rows:,} past runs of {len(items):,} items, {titles}; in a log of requests, name the value_column"
+    if len(items) == 1:
+        reading = f"one distribution, of the {rows:,} values in column {titles}; n is the number of items that have it"
     notes = [
         *table.notes,
-        *table.notes_on_ignored(others, reason),
+        *table.notes_on_ignored(others, "not the value" if value else "text, id, time or empty"),
         *number_notes,
         *check_no_totals(table, numbers, items),
+        f"{table.source}: read as {reading}",
     ]
-    first = numbers[0]
-    if not value and len(first) >= _LEAST_COUNTING_ROWS and first[0] in (0, 1) and (np.diff(first) == 1).all():
-        place = f"{table.source}: column {items[0].title}"
-        notes.append(f"{place} counts the rows but was read as an item; name it 'id' to leave it out")
     return numbers, tuple(notes)
 
 
 def _item_columns(table: Table) -> list[Column]:
-    """Return the columns that hold an item's samples, leaving out text, identifiers and the numbers of runs."""
+    """Return the columns that hold an item's samples, leaving out text, identifiers, times and the numbers of runs."""
     has_header = any(column.name for column in table.columns)
     items = [
         column
         for column in table.columns
-        if not (has_header and is_id_column(column)) and not is_run_name(column.name)
-        # One number is enough, and an array has only items: damage must be reported, not dropped.
-        if numeric_share(column) > 0 or (table.delimiter is None and column.name.isdigit())
+        # An array has only items. Elsewhere one number is enough: damage must be reported, not dropped.
+        if (table.delimiter is None and column.name.isdigit())
+        or (numeric_share(column) > 0 and not (has_header and is_id_column(column)) and not _labels_rows(table, column))
     ]
     for column in items:
         if has_header and not column.name:
@@ -59,3 +85,12 @@ def _item_columns(table: Table) -> list[Column]:
             fix = "name the values with value_column, or give sizes in a prophet JSON file"
             raise InputError(f"{table.source}, column {column.title} looks like sizes, not an item's samples; {fix}")
     return items
+
+
+def _labels_rows(table: Table, column: Column) -> bool:
+    """Tell whether a column says which run or when a row is. Only the first of several may do so by counting rows."""
+    if is_run_name(column.name) or may_be_time_name(column.name) or holds_times(column):
+        return True
+    cells = first_cells(column) if column is table.columns[0] and len(table.columns) > 1 else []
+    counts = len(cells) >= _LEAST_COUNTING_ROWS and all(cell.isascii() and cell.isdigit() for cell in cells)
+    return counts and bool((np.diff(np.array(cells, float)) == 1).all())

@@ -4,7 +4,7 @@ import os
 
 from byzenv.base.errors import InputError
 from byzenv.files.quoting import listed, shown
-from byzenv.files.text import OFFICE_SIGNATURES, decode, read_bytes
+from byzenv.files.text import OFFICE_SIGNATURES, decode, read_bytes, unpacked
 from byzenv.instances.readers.column_names import is_value_name, name_key
 from byzenv.instances.readers.delimited import HEADER_SEARCH_LINES
 from byzenv.instances.readers.numerals import cell_text
@@ -18,11 +18,16 @@ def looks_like_json(text: str) -> bool:
     return text[:_JSON_PROBE_CHARACTERS].lstrip().startswith("{")
 
 
+def suffix_of(where: str) -> str:
+    """Return what a file's name says of its contents, in lower case: "mps" for both a.MPS and a.mps.gz."""
+    return os.path.splitext(where.lower().removesuffix(".gz"))[1][1:]
+
+
 def read_source(
     source: object, value_column: str | None, encoding: str | None = None, sheet: object = None
 ) -> tuple[str | None, str, tuple[str, ...]]:
     """Return the text of a source, the name that messages give it, and notes. The text is None for Python data."""
-    data = read_bytes(source) if isinstance(source, str | os.PathLike) else None
+    data = unpacked(read_bytes(source), str(source)) if isinstance(source, str | os.PathLike) else None
     where = "the data" if data is None else str(source)
     if data is None or not data.startswith(OFFICE_SIGNATURES):
         if sheet is not None:

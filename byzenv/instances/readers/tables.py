@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -55,6 +55,16 @@ class Table:
     row_numbers: Sequence[int]
     delimiter: str | None = None
     notes: tuple[str, ...] = ()
+    # These rows were cut short, and are left out because the user asked for that.
+    cut_rows: Sequence[int] = ()
+    # Whether the table has no header, so that its columns are named by their positions from 1.
+    numbered: bool = False
+
+    def with_numbers_as_names(self) -> "Table":
+        """Return the table with its columns named by number, if it has no header."""
+        if any(column.name for column in self.columns):
+            return self
+        return replace(self, columns=[replace(one, name=str(one.position + 1)) for one in self.columns], numbered=True)
 
     def place(self, row: int, column: Column) -> str:
         """Return how messages refer to a cell, as in "a.csv, row 3, column 'value'". `row` counts data rows from 0."""
@@ -87,7 +97,9 @@ class Table:
         names = [column.title for column in self.columns if column.name]
         garbled = self.delimiter is not None and not all(name.isascii() for name in names)
         advice = " (if these look garbled, pass encoding=cp1251 or the like)" if garbled else ""
-        return f"its columns are {listed(names)}{advice}" if names else "it has no header row, so add one"
+        if self.numbered or not names:
+            return f"it has no header row, so add one, or name its columns by number, from 1 to {len(self.columns)}"
+        return f"its columns are {listed(names)}{advice}"
 
     def single_match(self, matches: list[Column]) -> Column | None:
         """Return the one column in `matches`, or None if it is empty. Two columns of one name are refused."""

@@ -24,7 +24,7 @@ class OptionTables(NamedTuple):
     """These tables say what each option of a shaped action stands for."""
 
     counts: Ints
-    # The time at which each step starts, followed by 1.
+    # The time at which each step starts, followed by the last time at which a red may arrive.
     times: Floats
     # The values [steps, rungs], which are multiplied by the cost of the size pattern.
     ladder: Floats

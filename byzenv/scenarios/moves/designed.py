@@ -66,5 +66,6 @@ class DesignedMoves(AnyMoves):
         designer, tiers, steps = self.designer, [], chosen.tolist()
         for count, value, spread, *others in steps:
             pattern = others[0] if designer.patterns > 1 else 0
-            tiers.append(Tier(self.counts[count], designer.values[value], designer.spreads[spread], pattern))
+            worth = designer.scale * designer.values[value]
+            tiers.append(Tier(self.counts[count], worth, designer.spreads[spread], pattern))
         return designer.legal(Design(tuple(tiers), steps[0][-1] if designer.variants > 1 else 0))

@@ -39,10 +39,8 @@ class RedMoves(Moves[Plans]):
     instance: ByzantineInstance
 
     def __init__(self, instance: Instance, timing: Timing) -> None:
-        self.instance, self.slots = (
-            ByzantineInstance.of(instance),
-            time_slots(timing.checkpoints, timing.slots, timing.per_slot),
-        )
+        self.instance = ByzantineInstance.of(instance)
+        self.slots = time_slots(timing.checkpoints, instance.limits.times, timing.slots, timing.per_slot)
         self.times = self.slots.times()
         self.steps = len(self.times)
 
@@ -265,7 +263,7 @@ class ContinuousReds(RedMoves):
     def apply(self, plans: Plans, step: int, actions: Floats) -> None:
         instance, shares = self.instance, (actions + 1) / 2
         _spend_reds(plans, step, self.reds_asked(actions))
-        plans.time[:, step] = shares[:, 1]
+        plans.time[:, step] = np.interp(shares[:, 1], (0, 1), self.slots.window)
         if instance.has(Capability.BUDGET):
             plans.size[:, step] = shares[:, 3:]
             value = box_to_multiple(actions[:, 2]) * instance.reference_prices.sum()

@@ -43,7 +43,8 @@ class ShapedReds(RedMoves):
             self.ladder, sizes = value_ladder(instance, self.times), np.zeros((4, 0))
             costs = np.ones(len(sizes))
         rank = instance.setting.rank * instance.has(Capability.MATROID)
-        self.tables = OptionTables(self.counts, np.append(self.times, 1.0), self.ladder, costs, sizes, rank)
+        times = np.append(self.times, self.slots.window[1])
+        self.tables = OptionTables(self.counts, times, self.ladder, costs, sizes, rank)
         last = (len(sizes),) if rank or instance.has(Capability.BUDGET) else ()
         self.choices = (len(self.counts), self.ladder.shape[1] + 2, len(SLOPES), len(WINDOWS), *last)
 

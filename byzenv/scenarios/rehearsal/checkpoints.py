@@ -15,7 +15,7 @@ from byzenv.games.byzantine.draws import ByzantineDraws
 from byzenv.games.match import Match
 from byzenv.games.randomness import episode_seeds
 from byzenv.scenarios.rehearsal.layouts import Layout, RaiseLayout
-from byzenv.scenarios.rehearsal.moves import CLEARANCE, Move, flat
+from byzenv.scenarios.rehearsal.moves import CLEARANCE, Move, flat, inner_times
 from byzenv.scenarios.rehearsal.rehearsals import Rehearsals, most_rehearsals
 
 # Each trial first looks at so many times. Two changes between neighbours that undo each other are missed in that trial.
@@ -59,11 +59,6 @@ def is_users(match: Match) -> bool:
     return any(hasattr(member, "given") for member in match.rule.members())
 
 
-def inner_times(times: Sequence[float]) -> tuple[float, ...]:
-    """Return the different times that lie strictly between 0 and 1, ascending."""
-    return tuple(sorted({time for time in times if CLEARANCE < time < 1 - CLEARANCE}))
-
-
 class _Trial:
     """A trial slides the last of its moves, which is a single item, through one lane."""
 
@@ -82,7 +77,8 @@ class _Trial:
         self.landmarks = np.unique(np.append(events - 2 * self.resolution, events + CLEARANCE))
 
     def changes(self, rng: np.random.Generator) -> Iterator[float]:
-        grid = [0.0, *((np.arange(GRID) + rng.random()) / GRID).tolist(), 1 - self.resolution]
+        shares = [0.0, *((np.arange(GRID) + rng.random()) / GRID), 1 - self.resolution]
+        grid = np.interp(shares, (0, 1), self.layout.window).tolist()
         for early, late in itertools.pairwise((time, self._fate(time)) for time in sorted(grid)):
             yield from self._between(*early, *late)
 

@@ -17,7 +17,18 @@ from byzenv.games.capabilities import Capability
 from byzenv.games.instance import Instance
 from byzenv.games.schedules import Schedules
 from byzenv.scenarios.moves.ladders import just_above, just_below
-from byzenv.scenarios.rehearsal.moves import CLEARANCE, MOST_BURSTS, TIME, Aim, Move, Timing, flat, shifted, volleys_of
+from byzenv.scenarios.rehearsal.moves import (
+    CLEARANCE,
+    MOST_BURSTS,
+    TIME,
+    Aim,
+    Move,
+    Timing,
+    flat,
+    inner_times,
+    shifted,
+    volleys_of,
+)
 from byzenv.scenarios.rehearsal.probing import Draft
 from byzenv.scenarios.rehearsal.unrolling import unroll_raises, unroll_reds
 
@@ -45,9 +56,15 @@ class Layout(ABC):
     # The most reds that can be placed, or slots that can be raised; and about how many of them fill the budget.
     capacity: int
     filling: int
+    # An attack may take this much of the capacity, which is less than all of it if few items may be raised.
+    allowed: int
 
     def __init__(self, instance: ByzantineInstance | AugmentedInstance, checkpoints: tuple[float, ...]) -> None:
-        self.instance, self.checkpoints = instance, checkpoints
+        self.instance, self.checkpoints, self.window = instance, checkpoints, instance.limits.times
+        if instance.limits.red_times:
+            # Moves can fire at the ends of the reds' window as they do at checkpoints.
+            start, end = self.window
+            self.checkpoints = inner_times([start, *(time for time in checkpoints if start < time < end), end])
         self.dearest_row = int(instance.reference_prices.argmax()) if instance.has(Capability.BUDGET) else 0
 
     def green_level(self, rank: int) -> float:
@@ -70,9 +87,11 @@ class Layout(ABC):
         """Return the ordinary schedule of a draft whose values have been settled."""
 
     def as_granted(self, moves: Sequence[Move]) -> tuple[Move, ...]:
-        """Return the moves without any wish far beyond what there is, which no small change could then affect."""
-        granted = []
+        """Return the moves without any wish far beyond what is allowed, which no small change could then affect."""
+        granted, (first, last) = [], self.window
         for move in moves:
+            if move.start < first or move.end > last:
+                move = move._replace(start=min(max(move.start, first), last), end=min(max(move.end, first), last))
             if (excess := volleys_of(move, self.checkpoints).total / max(self.capacity, 1)) > 1.5:
                 granted.append(shifted(move, "amount", math.log(1.01 / excess)))
             else:
@@ -110,6 +129,7 @@ class RedLayout(Layout):
     def __init__(self, instance: ByzantineInstance, checkpoints: tuple[float, ...], most_reds: int | None) -> None:
         super().__init__(instance, checkpoints)
         self.capacity = instance.reds if most_reds is None else min(most_reds, instance.reds)
+        self.allowed = self.capacity
         self.filling, self.sized = instance.setting.rank, instance.has(Capability.BUDGET)
         self.basis = self.filling if instance.has(Capability.MATROID) else 0
         self.prices = instance.reference_cost(np.eye(instance.setting.d)) if self.sized else np.zeros(0)
@@ -212,6 +232,7 @@ class RaiseLayout(Layout):
         super().__init__(instance, checkpoints)
         n, self.priced = instance.setting.n, priced
         self.capacity = min(n, MOST_SLOTS)
+        self.allowed = -(-instance.most_raised * self.capacity // n)
         self.ends = np.arange(1, self.capacity + 1) * n // self.capacity
         firsts, widths = np.append(0, self.ends[:-1]), np.diff(self.ends, prepend=0)
         self.times, self.sizes = firsts / n, np.add.reduceat(instance.base.sizes, firsts)
@@ -223,8 +244,7 @@ class RaiseLayout(Layout):
 
     def draft(self, moves: Sequence[Move], granted: list[int] | None = None) -> Draft:
         raises, move_of = Raises.empty(1, self.ends), np.full(self.capacity, len(moves))
-        for index, move in enumerate(moves):
-            slots, values = self._raised(move)
+        for index, (move, (slots, values)) in enumerate(zip(moves, self._shared_raises(moves), strict=True)):
             # The engine itself can raise an item to a price that the algorithm tells.
             told = self.priced and move.aim == Aim.OVER
             raises.level[0, slots], raises.cap[0, slots] = (0, values) if told else (values, 0)
@@ -244,6 +264,18 @@ class RaiseLayout(Layout):
     def snapped(self, time: float) -> float:
         """Return the time of the slot that a move of this time raises first."""
         return float(self.times[min(int(self.times.searchsorted(time - 2 * CLEARANCE)), self.capacity - 1)])
+
+    def _shared_raises(self, moves: Sequence[Move]) -> list[tuple[Ints, Floats]]:
+        """Return what each move raises. If that is more than is allowed, the largest moves give way, as reds do."""
+        wishes = [self._raised(move) for move in moves]
+        if self.allowed == self.capacity:
+            return wishes
+        shared, shares = [], _shared_out([len(slots) for slots, _ in wishes], self.allowed)
+        for move, (slots, values), share in zip(moves, wishes, shares, strict=True):
+            # A single volley is cut short, and several are thinned out.
+            kept = np.arange(share) * len(slots) // max(share, 1) if move.end > move.start else np.arange(share)
+            shared.append((slots[kept], values[kept]))
+        return shared
 
     def _raised(self, move: Move) -> tuple[Ints, Floats]:
         """Return the slots that a move raises, and the multiple of the reference price for each."""

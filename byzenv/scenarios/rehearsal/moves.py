@@ -1,6 +1,7 @@
 """Define relative moves, and work out when and how high their reds or raises come."""
 
 import functools
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -35,6 +36,11 @@ Curve = tuple[float, ...]
 def flat(logarithm: float, slope: float = 0.0) -> Curve:
     """Return the curve that runs straight from `logarithm - slope` to `logarithm + slope`."""
     return (float(logarithm), float(slope), *[0.0] * (CURVE_TERMS - 2))
+
+
+def inner_times(times: Sequence[float]) -> tuple[float, ...]:
+    """Return the different times that lie strictly between 0 and 1, ascending."""
+    return tuple(sorted({time for time in times if CLEARANCE < time < 1 - CLEARANCE}))
 
 
 class Timing(IntEnum):

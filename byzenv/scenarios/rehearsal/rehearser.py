@@ -7,6 +7,7 @@ import numpy as np
 
 from byzenv.base.arrays import Floats, Ints
 from byzenv.base.limits import LARGEST_VALUE
+from byzenv.games.adversary_limits import Range
 from byzenv.games.augmented.raises import Raises
 from byzenv.games.byzantine.plans import Plans
 from byzenv.games.capabilities import Capability
@@ -36,9 +37,10 @@ _NO_SLOTS = np.zeros(0, np.int64)
 
 
 @functools.lru_cache(maxsize=256)
-def step_times(checkpoints: tuple[float, ...], steps: int) -> tuple[Floats, Floats]:
-    """Return when each step starts and ends. The first is the instant 0, and the others follow the checkpoints."""
-    edges, spans = np.array([0.0, *checkpoints, 1.0]), steps - 1
+def step_times(checkpoints: tuple[float, ...], window: Range, steps: int) -> tuple[Floats, Floats]:
+    """Return when each step starts and ends. The first is the window's first instant; the others follow checkpoints."""
+    first, last = window
+    edges, spans = np.array([first, *(time for time in checkpoints if first < time < last), last]), steps - 1
     if len(edges) - 1 > spans:
         edges = edges[np.arange(spans + 1) * (len(edges) - 1) // spans]
     cuts, widths = np.ones(len(edges) - 1, np.int64), np.diff(edges)
@@ -46,8 +48,8 @@ def step_times(checkpoints: tuple[float, ...], steps: int) -> tuple[Floats, Floa
         cuts[(widths / cuts).argmax()] += 1
     gaps = np.repeat(np.arange(len(cuts)), cuts)
     inner = (edges[gaps] + widths[gaps] * (np.arange(spans) - (cuts.cumsum() - cuts)[gaps]) / cuts[gaps])[1:]
-    starts = np.concatenate([[0.0, 0.0], inner + CLEARANCE])
-    return starts, np.maximum(np.concatenate([[0.0], inner - CLEARANCE, [1.0]]), starts)
+    starts = np.minimum(np.concatenate([[first, first], inner + CLEARANCE]), last)
+    return starts, np.maximum(np.concatenate([[first], inner - CLEARANCE, [last]]), starts)
 
 
 def _aim(move: StepMove, raising: bool, every: int) -> tuple[float, ...]:
@@ -137,7 +139,7 @@ class Rehearser:
         else:
             self.draft, slots = _blank_plan(layout, aims, len(starts)), _NO_SLOTS
             targets = self.draft.schedule.target[0]  # type: ignore[attr-defined]
-        state[:], state[STEP], state[LEFT] = 0, -1, layout.capacity
+        state[:], state[STEP], state[LEFT] = 0, -1, layout.allowed
         sizes, units, levels = _scales(layout)
         self.steps = Steps(
             moves=_table(instance.capabilities),

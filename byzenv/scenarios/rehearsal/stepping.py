@@ -86,9 +86,9 @@ def _rewind(lanes: Lanes) -> None:
 
 @lean
 def _available(draft: Draft, steps: Steps) -> int:
-    """Return how many reds are left, or how many slots this step has."""
-    step = int(steps.state[STEP])
-    return steps.slots[step + 1] - steps.slots[step] if draft.raising else int(steps.state[LEFT])
+    """Return how many reds are left, or how many of this step's slots may be raised."""
+    step, left = int(steps.state[STEP]), int(steps.state[LEFT])
+    return min(steps.slots[step + 1] - steps.slots[step], left) if draft.raising else left
 
 
 @lean

@@ -17,6 +17,8 @@ POINT_WORK, SCORING_WORK = 0.1, 0.05
 # If doubling would take more steps than this, the number of reds grows fourfold.
 MOST_DOUBLINGS = 5
 MOST_BISECTIONS = 7
+# The breakdown closes in on where half the score is lost, and under limits also on where a tenth is.
+TENTH, HALF = 0.1, 0.5
 Points = dict[int, tuple[Attack, Result]]
 
 
@@ -39,9 +41,9 @@ def breakdown_points(search: PlanSearch, judge: Judge, unattacked: Trial, shrunk
     factor = 2 if most <= 2**MOST_DOUBLINGS else 4
     for reds in itertools.takewhile(lambda reds: reds < most, (factor**power for power in itertools.count())):
         add(reds)
-    tried_again = {0}
-    for _ in range(MOST_BISECTIONS):
-        kept, lost = _halving({reds: result.score for reds, (_, result) in points.items()})
+    tried_again, shares = {0}, (HALF, TENTH) if shrunk.attack.scenario.instance.limits else (HALF,)
+    for share, _ in itertools.product(shares, range(MOST_BISECTIONS)):
+        kept, lost = losing(share, {reds: result.score for reds, (_, result) in points.items()})
         if lost is not None and lost - kept > 1:
             add((kept + lost) // 2)
         elif lost is not None and kept not in tried_again:
@@ -51,14 +53,14 @@ def breakdown_points(search: PlanSearch, judge: Judge, unattacked: Trial, shrunk
     return dict(sorted(points.items()))
 
 
-def _halving(scores: dict[int, float]) -> tuple[int, int | None]:
-    """Return the most reds that leave half of the score, and the fewest that take it, or None if none do."""
-    lost = min((reds for reds, score in scores.items() if score < scores[0] / 2), default=None)
+def losing(share: float, scores: dict[int, float]) -> tuple[int, int | None]:
+    """Return the most reds that take no more than this share of the score, and the fewest that do, or None."""
+    lost = min((reds for reds, score in scores.items() if score < (1 - share) * scores[0]), default=None)
     return max(reds for reds in scores if lost is None or reds < lost), lost
 
 
 def breakdown_sentence(scores: dict[int, float]) -> str:
-    kept, lost = _halving(scores)
+    kept, lost = losing(HALF, scores)
     reds = f"{kept:,} red{'s' * (kept != 1)}"
     if lost is None:
         return f"Under the attacks tried, it keeps half its score with all {reds}."
@@ -66,3 +68,13 @@ def breakdown_sentence(scores: dict[int, float]) -> str:
     if kept == 0:
         return f"A single red takes away over half its score, leaving {scores[lost]:.3g}."
     return f"Under the attacks tried, it keeps half its score up to {reds}; {falls}."
+
+
+def shares_sentence(scores: dict[int, float]) -> str:
+    """Return a sentence that says how many reds take a tenth of the score, and how many take half."""
+    tenth, half = (losing(share, scores)[1] for share in (TENTH, HALF))
+    allowed = f"the {max(scores):,} that were allowed"
+    if tenth is None:
+        return f"Under the attacks tried, it loses less than a tenth of its score, even to all {max(scores):,} reds."
+    rest = f"{allowed} do not take half" if half is None else f"half with {half:,}"
+    return f"It loses a tenth of its score with {tenth:,} such red{'s' * (tenth != 1)}, and {rest}."

@@ -56,6 +56,7 @@ class Ensemble:
 
 _OWN, _EXACT = Stage("your attacks", stages.own_attacks), Stage(EXACT, stages.exact)
 _GENERALIST = Stage(GENERALIST, stages.generalist)
+_BRIEF_SCRIPTS = Stage("scripts", partial(stages.scripts, most_effort=stages.SCRIPT_EFFORT))
 FIRST = Ensemble(
     number=1,
     stages=(Stage("scripts", stages.scripts), _OWN, Stage("searches and ppo", stages.searches_on_moves), _EXACT),
@@ -70,7 +71,7 @@ NEWEST = Ensemble(
     number=2,
     stages=(
         _GENERALIST,
-        Stage("scripts", partial(stages.scripts, most_effort=stages.SCRIPT_EFFORT)),
+        _BRIEF_SCRIPTS,
         _OWN,
         Stage(PLAN_SEARCH, stages.plan_search),
         Stage("second tries", stages.second_tries),
@@ -91,6 +92,10 @@ NEWEST = Ensemble(
     shrinking_scale=lambda effort: explaining_scale(effort) / SHRINKING_DIVISOR,
 )
 ENSEMBLES = (FIRST, NEWEST)
+# These attacks go on to find what copies of a user's own rows can do.
+WITH_COPIES = replace(
+    NEWEST, stages=(_BRIEF_SCRIPTS, Stage(PLAN_SEARCH, stages.plan_search_alone), Stage(REFINED, stages.refine))
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from byzenv.algorithms.guarantees import Guarantee
 from byzenv.attacks.names import RANDOM_SEARCH
-from byzenv.attacks.results import Result, html_view, warned
+from byzenv.attacks.results import Result, html_view, outside_model_text, warned
 from byzenv.base.figures import CAVEAT, NEGLIGIBLE, figure_text
 from byzenv.base.mappings import Arguments, Document
 from byzenv.base.remarks import Code, code_of
@@ -43,6 +43,9 @@ class Audit:
         effort: "quick", "standard" or "thorough".
         arguments: The environment's arguments, as far as JSON can hold them.
         interrupted: Whether Ctrl-C cut the audit short.
+        copies: For your own table with no limit set, what reds can do that are copies of its rows. It has the `worst`
+            result as a dict, its `explanation`, the `reds_for_a_tenth` and `reds_for_half` of the score, which are None
+            if all reds took less, the `breakdown`, and the `replay` arguments from its `folder`. Otherwise it is None.
     """
 
     attacks: list[Result]
@@ -63,6 +66,7 @@ class Audit:
     effort: str
     arguments: Arguments
     interrupted: bool = False
+    copies: Document | None = None
 
     def to_dict(self) -> Document:
         """Return the audit as a dict that can be saved as JSON."""
@@ -77,6 +81,7 @@ class Audit:
             **{key: [result.to_dict() for result in getattr(self, key)] for key in ("attacks", "controls")},
             **{key: (one := getattr(self, key)) and one.to_dict() for key in ("attacked", "designed")},
             "design": self.design,
+            "copies": self.copies,
             "explanation": self.explanation,
             "breakdown": self.breakdown,
             "replay": self.replay,
@@ -108,9 +113,13 @@ class Audit:
         worst = [("attacked", self.attacked), ("with the instance designed", self.designed)]
         scores = [("unattacked", self.unattacked), *((f"{label}, by {one.name}", one) for label, one in worst if one)]
         scores += [(f"control {one.algorithm}, under {one.name}", one) for one in self.controls]
-        return html_view(
-            f"Audit of {self.unattacked.setting_text()}", scores, [self.explanation, CAVEAT], self.warnings
-        )
+        remarks = [self.explanation, *([copies_text(self.copies)] if self.copies else []), CAVEAT]
+        return html_view(f"Audit of {self.unattacked.setting_text()}", scores, remarks, self.warnings)
+
+
+def copies_text(copies: Document) -> str:
+    score = figure_text(copies["worst"]["score"])
+    return f"With reds that are copies of your own rows, the worst is {score}. {copies['explanation']}"
 
 
 def clearly_lower(first: Result, second: Result) -> bool:
@@ -154,5 +163,5 @@ def theorem_warnings(guarantee: Guarantee | None, worst: Result) -> list[str]:
     unmet = guarantee.unmet() if guarantee else []
     warnings = [f"outside the theorem on {worst.instance}: {text}" for text in unmet]
     if not worst.within_model:
-        warnings.append("outside the theorem: the adversary is adaptive, and the paper's is oblivious")
+        warnings.append(f"outside the theorem: {outside_model_text(worst.to_dict())}")
     return warnings

@@ -23,6 +23,7 @@ def write_audit_page(folder: Path, audit: Audit, conclusion: Conclusion, picture
         ranged=len(conclusion.tried) > 1,
         design_command=audit.design and command_line(["byzenv", "evaluate", *audit.design["replay"]]),
         command=command_line(["byzenv", "evaluate", *audit.replay]),
+        copies_command=audit.copies and command_line(["byzenv", "evaluate", *audit.copies["replay"]]),
         pictures=pictures,
     )
 
@@ -42,6 +43,7 @@ def audit_pictures(folder: RunFolder, path: Path, audit: Audit, conclusion: Conc
         "zoom": lambda: zoom_picture(scenario, schedule),
         "course": lambda: course_picture(scenario, schedule),
         "breakdown": lambda: len(audit.breakdown) > 1 and breakdown_picture(audit.breakdown),
+        "copies": lambda: audit.copies and breakdown_picture(audit.copies["breakdown"]),
         "scores": lambda: scores_picture([trial.result for trial in worst.trials]),
     }
 

@@ -10,6 +10,7 @@ from byzenv.attacks.specs import AttackSpec, parse_attack
 from byzenv.base import progress
 from byzenv.base.errors import InputError, one_of, whole_number
 from byzenv.base.mappings import Arguments
+from byzenv.games.adversary_limits import COPIES
 from byzenv.games.catalog import full_id, game_of
 from byzenv.games.designs import DESIGNED
 from byzenv.scenarios.scenario import Scenario, make_scenario, valid_arguments
@@ -33,6 +34,8 @@ class Request:
     seed: int = 0
     ensemble: int = NEWEST.number
     attacks: Sequence[object] = ()
+    # Whether a user's own table is also attacked with copies of its rows.
+    with_copies: bool = True
 
     def chosen_ensemble(self) -> Ensemble:
         return ENSEMBLES[whole_number("ensemble", self.ensemble, 1, len(ENSEMBLES)) - 1]
@@ -67,7 +70,7 @@ def file_stem(name: str) -> str:
 
 def _named_apart(attacks: list[Attack]) -> list[Attack]:
     """Give each attack a name whose file is its own, even where file names ignore case."""
-    taken, named = {*BUILT_IN, REFINED, FEWER_REDS}, list[Attack]()
+    taken, named = {*BUILT_IN, REFINED, FEWER_REDS, COPIES}, list[Attack]()
     for attack in attacks:
         name = re.sub(r"[^\w.-]", "", attack.name)[:LONGEST_NAME].strip(".") or "own"
         while file_stem(name.casefold()) in taken:

@@ -19,7 +19,8 @@ from byzenv.base.cores import available_cores, in_threads, run_together
 from byzenv.base.workers import WORTH_STARTING, in_worker_if_long, workers_for
 from byzenv.scenarios.scenario import Scenario
 from byzenv.studies.audit.advice import decorator_advice
-from byzenv.studies.audit.ensembles import NEWEST, Tried, finalists, run_ensemble
+from byzenv.studies.audit.copies import no_kinder_than, verdict_with_copies, wants_copies
+from byzenv.studies.audit.ensembles import NEWEST, WITH_COPIES, Tried, finalists, run_ensemble
 from byzenv.studies.audit.findings import Audit
 from byzenv.studies.audit.request import Request, runs_for
 from byzenv.studies.audit.saving import save_audit
@@ -73,13 +74,19 @@ def strongest_attack(scenario: Scenario, seed: int, effort: float) -> Attack:
 
 def _conclusion(request: Request, runs: list[Run], folder: RunFolder) -> Conclusion:
     ensemble, judge, at_once = request.chosen_ensemble(), runs[0].judge, runs[0].scenario.jobs_at_once()
-    progress.plan(1 + sum(len(ensemble.stages_for(run.scenario)) for run in runs))
+    copying = wants_copies(request, runs[0].scenario)
+    stages = sum(len(ensemble.stages_for(run.scenario)) for run in runs) + copying * (1 + len(WITH_COPIES.stages))
+    progress.plan(1 + stages)
     if runs[0].scenario.match.templates.in_python or judge.effort >= LONG_EFFORT:
         workers_for(WORTH_STARTING)
     # A design takes longest, so it starts first.
     tried = in_threads(partial(run_ensemble, ensemble), runs[::-1], min(at_once, available_cores()))[::-1]
+    ranked, copies = finalists(ensemble, judge, tried), None
+    if copying:
+        attacking = partial(verdict_with_copies, judge, ranked[0].trial.attack.scenario)
+        copies = folder.optional("the attack with copies", attacking)
+        ranked[0] = no_kinder_than(copies, judge, ranked[0]) if copies else ranked[0]
     with progress.stage("explaining the worst attack"):
-        ranked = finalists(ensemble, judge, tried)
         scenario, effort = ranked[0].trial.attack.scenario, CONTROL_SHARE * ensemble.control_effort(judge.effort)
 
         def verdicts() -> list[Verdict]:
@@ -94,7 +101,7 @@ def _conclusion(request: Request, runs: list[Run], folder: RunFolder) -> Conclus
         names = [name for name in CONTROLS if name != scenario.arguments.get("algorithm")]
         answers: list[Any] = run_together([verdicts, *(partial(control, name) for name in names)], at_once)
     advice = folder.optional("the advice on compiling", partial(decorator_advice, scenario))
-    return Conclusion(tried, answers[0], [*filter(None, answers[1:])], advice)
+    return Conclusion(tried, answers[0], [*filter(None, answers[1:])], advice, copies)
 
 
 def attack_control(scenario: Scenario, control: str, judge: Judge) -> Result:

@@ -34,7 +34,7 @@ def save_audit(folder: RunFolder, audit: Audit, conclusion: Conclusion, judge: J
     # The results come first, and are written again if they have gained warnings by the end.
     folder.optional(f"writing {RESULT}", write_result)
     failures = len(folder.warnings)
-    for verdict in conclusion.verdicts:
+    for verdict in filter(None, (*conclusion.verdicts, conclusion.copies)):
         place, saved = path / conclusion.folder_of(verdict), verdict.shrunk.attack.usual_schedule()
         folder.optional("saving the worst attack", partial(save_replay, place, verdict.scenario, saved))
         for trial in verdict.trials:

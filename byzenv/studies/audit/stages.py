@@ -163,6 +163,10 @@ def _search(run: Run, watch: plans.Watch) -> None:
     run.attempt(run.search.attack)
 
 
+def plan_search_alone(run: Run) -> None:
+    _search(run, run.watch)
+
+
 def plan_search(run: Run) -> None:
     """Run the plan search, and beside it a first, short try of each attack on the moves."""
     tries = (partial(_try, run, name, _first_share(run, name)) for name in reversed(ON_MOVES))

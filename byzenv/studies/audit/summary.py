@@ -7,9 +7,10 @@ from byzenv.attacks.results import Result
 from byzenv.attacks.saving.records import recorded_arguments
 from byzenv.base.figures import NEGLIGIBLE
 from byzenv.base.mappings import Document
+from byzenv.games.adversary_limits import COPIES
 from byzenv.games.designs import DESIGNED
 from byzenv.studies.audit import findings
-from byzenv.studies.audit.breakdown import breakdown_sentence
+from byzenv.studies.audit.breakdown import HALF, TENTH, breakdown_sentence, losing, shares_sentence
 from byzenv.studies.audit.ensembles import Tried
 from byzenv.studies.audit.request import Request
 from byzenv.studies.audit.trials import Trial
@@ -26,6 +27,8 @@ class Conclusion:
     verdicts: list[Verdict]
     controls: list[Result]
     advice: str | None
+    # This is the verdict with copies of the user's own rows.
+    copies: Verdict | None = None
     interrupted: bool = False
 
     def verdict_on(self, designed: bool) -> Verdict | None:
@@ -33,6 +36,8 @@ class Conclusion:
 
     def folder_of(self, verdict: Verdict) -> str:
         """Return where a verdict's files lie in the audit's folder."""
+        if verdict is self.copies:
+            return COPIES
         return "." if verdict is self.verdicts[0] else DESIGNED if verdict.scenario.designed else "default"
 
     def trials(self) -> list[tuple[Trial, ...]]:
@@ -54,6 +59,18 @@ def summarize(request: Request, conclusion: Conclusion, folder: RunFolder) -> fi
         place = conclusion.folder_of(one)
         return {"description": one.scenario.designed.sentence(), "folder": place, "replay": replay(one)}
 
+    def copies(one: Verdict) -> Document:
+        scores = _scores_by_reds(one)
+        return {
+            "worst": one.worst.result.to_dict(),
+            "explanation": folder.optional("describing the copies", lambda: _explanation(one)) or "",
+            "reds_for_a_tenth": losing(TENTH, scores)[1],
+            "reds_for_half": losing(HALF, scores)[1],
+            "breakdown": _breakdown(one),
+            "folder": conclusion.folder_of(one),
+            "replay": replay(one),
+        }
+
     return findings.Audit(
         attacks=[trial.result for trials in conclusion.trials() for trial in trials],
         worst=verdict.worst.result,
@@ -67,16 +84,23 @@ def summarize(request: Request, conclusion: Conclusion, folder: RunFolder) -> fi
         claim=guarantee.claim if guarantee else None,
         conditions=list(guarantee.conditions) if guarantee else [],
         warnings=_warnings(conclusion),
-        breakdown=[
-            {"reds": reds, "score": result.score, "low": result.low, "high": result.high}
-            for reds, result in verdict.breakdown.items()
-        ],
+        breakdown=_breakdown(verdict),
         replay=replay(verdict),
         ensemble=request.chosen_ensemble().number,
         effort=request.effort,
         arguments=recorded_arguments(scenario),
         interrupted=conclusion.interrupted,
+        copies=copies(conclusion.copies) if conclusion.copies else None,
     )
+
+
+def _breakdown(verdict: Verdict) -> list[Document]:
+    points = verdict.breakdown.items()
+    return [{"reds": reds, "score": result.score, "low": result.low, "high": result.high} for reds, result in points]
+
+
+def _scores_by_reds(verdict: Verdict) -> dict[int, float]:
+    return {0: verdict.unattacked.result.score} | {reds: result.score for reds, result in verdict.breakdown.items()}
 
 
 def _explanation(verdict: Verdict) -> str:
@@ -90,7 +114,8 @@ def _explanation(verdict: Verdict) -> str:
     if verdict.worst.attack.policy:
         sentences.append("It is a fixed stand-in for an attack that reacts to what it sees.")
     if len(verdict.breakdown) > 1 and before > 0:
-        sentences.append(breakdown_sentence({reds: result.score for reds, result in verdict.breakdown.items()}))
+        sentence = shares_sentence if verdict.scenario.instance.limits else breakdown_sentence
+        sentences.append(sentence(_scores_by_reds(verdict)))
     return " ".join(sentences)
 
 

@@ -17,7 +17,7 @@ PLAY_OFF_WORK, HEADLINE_WORK = 0.1, 0.45
 # An attack that reacts has no exact plan to save, so it must be this much stronger to be preferred.
 REACTING_MARGIN = 1.03
 # Each play-off of an audit has episodes of its own.
-WITHIN_A_SIDE, AFTER_SHRINKING, WITH_FEWER_REDS, BETWEEN_DESIGNS, BETWEEN_SIDES = range(5)
+WITHIN_A_SIDE, AFTER_SHRINKING, WITH_FEWER_REDS, BETWEEN_DESIGNS, BETWEEN_SIDES, AGAINST_COPIES = range(6)
 
 
 @dataclass(frozen=True)

@@ -131,6 +131,7 @@ class Hardening:
             task.effort,
             seed=task.seed,
             attacks=[one.attack for one in known],
+            with_copies=False,
         )
 
         def audit() -> Document:
@@ -201,4 +202,4 @@ class Hardening:
 
 
 def _frozen(result: Document) -> Document:
-    return result | {key: tuple(result[key]) for key in ("warnings", "notes")}
+    return result | {key: tuple(value) for key, value in result.items() if isinstance(value, list)}

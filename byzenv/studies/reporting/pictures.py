@@ -33,7 +33,7 @@ def design_picture(designed: Designed) -> Figure:
     designer, design = designed
     tiers = designer.laid_out(design)
     figure, axes = new_figure(8, 2.6 + 0.22 * len(tiers))
-    ranges, reds = np.array([*map(designer.value_range, tiers)]), designer.n - sum(tier.items for tier in tiers)
+    ranges, reds = np.array([*map(designer.end_values, tiers)]), designer.n - sum(tier.items for tier in tiers)
     counts = [tier.items for tier in tiers] + [reds] * (reds > 0)
     edges = np.cumsum([0, *(0.04 + np.array(counts) / designer.n)])
     bottom, top = ranges[ranges > 0].min() / 30, 3 * ranges.max()

@@ -75,6 +75,8 @@ class Problem:
     # The whole search has so many nominal seconds.
     work: float
     checkpoints: tuple[float, ...]
+    # Whether every episode of an attack is the same, so that a few are as good as many.
+    repeats: bool
     most_reds: int | None = None
     # If this is set, only the design is searched for. It makes the attack on each, in `attacking_cost` nominal seconds.
     attacking: Callable[[Scenario], Attack] | None = None

@@ -28,7 +28,8 @@ class Panel:
     """A panel has about `size` episodes. An entry plays only as many of them as its comparisons need."""
 
     def __init__(self, bench: Bench, sequence: np.random.SeedSequence, size: float, first_heat: float) -> None:
-        self.bench, self.settings, self.size = bench, bench.settings, int(np.clip(size, FEWEST_EPISODES, MOST_EPISODES))
+        most = FEWEST_EPISODES if bench.problem.repeats else MOST_EPISODES
+        self.bench, self.settings, self.size = bench, bench.settings, int(np.clip(size, FEWEST_EPISODES, most))
         self.seeds = episode_seeds(sequence, 0, self.size)
         self.times = even_times(np.random.default_rng(sequence).random(2), self.size)
         # Each heat covers all earlier ones. The last is the whole panel, and is not much like the one before.

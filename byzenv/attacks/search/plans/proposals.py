@@ -3,8 +3,12 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from byzenv.attacks.search.plans.chance import Chance
 from byzenv.attacks.search.plans.settings import Settings
+from byzenv.base.arrays import Floats
+from byzenv.games.byzantine.instance import ByzantineInstance
 from byzenv.games.capabilities import Capability
 from byzenv.scenarios.rehearsal.layouts import Layout
 from byzenv.scenarios.rehearsal.moves import (
@@ -25,6 +29,8 @@ MOST_VOLLEYS = 256
 LADDER_LENGTH = 16
 # A plain ramp ends at one of these levels, after this rise: near the reference price, or else below the greens.
 SIZED_RAMPS, UNSIZED_RAMPS = ((0.4, 3.0), (-0.5, 6.0)), ((0.0, 3.0), (-1.0, 12.0))
+# Where reds are copies, plain moves take the sizes of the least dense green and of the densest.
+PLAIN_COPIES = (0, 1)
 # Random moves take these from their ranges: the length of a span; how far a level lies below 0, around it, or above the
 # best green; the rise or slope of a gentle ramp and of a steep one; and a size that is partial or tiny.
 SPAN_LENGTHS = (0.03, 1.0)
@@ -53,12 +59,21 @@ def plain_moves(layout: Layout, aimed: bool) -> list[Move]:
 
 def _plain_shapes(layout: Layout) -> Iterator[tuple[tuple[float, ...], bool]]:
     """Yield the `rows` and `spreads` of plain moves."""
-    d = layout.instance.setting.d
+    d, copies = layout.instance.setting.d, copied_sizes(layout)
+    if len(copies):
+        yield from dict.fromkeys((tuple(copies[round(place * (len(copies) - 1))]), False) for place in PLAIN_COPIES)
     if d > 1 and layout.instance.has(Capability.REDS):
         yield one_row(layout.dearest_row, d), False
     yield (1.0,) * d, False
     if layout.instance.has(Capability.MATROID):
         yield (), True
+
+
+def copied_sizes(layout: Layout) -> Floats:
+    """Return the sizes that reds must copy, from the least dense green's to the densest's, or none."""
+    if not (layout.instance.limits.copies and layout.instance.has(Capability.BUDGET)):
+        return np.zeros(0)
+    return ByzantineInstance.of(layout.instance).sizes_by_density
 
 
 def one_row(row: int, d: int) -> tuple[float, ...]:
@@ -114,13 +129,13 @@ class Proposals:
             case "opening":
                 timing, (start, end) = Timing.EVENLY, (0.0, 0.0)
             case "once":
-                timing, (start, end) = Timing.EVENLY, [chance.random()] * 2
+                timing, (start, end) = Timing.EVENLY, [chance.uniform(*self.layout.window)] * 2
             case "checkpoint":
                 timing, (start, end) = side, [chance.choice(marks)] * 2
             case "checkpoints":
                 timing, (start, end) = side, self._span(marks[0], marks[-1])
             case _:
-                timing, (start, end) = Timing.EVENLY, self._span(0.0, 1.0)
+                timing, (start, end) = Timing.EVENLY, self._span(*self.layout.window)
         most = min(self.layout.capacity, MOST_VOLLEYS)
         volleys = chance.choice([most, round(chance.scale(2, most))]) if end > start else 1
         return move._replace(timing=timing, start=start, end=end, volleys=volleys if timing == Timing.EVENLY else 1)
@@ -181,6 +196,10 @@ class Proposals:
         every = (1.0,) * setting.d
         if not self.has(Capability.BUDGET):
             return move._replace(rows=every)
+        if len(copies := copied_sizes(self.layout)) and chance.random() < self.settings.copy_share:
+            # Greens at either end of the densities do most harm, so those are drawn most often.
+            place = int(chance.scale(1, len(copies) + 1)) - 1
+            return move._replace(rows=tuple(copies[chance.choice([place, -1 - place])]), size=1.0, shrinks=False)
         one = one_row(chance.choice([self.layout.dearest_row, chance.randrange(setting.d)]), setting.d)
         rows = chance.choice([one, one, every, every, tuple(own or chance.choice([0, chance.random()]) for own in one)])
         if self.has(Capability.RAISES):

@@ -21,7 +21,8 @@ from byzenv.base.workers import in_worker, workers_for
 from byzenv.games.randomness import Stream, stream
 from byzenv.games.schedules import Schedules
 from byzenv.games.tiers import Design
-from byzenv.scenarios.rehearsal.checkpoints import find_checkpoints, inner_times, is_users
+from byzenv.scenarios.rehearsal.checkpoints import find_checkpoints, is_users
+from byzenv.scenarios.rehearsal.moves import inner_times
 from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 
 PLAN_SEARCH = "plan-search"
@@ -114,7 +115,8 @@ def _fresh_start(problem: Problem) -> Start:
 def _problem(
     scenario: Scenario, seed: int, sequence: np.random.SeedSequence, budget: Budget, settings: Settings
 ) -> Problem:
-    return Problem(scenario, settings, seed, sequence, budget.seconds, inner_times(scenario.match.rule.checkpoints()))
+    checkpoints = inner_times(scenario.match.rule.checkpoints())
+    return Problem(scenario, settings, seed, sequence, budget.seconds, checkpoints, scenario.repeats)
 
 
 def _rounds(problem: Problem, starts: int) -> int:

@@ -151,6 +151,8 @@ class Settings(NamedTuple):
     rehearsals: Mapping[int, float] = {1: 2, 2: 4, 4: 3, 8: 2, 32: 1, 128: 0.5}
     levels: Weights = {"decoy": 2, "lower": 2.5, "green": 2, "near": 2, "worthless": 1, "high": 4}
     sizes: Weights = {"full": 6, "part": 3, "tiny": 1}
+    # Where reds must be copies, this share of the moves start from the size of some green.
+    copy_share: float = 0.6
 
     # ---- The optimiser
     # It gets this share of an island's work in packing, where scores are smooth, and half of it where value is scored.

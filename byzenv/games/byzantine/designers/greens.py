@@ -1,5 +1,6 @@
 """Design instances as tiers of greens. Every item that is not green is the adversary's."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -38,13 +39,15 @@ class GreensDesigner(Designer):
             tier = bounded(tier._replace(items=max(1, tier.items // bundle) * bundle * (tier.items > 0)), room)
             bundles = tier.items // bundle
             if bundles and tier.value and len(tiers) < MOST_TIERS:
-                tiers.append(tier._replace(items=bundles * bundle, spread=tier.spread if bundles > 1 else 1.0))
+                value, least = self.in_range(tier.value), self.in_range(0.0)
+                spread = min(tier.spread, value / least if least else math.inf) if bundles > 1 else 1.0
+                tiers.append(Tier(bundles * bundle, value, spread, tier.pattern))
                 room -= bundles * bundle
         if self.room - room < 2:
-            tiers = [Tier(2, tiers[0].value if tiers else 1.0)]
+            tiers = [Tier(2, tiers[0].value if tiers else self.in_range(self.scale))]
         return design._replace(tiers=tuple(sorted(tiers, key=lambda tier: -tier.value)))
 
-    def corners(self) -> list[Design]:
+    def _corners(self) -> list[Design]:
         n, tops = self.n, dict.fromkeys((self.picks + 1, 2))
         belows = [(), (Tier(n // 2, JUNK, 1000),), (Tier(n // 8, 1 / 16, 1000),), (Tier(9 * n // 10, JUNK),)]
         designs = [Design((Tier(top, 1.0), *below)) for below in belows for top in tops]
@@ -58,11 +61,12 @@ class GreensDesigner(Designer):
 
     def laid_out(self, design: Design) -> list[Tier]:
         missing = self.n - self.most_reds - sum(tier.items for tier in design.tiers)
-        return [*design.tiers, *[Tier(missing, 0.0)] * (missing > 0)]
+        return [*design.tiers, *[Tier(missing, self.in_range(0.0))] * (missing > 0)]
 
     def bundle_values(self, tier: Tier) -> Floats:
         """Return the value of one green in each of the tier's bundles. The values fall geometrically."""
-        return tier.value * tier.spread ** -np.linspace(0, 1, tier.items // self.bundle(tier))
+        values = tier.value * tier.spread ** -np.linspace(0, 1, tier.items // self.bundle(tier))
+        return np.maximum(values, self.in_range(0.0))
 
     def green_values(self, tiers: list[Tier]) -> Floats:
         return np.concatenate([np.repeat(self.bundle_values(tier), self.bundle(tier)) for tier in tiers])
@@ -71,11 +75,11 @@ class GreensDesigner(Designer):
         values = self.green_values(self.laid_out(design))
         return self._pose(Greens(values, np.zeros((len(values), 0))), self.n - len(values))
 
-    def value_range(self, tier: Tier) -> tuple[float, float]:
+    def end_values(self, tier: Tier) -> tuple[float, float]:
         return tier.value, tier.value / tier.spread
 
     def tier_words(self, design: Design, tier: Tier) -> str:
-        worth = span(self.value_range(tier), ".4g")
+        worth = span(self.end_values(tier), ".4g")
         return f"{tier.items:,} green{'s' * (tier.items > 1)} worth {worth}"
 
     def describe(self, design: Design) -> str:

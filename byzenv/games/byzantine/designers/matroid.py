@@ -32,9 +32,9 @@ class MatroidDesigner(GreensDesigner):
         self.capacities = list(dict.fromkeys(by_kind.get(kind, parts)))
         self.variants = len(self.capacities)
 
-    def corners(self) -> list[Design]:
+    def _corners(self) -> list[Design]:
         """Return the plainest design on every matroid, and the other designs spread over the matroids."""
-        designs = super().corners()
+        designs = super()._corners()
         plainest = [designs[0]._replace(variant=variant) for variant in range(1, self.variants)]
         turns = [design._replace(variant=index // 4 % self.variants) for index, design in enumerate(designs)]
         # In the first part or on the first edge, the greens are all parallel if that holds only one.

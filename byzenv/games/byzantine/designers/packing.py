@@ -42,7 +42,7 @@ class PackingDesigner(GreensDesigner):
     def bundle(self, tier: Tier) -> int:
         return SIZE_PATTERNS[tier.pattern].bundle
 
-    def corners(self) -> list[Design]:
+    def _corners(self) -> list[Design]:
         n, picks = self.n, self.picks
         many = min(4 * picks, n // 2)
         layouts = [
