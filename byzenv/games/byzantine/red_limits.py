@@ -6,6 +6,7 @@ the least dense. So a higher value never gives a cheaper copy, and a search for 
 limits. An allowed red always stays as it is.
 """
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -97,7 +98,8 @@ def allowed_red(limits: RedLimits, time: float, value: float, size: Floats) -> t
     return time, copy[1], copy[2:]
 
 
-@jit
+# A lean helper returns its array without counting the reference, so its caller must not count either.
+@functools.partial(jit, allocates=False)
 def make_allowed(limits: RedLimits, times: Floats, values: Floats, sizes: Floats) -> None:
     """Replace each of these reds, in place, by the one that would arrive."""
     for red in range(len(times)):

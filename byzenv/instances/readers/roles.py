@@ -79,7 +79,7 @@ def choose_sizes(
             f"{table.source}, column {listed(column.title for column in numeric)}: numbers that may or may not be "
             f"sizes. Name just the columns that use up a budget, such as size_columns={example} (empty means none)"
         )
-    notes = table.notes_on_ignored([column for column in rest if column not in numeric], "text or id")
+    notes = table.notes_on_ignored([column for column in rest if column not in numeric], "text, id or time")
     return sizes, notes + table.notes_on_ignored(numeric, "not in size_columns" if sized else "sizes play no part here")
 
 

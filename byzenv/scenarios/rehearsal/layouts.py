@@ -144,7 +144,7 @@ class RedLayout(Layout):
 
     def regranted(self, moves: Sequence[Move], draft: Draft) -> list[int] | None:
         wanted = [volleys_of(move, self.checkpoints).total for move in moves]
-        granted, spare = _shared_out(wanted, self.capacity), self.capacity - int(draft.amounts.sum())
+        granted, spare = shared_out(wanted, self.capacity), self.capacity - int(draft.amounts.sum())
         if spare <= LEAST_SPARE_SHARE * self.capacity or granted == wanted:
             return None
         used = np.bincount(draft.move_of, draft.amounts)
@@ -152,14 +152,14 @@ class RedLayout(Layout):
             (wish - got) * (used[index] == got) for index, (wish, got) in enumerate(zip(wanted, granted, strict=True))
         ]
         return (
-            [int(got + more) for got, more in zip(granted, _shared_out(missing, spare), strict=True)]
+            [int(got + more) for got, more in zip(granted, shared_out(missing, spare), strict=True)]
             if any(missing)
             else None
         )
 
     def draft(self, moves: Sequence[Move], granted: list[int] | None = None) -> Draft:
         wishes = [volleys_of(move, self.checkpoints) for move in moves]
-        totals, facts, end = granted or _shared_out([wish.total for wish in wishes], self.capacity), [], 0
+        totals, facts, end = granted or shared_out([wish.total for wish in wishes], self.capacity), [], 0
         for index, (move, total) in enumerate(zip(moves, totals, strict=True)):
             if move.timing == Timing.EVENLY and 1 < total < move.volleys:
                 # A comb that is short of reds spreads them evenly, and leaves no holes.
@@ -213,7 +213,7 @@ class RedLayout(Layout):
         return tuple(moves)
 
 
-def _shared_out(wanted: list[int], capacity: int) -> list[int]:
+def shared_out(wanted: list[int], capacity: int) -> list[int]:
     """Return what each gets if the smaller wishes are met first, and the others share the rest equally."""
     given = list(wanted)
     if sum(wanted) > capacity:
@@ -270,7 +270,7 @@ class RaiseLayout(Layout):
         wishes = [self._raised(move) for move in moves]
         if self.allowed == self.capacity:
             return wishes
-        shared, shares = [], _shared_out([len(slots) for slots, _ in wishes], self.allowed)
+        shared, shares = [], shared_out([len(slots) for slots, _ in wishes], self.allowed)
         for move, (slots, values), share in zip(moves, wishes, shares, strict=True):
             # A single volley is cut short, and several are thinned out.
             kept = np.arange(share) * len(slots) // max(share, 1) if move.end > move.start else np.arange(share)

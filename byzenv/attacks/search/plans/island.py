@@ -26,6 +26,8 @@ FIRST_HEAT_SCORES, FIRST_HEAT_EPISODES = 4, 8
 SETTLING_SHARE, SETTLING_EPISODES = 0.05, 4000
 # The rehearsals of a waiting candidate may take this share of a turn.
 WAITING_SHARE = 1 / 8
+# Those of an earlier search's best may take this share of the whole search.
+KNOWN_SHARE = 1 / 4
 # The agenda has a list for each promising kind, and this one for the champion's neighbours.
 NEIGHBOURS = (-1,)
 
@@ -36,6 +38,8 @@ class Island:
 
     champion: Entry
     elites: dict[tuple[int, ...], Entry] = field(default_factory=dict)
+    # An earlier search ended on this, so its rehearsals may take as long as they did there.
+    known: Sequence[Candidate] = ()
     # The last of these is tried next, before anything else.
     waiting: list[Candidate] = field(default_factory=list)
     agenda: dict[tuple[int, ...], list[Candidate]] = field(default_factory=dict)
@@ -57,7 +61,7 @@ class Island:
         calm = bench.entry(Candidate(design))
         assert calm
         plain = [Candidate(design, (move,)) for move in bench.arena(design).plain_moves] * bench.settings.agenda
-        return cls(calm, waiting=[*starts, *plain][::-1])
+        return cls(calm, waiting=[*starts, *plain][::-1], known=starts[:1])
 
     @property
     def score(self) -> float:
@@ -109,6 +113,10 @@ class Turn:
     def play(self, others: Sequence[Candidate]) -> None:
         """Improve the island. Its children may borrow moves from the `others`."""
         bench, island = self.bench, self.island
+        for candidate in island.known:
+            if entry := bench.entry(candidate, KNOWN_SHARE * bench.problem.work):
+                self._enter(entry)
+        island.known = ()
         for elite in island.ranked_elites()[:REMATCHES]:
             self._enter(elite)
         if self.settings.agenda and not island.agenda.get(NEIGHBOURS) and island.champion.candidate.moves:

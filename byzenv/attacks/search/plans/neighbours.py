@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from byzenv.attacks.search.plans.candidates import Bench, Candidate
 from byzenv.attacks.search.plans.chance import Chance
 from byzenv.attacks.search.plans.designs import neighbouring_designs
+from byzenv.attacks.search.plans.ladders import other_ladders
 from byzenv.attacks.search.plans.proposals import one_row
 from byzenv.games.capabilities import Capability
 from byzenv.scenarios.rehearsal.layouts import Layout
@@ -37,7 +38,10 @@ def additions(bench: Bench, candidate: Candidate, chance: Chance) -> list[Candid
 
 
 def neighbours(bench: Bench, candidate: Candidate, chance: Chance) -> list[Candidate]:
-    """Return the candidate with each of the smallest changes to a move or to its design, in a random order."""
+    """Return the candidate with each of the smallest changes to a move or to its design, in a random order.
+
+    Changes to its ladders come last, and so are tried first.
+    """
     layout, aimed, designer = bench.arena(candidate.design).layout, bench.settings.aimed, bench.problem.designer
     found = [
         candidate.with_move(index, other)
@@ -54,7 +58,8 @@ def neighbours(bench: Bench, candidate: Candidate, chance: Chance) -> list[Candi
             for design in neighbouring_designs(designer, candidate.design)
             for moves in versions
         ]
-    return chance.shuffled(found)
+    ladders = other_ladders(candidate, layout) if layout.instance.has(Capability.VALUES) else ()
+    return chance.shuffled(found) + chance.shuffled([*ladders])
 
 
 def _neighbouring_moves(move: Move, layout: Layout, chance: Chance) -> Iterator[Move]:

@@ -143,11 +143,11 @@ def _search(problem: Problem, starts: list[Start], begin: float, watch: Watch | 
     work = choice and (1 - settings.play_off_share) * problem.work / rounds / len(starts)
     # A user's attack may not be fit for other processes. Otherwise they are the better way, since much here is Python.
     anywhere = in_worker if not problem.attacking and workers_for(problem.work) else lambda job: job()
-    champions, warnings, probed = list[Entry](), list[str](), begin > 0
+    champions, warnings, probes = list[Entry](), list[str](), () if begin else settings.probing_shares
     for done in np.linspace(begin, 1, rounds, endpoint=False).tolist():
-        if champions and not probed and done >= settings.founding_share:
+        if champions and probes and done >= probes[0]:
             best = min(champions, key=lambda champion: champion.estimate)
-            problem, probed = _with_probed_checkpoints(problem, best.candidate, best.schedule), True
+            problem, probes = _with_probed_checkpoints(problem, best.candidate, best.schedule), probes[1:]
         if champions and done >= settings.apart_share - 1e-9:
             warnings = warnings or [_disagreement(problem, champions[: len(starts)]) if not begin else ""]
             starts = pooled(starts)

@@ -43,7 +43,7 @@ class Settings(NamedTuple):
     most_python_growth: float = 7.0
     # Its designs gain less from a long search, which cannot tell rare wins apart, so their work grows only this much.
     most_python_design_growth: float = 1.5
-    # These shares go to each of the two searches for checkpoints, and to the final play-off among so many champions.
+    # These shares go to each search for checkpoints, and to the final play-off among so many champions.
     checkpoint_share: float = 0.03
     play_off_share: float = 0.04
     finalists: int = 5
@@ -58,8 +58,10 @@ class Settings(NamedTuple):
     # The starts stay apart for this share of the search. If their scores then differ by over this share, it warns.
     apart_share: float = 0.7
     disagreement: float = 0.1
-    # New islands are founded in this first share of the search. By then it has an attack to probe checkpoints under.
+    # New islands are founded in this first share of the search.
     founding_share: float = 0.25
+    # Some checkpoints show only under a good attack, so it probes for them again after these shares of the search.
+    probing_shares: tuple[float, ...] = (0.25, 0.55)
     # The island of rank r gets work in proportion to r to the minus this power, which grows from first to last round.
     rank_powers: Range = (0.3, 2.0)
     # The island with the fewest greens gets this share besides: it has the most reds, and the longest way to go.
