@@ -36,6 +36,20 @@ def test_the_readme_example(tmp_path, monkeypatch, capsys):
     assert "The attack places" in capsys.readouterr().out
 
 
+@pytest.mark.usefixtures("brief_effort", "cli")
+def test_the_tutorial_on_real_traffic():
+    defined = {}
+    exec("\n".join(blocks("docs/real-traffic.md", "python")), defined)
+    assert 0 < defined["audit"].copies["reds_for_a_tenth"] < 40
+    assert defined["hardened"].worst.red_items == "copies"
+
+
+@pytest.mark.long
+def test_a_stock_learner_that_rehearses_carries_over_to_another_algorithm(capsys):
+    exec(blocks("docs/learning.md", "python")[0], {})
+    assert "PPO against dynkin" in capsys.readouterr().out
+
+
 def test_the_attack_by_hand():
     defined = {}
     exec(blocks("docs/attacks.md", "python")[0], defined)

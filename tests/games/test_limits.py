@@ -297,7 +297,9 @@ def test_the_exact_raises_are_the_best_within_the_limits(limits):
         )
         return np.mean([next((value for value in one if value >= 1), 0) for one in seen])
 
-    choices = (some for count in range(limits.get("most_raised", 4) + 1) for some in itertools.combinations(range(4), count))
+    choices = (
+        some for count in range(limits.get("most_raised", 4) + 1) for some in itertools.combinations(range(4), count)
+    )
     best = min(map(mean_pick, choices))
     exact = byzenv.evaluate(PROPHET, attack="exact", **game, **limits)
     assert exact.score * exact.benchmark_value == pytest.approx(best)

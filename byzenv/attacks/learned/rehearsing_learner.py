@@ -36,7 +36,7 @@ HIGHEST_SHARE, GIFT_WEIGHT = 1.1, 0.03
 
 
 class _Networks(torch.nn.Module):
-    """This is `move_scores` in torch,. Rewards are compared within groups, so there is no critic."""
+    """This is `move_scores` in torch. Rewards are compared within groups, so there is no critic."""
 
     latent_dim_pi, latent_dim_vf = MOVE_COUNT, 1
 
