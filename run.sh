@@ -6,7 +6,8 @@ cd "$(dirname "$0")"
 # Training needs only the package's own dependencies. Tests and linters need everything that is pinned.
 case "${1:-}" in
   train) command=(train.py) needs=run ;;
-  test) command=(-m pytest -n 2 --dist worksteal) needs=dev ;;
+  # Most of the tests' time is compiling, and less optimising saves a third of that.
+  test) command=(-m pytest -n 2 --dist worksteal) needs=dev; export NUMBA_OPT="${NUMBA_OPT:-1}" ;;
   setup) command=(-c "") needs=dev ;;
   *) echo "usage: ./run.sh train|test|setup [arguments]" >&2; exit 2 ;;
 esac

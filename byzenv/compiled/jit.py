@@ -48,7 +48,7 @@ def compiled_sources() -> list[Path]:
 @functools.cache
 def _cache_folder() -> str | None:
     """Return a folder named after all compiled source, since numba notices edits to one file only."""
-    digest = hashlib.sha256(f"{VERSION} {numba.__version__}".encode())
+    digest = hashlib.sha256(f"{VERSION} {numba.__version__} {numba.config.OPT}".encode())
     for path in compiled_sources():
         digest.update(path.read_bytes())
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")

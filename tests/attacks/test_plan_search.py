@@ -35,7 +35,7 @@ def searched(scenario, work=1.0, seed=0):
 
 
 def bench_for(scenario):
-    return Bench(Problem(scenario, USUAL, 0, stream(0), 1.0, ()))
+    return Bench(Problem(scenario, USUAL, 0, stream(0), 1.0, (), repeats=False))
 
 
 @pytest.mark.parametrize(("kept", "reds"), [(7, 30), (21, 21)])

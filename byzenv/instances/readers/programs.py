@@ -6,7 +6,6 @@ from pathlib import Path
 
 import highspy
 import numpy as np
-from scipy.sparse import csc_array
 
 from byzenv.base.errors import InputError
 from byzenv.base.limits import MOST_BUDGET_ROWS, check_limit, check_numbers
@@ -34,6 +33,9 @@ def read_program(text: str, source: str, layout: str) -> Problem:
     refuse(values < 0, lp.col_names_, f"it {aim}, so taking that item would never pay")
     check_limit(source, lp.num_row_, "constraints", MOST_BUDGET_ROWS)
     check_numbers(source, lp.num_row_ * lp.num_col_)
+    # SciPy is slow to import, and most runs never need it.
+    from scipy.sparse import csc_array
+
     matrix = lp.a_matrix_
     rows = csc_array((matrix.value_, matrix.index_, matrix.start_), (lp.num_row_, lp.num_col_)).toarray()
     signs = np.where(np.isinf(lp.row_upper_) | (rows < 0).any(axis=1), -1, 1)

@@ -98,6 +98,11 @@ class Panel:
         bench.spent += CALL_COST * len(match.templates.members) + entry.episode_cost * count
         return episodes.scores() * episodes.likelihoods
 
+    def error(self, entry: Entry) -> float:
+        """Return the standard error of the entry's mean on the whole panel."""
+        scores = self.scores(entry, self.size)
+        return float(np.linalg.norm(self.weights[self.size] * (scores - entry.estimate)))
+
     def gain(self, rival: Entry, holder: Entry, length: int) -> tuple[float, float]:
         """Return how much lower the rival scores up to the end of a heat, and the standard error of that."""
         gains = holder.handicap * self.scores(holder, length) - rival.handicap * self.scores(rival, length)

@@ -18,6 +18,7 @@ from byzenv.base.cores import run_together
 from byzenv.base.figures import figure_text
 from byzenv.base.remarks import Code, Remark
 from byzenv.base.workers import in_worker, workers_for
+from byzenv.games.capabilities import Capability
 from byzenv.games.randomness import Stream, stream
 from byzenv.games.schedules import Schedules
 from byzenv.games.tiers import Design
@@ -32,6 +33,8 @@ USUAL = Settings()
 SHORTEST_ROUND, FEWEST_ROUND_EPISODES = 0.1, 100
 # Two starts disagree only if they differ by so many standard errors.
 CLEAR_ERRORS = 3
+# In the play-off among prophet designs, each score counts as so many standard errors higher.
+CAUTIOUS_ERRORS = 2
 # When only the design is sought, that takes so many nominal seconds at standard effort. The attack on each design that
 # is tried gets this share of the effort, and is taken to cost as many nominal seconds.
 DESIGNING_WORK, TRIAL_SHARE = 6.0, 0.02
@@ -186,7 +189,13 @@ def _judged(problem: Problem, entries: list[Entry], share: float) -> tuple[Panel
 def _play_off(problem: Problem, champions: list[Entry]) -> Entry:
     """Noise can lead a search astray, so the last few champions meet once more."""
     finalists = list({champion.key: champion for champion in champions}.values())[: problem.settings.finalists]
-    return _judged(problem, finalists, problem.settings.play_off_share)[1][0] if finalists[1:] else finalists[0]
+    if not finalists[1:]:
+        return finalists[0]
+    panel, ranked = _judged(problem, finalists, problem.settings.play_off_share)
+    if not (problem.designer and problem.scenario.game.has(Capability.RAISES)):
+        return ranked[0]
+    # A design with a rare value is far noisier than the others, and would often win by luck.
+    return min(ranked, key=lambda one: one.handicap * (one.estimate + CAUTIOUS_ERRORS * panel.error(one)))
 
 
 def _rounded(problem: Problem, winner: Entry) -> Entry:
