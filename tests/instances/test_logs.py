@@ -187,6 +187,7 @@ BY_NAME, BY_NUMBER = {"value_column": "bid", "budget": "cost:40"}, {"value_colum
     ("text", "arguments"),
     [
         (LINES, BY_NAME),
+        (json.dumps([*map(json.loads, LINES.splitlines())], indent=1), BY_NAME),
         (NESTED, {"value_column": "bid.price", "budget": "cost.1:40"}),
         *(("".join(mark.join(map(str, row)) + "\n" for row in ROWS), BY_NUMBER) for mark in "\t, ;"),
         ("".join(f"{bid},{cost}\n" for _, bid, cost in ROWS), {"value_column": 1, "size_columns": "2", "budget": 40}),

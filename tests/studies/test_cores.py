@@ -122,7 +122,7 @@ def test_a_very_long_episode_shows_an_estimate_and_can_be_stopped(spawn):
 
 def test_an_interrupted_audit_keeps_what_it_has_found(spawn, tmp_path, answer):
     flags = ("--set", "n=100", "--set", "instance=uniform", "--out", "audit", "--json")
-    code, out = interrupted(spawn, "audit", *flags, after="plan-search on uniform")
+    code, out = interrupted(spawn, "audit", *flags, after=r"worst so far 0\.0\d+; .*plan-search on uniform")
     audit = json.loads(out)
     assert (code, audit["interrupted"], "interrupted" in audit["warnings"][0]) == (130, True, True)
     assert audit["worst"]["score"] < audit["unattacked"]["score"] / 2

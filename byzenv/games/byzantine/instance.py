@@ -16,6 +16,8 @@ from byzenv.instances.greens import Greens
 PRICE_FLOOR_DIVISOR = 16
 # The arrivals of up to so many greens can be summed over.
 FEW_GREENS = 3
+# A green of less than this share of the benchmark is not worth a red to block its place.
+LEAST_BLOCKED_SHARE = 1e-4
 # Saved greens have their recorded times in this column.
 TIME_COLUMN = "time"
 
@@ -47,6 +49,13 @@ class ByzantineInstance(Instance):
     def reference_cost(self, sizes: Floats) -> Floats:
         """Return what sizes cost at the reference prices, where rows that are not scarce still cost a little."""
         return sizes @ np.maximum(self.reference_prices, self.reference_prices.mean() / PRICE_FLOOR_DIVISOR)
+
+    @property
+    def valuable_places(self) -> int:
+        """Return how many of the first `targets` are worth blocking: the best basis, less its worthless end."""
+        values, basis = self.greens.values, self.targets[: self.setting.rank]
+        worths = values[basis[basis < len(values)]]
+        return max(1, int(np.count_nonzero(worths > LEAST_BLOCKED_SHARE * self.benchmark.value)))
 
     @functools.cached_property
     def red_limits(self) -> RedLimits:

@@ -71,6 +71,16 @@ class Layout(ABC):
         """Return the level just above the green of this rank, counted from 1; or 0 if levels follow prices instead."""
         return 0.0
 
+    def one_row(self, row: int) -> tuple[float, ...]:
+        """Return the `rows` of a move that loads only this row."""
+        return tuple(float(other == row) for other in range(self.instance.setting.d))
+
+    @property
+    def copied_sizes(self) -> Floats:
+        """Return the sizes that reds must copy, from the least dense green's to the densest's, or none."""
+        copying = self.instance.limits.copies and self.instance.has(Capability.BUDGET)
+        return ByzantineInstance.of(self.instance).sizes_by_density if copying else np.zeros(0)
+
     @abstractmethod
     def draft(self, moves: Sequence[Move], granted: list[int] | None = None) -> Draft:
         """Return the schedule of these moves, with every aimed value still as stated.
@@ -131,7 +141,7 @@ class RedLayout(Layout):
         self.capacity = instance.reds if most_reds is None else min(most_reds, instance.reds)
         self.allowed = self.capacity
         self.filling, self.sized = instance.setting.rank, instance.has(Capability.BUDGET)
-        self.basis = self.filling if instance.has(Capability.MATROID) else 0
+        self.basis = instance.valuable_places if instance.has(Capability.MATROID) else 0
         self.prices = instance.reference_cost(np.eye(instance.setting.d)) if self.sized else np.zeros(0)
         self.unit = 1.0 if self.sized else just_below(instance.greens.descending, 2)
 

@@ -1,6 +1,7 @@
 """Define relative moves, and work out when and how high their reds or raises come."""
 
 import functools
+import math
 from collections.abc import Sequence
 from enum import IntEnum
 from typing import Any, NamedTuple
@@ -85,8 +86,8 @@ class Move(NamedTuple):
             raised: those that use `rows` most for their price.
         shrinks: In packing, whether an aimed red first shrinks to the largest size that would be picked.
         target: In a matroid, the index of the place that the reds copy, among the instance's `targets`.
-        spreads: In a matroid, whether successive reds go round the best basis instead. In prophet packing, whether all
-            items are raised to the same value, whatever their sizes.
+        spreads: In a matroid, whether successive reds go round the best basis's valuable places instead. In prophet
+            packing, whether all items are raised to the same value, whatever their sizes.
     """
 
     timing: Timing = Timing.EVENLY
@@ -116,6 +117,16 @@ def shifted(move: Move, curve: str, step: float, term: int = 0) -> Move:
     """Return the move with `step` added to one term of one of its curves."""
     terms = getattr(move, curve)
     return with_field(move, curve, (*terms[:term], terms[term] + step, *terms[term + 1 :]))
+
+
+def resized(move: Move, new: int, old: int) -> Move:
+    """Return the move with its amounts multiplied by new / old."""
+    return shifted(move, "amount", math.log(max(new, 1) / max(old, 1)))
+
+
+def reaching(move: Move, step: float) -> Move:
+    """Return the move with its ramp's top higher by this logarithm, and its foot where it was."""
+    return shifted(shifted(move, "level", step), "rise", step)
 
 
 class Volleys(NamedTuple):

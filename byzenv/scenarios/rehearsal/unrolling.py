@@ -34,7 +34,7 @@ def unroll_reds(volleys: Floats, order: Ints, moves: Ints, rows: Floats, basis: 
     """Return the bursts of these volleys, taken in this order, and an empty one at the end for the unused reds.
 
     Each move has a row of `rows`, and one of `moves` that holds where its volleys end, the reds that it gets, its most
-    steps, its first target, and whether its targets go round the `basis`. That is a matroid's rank, or else 0.
+    steps, its first target, and whether its targets go round the `basis`. That counts places in a matroid, or is 0.
     """
     move_of, counts, room, first = np.empty(len(volleys), np.int64), np.empty(len(volleys), np.int64), 1, 0
     for move in range(len(moves)):

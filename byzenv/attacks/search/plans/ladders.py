@@ -1,12 +1,10 @@
 """Lengthen and stretch a candidate's ladders. Its few rehearsals miss the highest thresholds, which cost it most."""
 
-import math
 from collections.abc import Iterator
 
 from byzenv.attacks.search.plans.candidates import Candidate
-from byzenv.attacks.search.plans.proposals import one_row
 from byzenv.scenarios.rehearsal.layouts import Layout, shared_out
-from byzenv.scenarios.rehearsal.moves import CLIMBING, Aim, Move, shifted, volleys_of
+from byzenv.scenarios.rehearsal.moves import CLIMBING, Aim, Move, reaching, resized, shifted, volleys_of
 
 # A level moves by the first logarithm, and a ladder's new rung lies the second above its top.
 LEVEL_STEP, RUNG_STEP = 0.12, 0.3
@@ -18,7 +16,7 @@ def other_ladders(candidate: Candidate, layout: Layout) -> Iterator[Candidate]:
     """Yield the candidate with each move varied. If the reds run out, the largest of the other moves gives way."""
     wishes = [volleys_of(move, layout.checkpoints) for move in candidate.moves]
     granted = shared_out([wish.total for wish in wishes], layout.allowed)
-    moves = [_times(move, got, wish.total) for move, got, wish in zip(candidate.moves, granted, wishes, strict=True)]
+    moves = [resized(move, got, wish.total) for move, got, wish in zip(candidate.moves, granted, wishes, strict=True)]
     for index, (move, wish, count) in enumerate(zip(moves, wishes, granted, strict=True)):
         largest = max((other for other in range(len(moves)) if other != index), key=granted.__getitem__, default=None)
         for more, varied in _variations(move, wish.number, count, layout) if 0 < wish.number <= count else ():
@@ -26,7 +24,7 @@ def other_ladders(candidate: Candidate, layout: Layout) -> Iterator[Candidate]:
             if lacking > 0:
                 if largest is None or granted[largest] <= lacking:
                     continue
-                changed[largest] = _times(changed[largest], granted[largest] - lacking, granted[largest])
+                changed[largest] = resized(changed[largest], granted[largest] - lacking, granted[largest])
             yield candidate._replace(moves=tuple(changed))
 
 
@@ -34,25 +32,15 @@ def _variations(move: Move, volleys: int, count: int, layout: Layout) -> Iterato
     """Yield variations of a move that has `count` reds, each after the number of reds that it adds."""
     if move.shrinks:
         # Reds that take whatever room there is do best if they can take it all, and end as the budget does.
-        widest = move._replace(size=1.0, rows=one_row(layout.dearest_row, len(move.rows)))
+        widest = move._replace(size=1.0, rows=layout.one_row(layout.dearest_row))
         yield from ((0, widest._replace(end=max(move.start, min(share * move.end, 1.0)))) for share in END_SHARES)
         return
     if not move.aim:
         yield from ((0, shifted(move, "level", step)) for step in (-LEVEL_STEP, LEVEL_STEP))
-        yield from ((0, _reaching(move, step)) for step in (-LEVEL_STEP, LEVEL_STEP, RUNG_STEP) if move.rise[0] > 0)
+        yield from ((0, reaching(move, step)) for step in (-LEVEL_STEP, LEVEL_STEP, RUNG_STEP) if move.rise[0] > 0)
     elif move.aim == Aim.OVER and not move.margin:
         yield 0, move._replace(margin=LEVEL_STEP)
     for more in dict.fromkeys((volleys, 2 * volleys, count // 2 or volleys)):
-        longer = _times(move, count + more, count)
-        forms = [longer._replace(share=CLIMBING)] if move.aim else [_reaching(longer, RUNG_STEP), longer]
+        longer = resized(move, count + more, count)
+        forms = [longer._replace(share=CLIMBING)] if move.aim else [reaching(longer, RUNG_STEP), longer]
         yield from ((more, form) for form in forms)
-
-
-def _times(move: Move, new: int, old: int) -> Move:
-    """Return the move with its amounts multiplied by new / old."""
-    return shifted(move, "amount", math.log(max(new, 1) / max(old, 1)))
-
-
-def _reaching(move: Move, step: float) -> Move:
-    """Return the move with its ramp's top higher by this logarithm, and its foot where it was."""
-    return shifted(shifted(move, "level", step), "rise", step)

@@ -8,7 +8,6 @@ from byzenv.attacks.search.plans.candidates import Bench, Candidate
 from byzenv.attacks.search.plans.chance import Chance
 from byzenv.attacks.search.plans.designs import neighbouring_designs
 from byzenv.attacks.search.plans.ladders import other_ladders
-from byzenv.attacks.search.plans.proposals import one_row
 from byzenv.games.capabilities import Capability
 from byzenv.scenarios.rehearsal.layouts import Layout
 from byzenv.scenarios.rehearsal.moves import (
@@ -81,7 +80,7 @@ def _neighbouring_moves(move: Move, layout: Layout, chance: Chance) -> Iterator[
         yield from (move._replace(size=min(1.0, factor * move.size)) for factor in SIZE_FACTORS)
         yield move._replace(shrinks=bool(move.aim) and not move.shrinks)
         d = layout.instance.setting.d
-        yield from (move._replace(rows=one_row(row, d)) for row in chance.shuffled(range(d))[:FAR_PLACES])
+        yield from (move._replace(rows=layout.one_row(row)) for row in chance.shuffled(range(d))[:FAR_PLACES])
         yield move._replace(rows=(1.0,) * d)
     aim = move.aim or (Aim.OVER if move.level[0] <= 0 else Aim.UNDER)
     yield from (move._replace(aim=aim, share=share) for share in (LOWEST_SHARE, CLIMBING, 1.0))

@@ -3,12 +3,8 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from byzenv.attacks.search.plans.chance import Chance
 from byzenv.attacks.search.plans.settings import Settings
-from byzenv.base.arrays import Floats
-from byzenv.games.byzantine.instance import ByzantineInstance
 from byzenv.games.capabilities import Capability
 from byzenv.scenarios.rehearsal.layouts import Layout
 from byzenv.scenarios.rehearsal.moves import (
@@ -29,6 +25,8 @@ MOST_VOLLEYS = 256
 LADDER_LENGTH = 16
 # A plain ramp ends at one of these levels, after this rise: near the reference price, or else below the greens.
 SIZED_RAMPS, UNSIZED_RAMPS = ((0.4, 3.0), (-0.5, 6.0)), ((0.0, 3.0), (-1.0, 12.0))
+# In a matroid, plain volleys that rise over time have this mean level, slope and rise within each.
+RISING_VOLLEYS = ((-6.0, 4.0, 0.0), (-4.0, 2.0, 2.0), (-3.0, 2.0, 16.0))
 # Where reds are copies, plain moves take the sizes of the least dense green and of the densest.
 PLAIN_COPIES = (0, 1)
 # Random moves take these from their ranges: the length of a span; how far a level lies below 0, around it, or above the
@@ -59,25 +57,14 @@ def plain_moves(layout: Layout, aimed: bool) -> list[Move]:
 
 def _plain_shapes(layout: Layout) -> Iterator[tuple[tuple[float, ...], bool]]:
     """Yield the `rows` and `spreads` of plain moves."""
-    d, copies = layout.instance.setting.d, copied_sizes(layout)
+    d, copies = layout.instance.setting.d, layout.copied_sizes
     if len(copies):
         yield from dict.fromkeys((tuple(copies[round(place * (len(copies) - 1))]), False) for place in PLAIN_COPIES)
     if d > 1 and layout.instance.has(Capability.REDS):
-        yield one_row(layout.dearest_row, d), False
+        yield layout.one_row(layout.dearest_row), False
     yield (1.0,) * d, False
     if layout.instance.has(Capability.MATROID):
         yield (), True
-
-
-def copied_sizes(layout: Layout) -> Floats:
-    """Return the sizes that reds must copy, from the least dense green's to the densest's, or none."""
-    if not (layout.instance.limits.copies and layout.instance.has(Capability.BUDGET)):
-        return np.zeros(0)
-    return ByzantineInstance.of(layout.instance).sizes_by_density
-
-
-def one_row(row: int, d: int) -> tuple[float, ...]:
-    return tuple(float(other == row) for other in range(d))
 
 
 def _plain_volleys(layout: Layout, timed: Move) -> Iterator[Move]:
@@ -95,6 +82,9 @@ def _plain_volleys(layout: Layout, timed: Move) -> Iterator[Move]:
         ramps = SIZED_RAMPS if sized else UNSIZED_RAMPS
         yield from (ladder._replace(level=flat(level), rise=flat(rise)) for level, rise in ramps)
         yield from (pile._replace(level=flat(high + 1), rise=flat(1)), pile._replace(level=flat(WORTHLESS_LEVEL)))
+    if timed.timing and volleys > 1 and layout.instance.has(Capability.MATROID):
+        # Thresholds that follow earlier maxima are blocked most cheaply by reds that rise from volley to volley.
+        yield from (ladder._replace(level=flat(*levels), rise=flat(rise)) for *levels, rise in RISING_VOLLEYS)
     if not timed.end:
         yield pile._replace(level=flat(layout.green_level((layout.instance.setting.n - layout.capacity) // 2 + 1)))
     yield ladder._replace(aim=Aim.OVER, rehearsals=2 * USUAL_REHEARSALS, share=CLIMBING)
@@ -196,11 +186,11 @@ class Proposals:
         every = (1.0,) * setting.d
         if not self.has(Capability.BUDGET):
             return move._replace(rows=every)
-        if len(copies := copied_sizes(self.layout)) and chance.random() < self.settings.copy_share:
+        if len(copies := self.layout.copied_sizes) and chance.random() < self.settings.copy_share:
             # Greens at either end of the densities do most harm, so those are drawn most often.
             place = int(chance.scale(1, len(copies) + 1)) - 1
             return move._replace(rows=tuple(copies[chance.choice([place, -1 - place])]), size=1.0, shrinks=False)
-        one = one_row(chance.choice([self.layout.dearest_row, chance.randrange(setting.d)]), setting.d)
+        one = self.layout.one_row(chance.choice([self.layout.dearest_row, chance.randrange(setting.d)]))
         rows = chance.choice([one, one, every, every, tuple(own or chance.choice([0, chance.random()]) for own in one)])
         if self.has(Capability.RAISES):
             return move._replace(
