@@ -117,8 +117,12 @@ def summary(rows: list[Document]) -> str:
     parts = [[row for row in rows if row["part"] == part] for part in PARTS]
     counts = ", ".join(f"{sum(map(met, some))} of {len(some)} in the {some[0]['part']} part" for some in parts)
     gap = max(abs(row["replayed"] - row["reported"]) / (row["reported"] or 1) for row in rows)
+    unseen = json.loads((RESULTS / "gauntlet-first-try.json").read_text())["audits"]
+    excess = max(row["audit"] / row["reference"] - 1 for row in unseen if row["reference"])
     return textwrap.fill(
-        f"Audits that meet the goal: {counts}. Every saved attack replays to within {gap:.1%} of the reported score.",
+        f"Audits that meet the goal: {counts}. Every saved attack replays to within {gap:.1%} of the reported score. "
+        f"While the third part was still unseen, {sum(map(met, unseen))} of its {len(unseen)} audits met the goal, and "
+        f"the weakest ended {excess:.0%} above the reference. That is the best guide to a new algorithm.",
         120,
     )
 
