@@ -314,6 +314,13 @@ def test_the_exact_plan_keeps_to_the_limits():
     assert 0 < replayed.low <= exact.score <= replayed.high < byzenv.evaluate(SECRETARY, **game).low
 
 
+def test_a_designed_uniform_matroid_has_room_for_its_whole_rank_beside_few_greens():
+    scenario = make_scenario(MATROID, instance="designed", matroid="uniform", rank=6, n=20)
+    for design in map(scenario.designer.legal, scenario.designer.corners()):
+        matroid = scenario.on_design(design).instance.setting.matroid
+        assert matroid.is_independent([0] * 6) and not matroid.is_independent([0] * 7)
+
+
 def test_a_floor_under_a_designs_values_leaves_its_benchmark_exact():
     scenario = make_scenario(PROPHET_PACKING, instance="designed", n=9, d=1, budget=3, value_range=(2, 10))
     design = scenario.designer.legal(scenario.designer.corners()[3])

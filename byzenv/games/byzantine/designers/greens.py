@@ -31,6 +31,8 @@ class GreensDesigner(Designer):
         self.cost = 1e-3 + 1e-7 * n
         # The most greens that the tiers may hold.
         self.room = n
+        # Tiers with fewer greens than this are filled up with the least valuable ones.
+        self.fewest_greens = n - most_reds
 
     def legal(self, design: Design) -> Design:
         room, tiers = self.room, list[Tier]()
@@ -60,7 +62,7 @@ class GreensDesigner(Designer):
         return designs + [Design((Tier(self.picks + 1, scale),)) for scale in (1e-6, 1e6)]
 
     def laid_out(self, design: Design) -> list[Tier]:
-        missing = self.n - self.most_reds - sum(tier.items for tier in design.tiers)
+        missing = self.fewest_greens - sum(tier.items for tier in design.tiers)
         return [*design.tiers, *[Tier(missing, self.in_range(0.0))] * (missing > 0)]
 
     def bundle_values(self, tier: Tier) -> Floats:

@@ -31,6 +31,9 @@ class MatroidDesigner(GreensDesigner):
         by_kind = {None: [*parts[:2], GRAPH, *parts[2:]], "uniform": [rank], "graphic": [GRAPH]}
         self.capacities = list(dict.fromkeys(by_kind.get(kind, parts)))
         self.variants = len(self.capacities)
+        if kind == "uniform":
+            # A part holds no more than its greens, so with fewer than the rank the matroid would not be uniform.
+            self.fewest_greens = max(self.fewest_greens, rank)
 
     def _corners(self) -> list[Design]:
         """Return the plainest design on every matroid, and the other designs spread over the matroids."""
