@@ -84,7 +84,10 @@ def test_training_installs_only_what_the_package_needs(tmp_path):
     ]
 
 
-def test_the_wheel(tmp_path):
+def test_the_wheel(tmp_path, monkeypatch):
+    # The developer's own settings would silence the messages, or keep the changed file's code from an earlier run.
+    monkeypatch.delenv("BYZENV_PROGRESS", raising=False)
+    monkeypatch.delenv("BYZENV_CACHE", raising=False)
     python("-m", "build", "--no-isolation", "--outdir", tmp_path / "dist", ROOT)
     wheel = next((tmp_path / "dist").glob("*.whl"))
     assert {
