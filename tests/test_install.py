@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import uuid
 import zipfile
 from pathlib import Path
 
@@ -85,9 +86,7 @@ def test_training_installs_only_what_the_package_needs(tmp_path):
 
 
 def test_the_wheel(tmp_path, monkeypatch):
-    # The developer's own settings would silence the messages, or keep the changed file's code from an earlier run.
     monkeypatch.delenv("BYZENV_PROGRESS", raising=False)
-    monkeypatch.delenv("BYZENV_CACHE", raising=False)
     python("-m", "build", "--no-isolation", "--outdir", tmp_path / "dist", ROOT)
     wheel = next((tmp_path / "dist").glob("*.whl"))
     assert {
@@ -103,7 +102,8 @@ def test_the_wheel(tmp_path, monkeypatch):
     run(*evaluate)
     assert "compiling" not in run(*evaluate).stderr
     with (tmp_path / "site" / "byzenv" / "algorithms" / "prophet" / "thresholds.py").open("a") as upgraded:
-        upgraded.write("# Changed, so the cached machine code is stale.\n")
+        # The change must be new each time, or an earlier run of this test would have cached its machine code.
+        upgraded.write(f"# {uuid.uuid4()}\n")
     assert "compiling" in run(*evaluate).stderr
 
 
