@@ -65,9 +65,8 @@ class Changes:
             return self._inserted(candidate, self.proposals.move())
         plain = self.chance.choice(self.arena.plain_moves)
         timed = self.chance.choice([plain, self.proposals.with_timing(plain), *candidate.moves[index : index + 1]])
-        return self._inserted(
-            candidate, plain._replace(timing=timed.timing, start=timed.start, end=timed.end, volleys=timed.volleys)
-        )
+        retimed = plain._replace(timing=timed.timing, start=timed.start, end=timed.end, volleys=timed.volleys)
+        return self._inserted(candidate, retimed)
 
     def borrow(self, candidate: Candidate, index: int) -> Candidate:
         """Take over a move from another attack."""
@@ -83,9 +82,8 @@ class Changes:
     def redesign(self, candidate: Candidate, index: int) -> Candidate:
         assert self.problem.designer
         assert candidate.design
-        return candidate._replace(
-            design=changed_design(self.problem.designer, candidate.design, self.chance, self.settings)
-        )
+        design = changed_design(self.problem.designer, candidate.design, self.chance, self.settings)
+        return candidate._replace(design=design)
 
     def fill(self, candidate: Candidate, index: int) -> Candidate:
         """Let the largest move take all the reds that the others leave."""
@@ -148,19 +146,16 @@ class Changes:
         move, chance, has = candidate.moves[index], self.chance, self.layout.instance.has
         volleys, step = volleys_of(move, self.layout.checkpoints), chance.step(*self.settings.logarithm_steps)
         ramped, aimed = volleys.total > volleys.number, dict.fromkeys(("share", "margin", "rehearsals"), move.aim)
-        match name := chance.weighted(
-            self.settings.nudges, rise=ramped, steps=ramped, size=has(Capability.BUDGET), **aimed
-        ):
+        name = chance.weighted(self.settings.nudges, rise=ramped, steps=ramped, size=has(Capability.BUDGET), **aimed)
+        match name:
             case "rehearsals":
                 move = move._replace(rehearsals=max(1, round(move.rehearsals * chance.choice([0.5, 2]))))
             case "steps":
-                move = move._replace(
-                    steps=chance.choice([MOST_BURSTS, round(chance.scale(1, volleys.total / volleys.number))])
-                )
+                fewer = round(chance.scale(1, volleys.total / volleys.number))
+                move = move._replace(steps=chance.choice([MOST_BURSTS, fewer]))
             case "share":
-                move = move._replace(
-                    share=min(1.0, chance.choice([1 - chance.random(), move.share * math.exp(step), CLIMBING]))
-                )
+                share = chance.choice([1 - chance.random(), move.share * math.exp(step), CLIMBING])
+                move = move._replace(share=min(1.0, share))
             case "margin":
                 move = move._replace(margin=chance.choice([0.0, chance.scale(*MARGINS), chance.scale(*MARGINS)]))
             case "size":
@@ -168,14 +163,12 @@ class Changes:
                 # More and smaller reds may fill the same room.
                 move = shifted(move, "amount", chance.choice([0, math.log(move.size / size)]))._replace(size=size)
             case "level" if has(Capability.RANKS):
-                move = self._bent(
-                    move, name, chance.step(FINEST_LEVEL_STEP, self.settings.logarithm_steps[1]), volleys.number
-                )
+                fine = chance.step(FINEST_LEVEL_STEP, self.settings.logarithm_steps[1])
+                move = self._bent(move, name, fine, volleys.number)
             case "amount":
                 # A step that is too short to add or take a red is lengthened.
-                move = self._bent(
-                    move, name, math.copysign(max(abs(step), 1 / (volleys.total + 0.5)), step), volleys.number
-                )
+                length = max(abs(step), 1 / (volleys.total + 0.5))
+                move = self._bent(move, name, math.copysign(length, step), volleys.number)
             case _:
                 move = self._bent(move, name, step, volleys.number)
         return candidate.with_move(index, move)

@@ -10,6 +10,7 @@ from byzenv.attacks.search.plans.candidates import CANDIDATE_COST, Bench, Candid
 from byzenv.attacks.search.plans.chance import Chance
 from byzenv.attacks.search.plans.changes import Changes
 from byzenv.attacks.search.plans.designs import family_of, has_junk
+from byzenv.attacks.search.plans.ladders import stacked_ramps
 from byzenv.attacks.search.plans.neighbours import additions, follow_ups, neighbours
 from byzenv.attacks.search.plans.optimiser import Tuning, optimised, ranking_heats
 from byzenv.attacks.search.plans.panel import Panel
@@ -61,7 +62,7 @@ class Island:
         calm = bench.entry(Candidate(design))
         assert calm
         plain = [Candidate(design, (move,)) for move in bench.arena(design).plain_moves] * bench.settings.agenda
-        return cls(calm, waiting=[*starts, *plain][::-1], known=starts[:1])
+        return cls(calm, waiting=[*starts[1:], *plain][::-1], known=starts[:1])
 
     @property
     def score(self) -> float:
@@ -103,9 +104,8 @@ class Turn:
             entry.scores = np.zeros(0)
         first_heat = min(size / settings.heat_growth ** (settings.heats - 1), island.first_heat())
         # Even on a short panel, the first heat should be able to tell two attacks apart.
-        least = min(
-            size / settings.heat_growth, FIRST_HEAT_SCORES * island.noise, FIRST_HEAT_EPISODES + FIRST_HEAT_SCORES
-        )
+        scoring = min(FIRST_HEAT_SCORES * island.noise, FIRST_HEAT_EPISODES + FIRST_HEAT_SCORES)
+        least = min(size / settings.heat_growth, scoring)
         panel = Panel(self.bench, sequence, size, max(first_heat, least))
         panel.focus_on(island.champion)
         return panel
@@ -137,11 +137,8 @@ class Turn:
         if self._is_optimisers_turn(parent):
             return self._optimise(parent, others, allowance)
         promising = settings.promising_factor * island.score
-        lists = [
-            kind
-            for kind, left in island.agenda.items()
-            if left and island.elites.get(kind, island.champion).estimate <= promising
-        ]
+        elites = {kind: island.elites.get(kind, island.champion) for kind, left in island.agenda.items() if left}
+        lists = [kind for kind, elite in elites.items() if elite.estimate <= promising]
         if lists and chance.random() < settings.agenda_share:
             kind = chance.choice([lists[0], chance.choice(lists)] if lists[0] == NEIGHBOURS else lists)
             allowance += settings.probing_factor * (island.champion.probing + island.trial_cost())
@@ -158,33 +155,30 @@ class Turn:
 
     def _is_optimisers_turn(self, parent: Entry) -> bool:
         island, settings, has = self.island, self.settings, self.bench.problem.scenario.game.has
-        share = (
-            settings.optimiser
-            * settings.optimiser_share
-            * (1 if has(Capability.BUDGET) else has(Capability.VALUES) / 2)
-        )
+        smoothness = 1 if has(Capability.BUDGET) else has(Capability.VALUES) / 2
+        share = settings.optimiser * settings.optimiser_share * smoothness
         episodes = self.panel.heats[ranking_heats(self.panel) - 1]
-        affordable = (
-            settings.turn_trials * (3 * CANDIDATE_COST + parent.probing + episodes * parent.episode_cost) < self.work
-        )
-        return affordable and island.tuned < share * (island.spent + self.bench.spent - self.began)
+        cost = settings.turn_trials * (3 * CANDIDATE_COST + parent.probing + episodes * parent.episode_cost)
+        return cost < self.work and island.tuned < share * (island.spent + self.bench.spent - self.began)
 
     def _optimise(self, parent: Entry, others: list[Candidate], allowance: float) -> None:
-        """Tune the champion, or leap from it or from the parent. The first time, tune its plainest numbers."""
+        """Tune the champion, or leap from it or from the parent, or start anew. The first time, tune its plainest numbers."""
         bench, island, settings, chance = self.bench, self.island, self.settings, self.chance
         start, before, until = island.champion, bench.spent, max(self.began + self.work, bench.spent + self.work / 2)
-        tuning = Tuning(
-            1, chance.choice([False, True]), chance.scale(*settings.step_sizes), settings.leap_generations, until
-        )
+        with_design, step_size = chance.choice([False, True]), chance.scale(*settings.step_sizes)
+        tuning = Tuning(1, with_design, step_size, settings.leap_generations, until)
+        arena = bench.arena(start.candidate.design)
+        sized_reds = arena.scenario.game.has(Capability.BUDGET | Capability.REDS)
         if not island.tuned:
             tuning = tuning._replace(with_design=True, step_size=between(settings.step_sizes, 0.85))
+        elif arena.takes_moves and sized_reds and chance.random() < settings.restart_share:
+            start = bench.entry(start.candidate._replace(moves=stacked_ramps(arena.layout))) or start
+            tuning = Tuning(1, True, settings.step_sizes[1], math.inf, max(until, bench.spent + self.work))
         elif chance.random() < settings.leap_share:
             start = chance.choice([start, parent])
             changes = Changes(bench, start.candidate, others, chance)
-            leaps = (
-                bench.entry(changes.changed(start.candidate, settings.leaps), allowance)
-                for _ in range(settings.leap_tries)
-            )
+            children = (changes.changed(start.candidate, settings.leaps) for _ in range(settings.leap_tries))
+            leaps = (bench.entry(child, allowance) for child in children)
             landed = [leap for leap in leaps if leap and leap.candidate != start.candidate]
             start = min(landed, key=lambda leap: self.panel.mean(leap, 1), default=start)
             tuning = tuning._replace(terms=chance.choice([1, 1, 2]))
@@ -206,11 +200,9 @@ class Turn:
             island.champion = entry
             if settings.agenda:
                 island.waiting += follow_ups(champion.candidate, entry.candidate)
-                island.agenda = (
-                    {NEIGHBOURS: []}
-                    | island.agenda
-                    | {NEIGHBOURS: neighbours(self.bench, entry.candidate, self.chance)}
-                )
+                nearby = {NEIGHBOURS: neighbours(self.bench, entry.candidate, self.chance)}
+                # The neighbours come first among the lists, and replace those of the last champion.
+                island.agenda = nearby | island.agenda | nearby
         elif holder and (holder in (champion, entry) or not panel.beats(entry, holder, settings.elite_heats)):
             return
         island.elites[entry.kind] = entry

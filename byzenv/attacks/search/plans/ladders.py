@@ -1,15 +1,18 @@
 """Lengthen and stretch a candidate's ladders. Its few rehearsals miss the highest thresholds, which cost it most."""
 
+import math
 from collections.abc import Iterator
 
 from byzenv.attacks.search.plans.candidates import Candidate
 from byzenv.scenarios.rehearsal.layouts import Layout, shared_out
-from byzenv.scenarios.rehearsal.moves import CLIMBING, Aim, Move, reaching, resized, shifted, volleys_of
+from byzenv.scenarios.rehearsal.moves import CLIMBING, Aim, Move, Timing, flat, reaching, resized, shifted, volleys_of
 
 # A level moves by the first logarithm, and a ladder's new rung lies the second above its top.
 LEVEL_STEP, RUNG_STEP = 0.12, 0.3
 # A comb of shrinking reds is tried with these multiples of its end.
 END_SHARES = (0.8, 0.9, 0.96, 1.0, 1.04)
+# Stacked ramps end at these levels, after this rise. Without checkpoints they come so many times.
+RAMP_LEVELS, RAMP_RISE, RAMP_VOLLEYS = (-2.0, -1.0, 1.0), 2.0, 16
 
 
 def other_ladders(candidate: Candidate, layout: Layout) -> Iterator[Candidate]:
@@ -44,3 +47,13 @@ def _variations(move: Move, volleys: int, count: int, layout: Layout) -> Iterato
         longer = resized(move, count + more, count)
         forms = [longer._replace(share=CLIMBING)] if move.aim else [reaching(longer, RUNG_STEP), longer]
         yield from ((more, form) for form in forms)
+
+
+def stacked_ramps(layout: Layout) -> tuple[Move, ...]:
+    """Return a neutral start for the optimiser in packing: a huge first red, and ramps at three heights throughout."""
+    one, every = layout.one_row(layout.dearest_row), (1.0,) * layout.instance.setting.d
+    timed = Move(Timing.AFTER_CHECKPOINTS if layout.checkpoints else Timing.EVENLY, 0.0, 1.0, RAMP_VOLLEYS)
+    count = flat(math.log(layout.capacity / volleys_of(timed, layout.checkpoints).number / len(RAMP_LEVELS)))
+    ramps = (timed._replace(amount=count, level=flat(level), rise=flat(RAMP_RISE), rows=one) for level in RAMP_LEVELS)
+    lowest, *others = ramps
+    return Move(level=flat(math.log(layout.instance.setting.n)), rows=one), lowest._replace(rows=every), *others

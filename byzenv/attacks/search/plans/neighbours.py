@@ -48,15 +48,13 @@ def neighbours(bench: Bench, candidate: Candidate, chance: Chance) -> list[Candi
         for other in _neighbouring_moves(move, layout, chance)
         if other != move and other.start <= other.end and (aimed or not other.aim)
     ]
+    found += map(candidate.with_move, range(len(candidate.moves)))
     if designer and candidate.design:
         # On another design the thresholds differ, and low reds may do better if they follow them.
         low = (move._replace(aim=Aim.OVER, share=1.0) if move.level[0] <= 0 else move for move in candidate.moves)
         versions = dict.fromkeys([candidate.moves, tuple(low) if aimed else candidate.moves])
-        found += [
-            Candidate(design, moves)
-            for design in neighbouring_designs(designer, candidate.design)
-            for moves in versions
-        ]
+        designs = neighbouring_designs(designer, candidate.design)
+        found += [Candidate(design, moves) for design in designs for moves in versions]
     ladders = other_ladders(candidate, layout) if layout.instance.has(Capability.VALUES) else ()
     return chance.shuffled(found) + chance.shuffled([*ladders])
 
@@ -73,6 +71,7 @@ def _neighbouring_moves(move: Move, layout: Layout, chance: Chance) -> Iterator[
             near = marks[max(place - NEAR_PLACES, 0) : place + NEAR_PLACES + 1]
             yield from (with_field(move, name, mark) for mark in dict.fromkeys(near + chance.shuffled(marks)[:far]))
     elif move.volleys > 1:
+        yield shifted(move._replace(end=move.start, volleys=1), "amount", math.log(move.volleys))
         yield from (move._replace(timing=side, amount=flat(0)) for side in sides if layout.checkpoints)
         times = [*chance.shuffled(marks)[:FAR_PLACES], *(chance.random() for _ in range(FAR_PLACES))]
         yield from (move._replace(end=time) for time in (*times, move.end - (move.end - move.start) / FAR_ENDS))
@@ -104,7 +103,6 @@ def _further(old: Move, new: Move) -> Move:
     for curve in CURVES:
         for term, (before, after) in enumerate(zip(getattr(old, curve), getattr(new, curve), strict=True)):
             new = shifted(new, curve, 2 * (after - before), term)
-    start, end = (
-        min(max(3 * after - 2 * before, 0.0), 1.0) for before, after in ((old.start, new.start), (old.end, new.end))
-    )
+    times = ((old.start, new.start), (old.end, new.end))
+    start, end = (min(max(3 * after - 2 * before, 0.0), 1.0) for before, after in times)
     return new._replace(start=start, end=max(start, end))

@@ -1,7 +1,5 @@
 """Comparing entries on a panel of episodes that they all share, in heats of growing length."""
 
-import math
-
 import numpy as np
 
 from byzenv.attacks.search.plans.candidates import Bench, Entry
@@ -100,23 +98,24 @@ class Panel:
 
     def error(self, entry: Entry) -> float:
         """Return the standard error of the entry's mean on the whole panel."""
-        scores = self.scores(entry, self.size)
-        return float(np.linalg.norm(self.weights[self.size] * (scores - entry.estimate)))
+        return self._mean_and_error(self.scores(entry, self.size))[1]
 
     def gain(self, rival: Entry, holder: Entry, length: int) -> tuple[float, float]:
         """Return how much lower the rival scores up to the end of a heat, and the standard error of that."""
         gains = holder.handicap * self.scores(holder, length) - rival.handicap * self.scores(rival, length)
-        weights = self.weights[length]
-        return (gain := float(weights @ gains)), math.sqrt(float(np.square(weights * (gains - gain)).sum()))
+        return self._mean_and_error(gains)
+
+    def _mean_and_error(self, scores: Floats) -> tuple[float, float]:
+        weights = self.weights[len(scores)]
+        return (mean := float(weights @ scores)), float(np.linalg.norm(weights * (scores - mean)))
 
     def beats(self, rival: Entry, holder: Entry, heats: int | None = None, patient: bool = False) -> bool:
         """Return whether the rival scores lower after so many heats. It is dropped as soon as that looks unlikely."""
         settings, gain = self.settings, 0.0
         if self.glance:
             weights, held = self.weights[self.glance], self.scores(holder, self.heats[0])[: self.glance]
-            if weights @ self.scores(rival, self.glance) > settings.hopeless_factor * max(
-                holder.estimate, float(weights @ held)
-            ):
+            hopeless = settings.hopeless_factor * max(holder.estimate, float(weights @ held))
+            if weights @ self.scores(rival, self.glance) > hopeless:
                 return False
         for length in self.heats[:heats]:
             gain, error = self.gain(rival, holder, length)

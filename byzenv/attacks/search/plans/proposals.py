@@ -27,8 +27,6 @@ LADDER_LENGTH = 16
 SIZED_RAMPS, UNSIZED_RAMPS = ((0.4, 3.0), (-0.5, 6.0)), ((0.0, 3.0), (-1.0, 12.0))
 # In a matroid, plain volleys that rise over time have this mean level, slope and rise within each.
 RISING_VOLLEYS = ((-6.0, 4.0, 0.0), (-4.0, 2.0, 2.0), (-3.0, 2.0, 16.0))
-# Where reds are copies, plain moves take the sizes of the least dense green and of the densest.
-PLAIN_COPIES = (0, 1)
 # Random moves take these from their ranges: the length of a span; how far a level lies below 0, around it, or above the
 # best green; the rise or slope of a gentle ramp and of a steep one; and a size that is partial or tiny.
 SPAN_LENGTHS = (0.03, 1.0)
@@ -38,20 +36,27 @@ SIZES = {"full": (1.0, 1.0), "part": (0.02, 1.0), "tiny": (1e-6, 0.02)}
 
 
 def plain_moves(layout: Layout, aimed: bool) -> list[Move]:
-    """Return a few volleys of every aim: after all checkpoints or the last, at the start, and evenly throughout."""
+    """Return a few volleys of every aim: after all checkpoints or some, at the start, and evenly throughout."""
     timed, marks = [Move(), Move(end=1.0, volleys=min(max(layout.capacity, 2), MOST_VOLLEYS))], layout.checkpoints
     timed[:0] = [Move(Timing.AFTER_CHECKPOINTS, 0.0, 1.0)] * bool(marks)
-    shapes = list(_plain_shapes(layout))
+    shapes, high = list(_plain_shapes(layout)), layout.green_level(1) + 1
     moves = [
         move for one in timed for rows, spreads in shapes
         for move in _plain_volleys(layout, one._replace(rows=rows, spreads=spreads))
     ]  # fmt: skip
+    one = Move(rows=shapes[0][0])
+    if layout.instance.has(Capability.VALUES | Capability.REDS):
+        # One red that outweighs all greens together spoils any estimate of their scale.
+        moves.append(one._replace(level=flat(high + math.log(layout.instance.setting.n))))
     if len(marks) > 1:
-        # Attacks tend to change at the ends: a last ladder spoils nothing later, and early high reds spoil most.
-        last = Move(Timing.AFTER_CHECKPOINTS, marks[-1], 1.0, rows=shapes[0][0])
+        # Attacks tend to change at the ends: a last ladder spoils nothing later, and early reds mislead for longest.
+        last = one._replace(timing=Timing.AFTER_CHECKPOINTS, start=marks[-1], end=1.0)
         moves += [move for move in _plain_volleys(layout, last) if move.amount[0] and -2 < move.level[0] <= 0]
-        early = last._replace(timing=Timing.BEFORE_CHECKPOINTS, start=marks[0], end=marks[len(marks) // 6])
-        moves.append(early._replace(aim=Aim.UNDER, level=flat(layout.green_level(1) + 1)))
+        closing = one._replace(timing=Timing.BEFORE_CHECKPOINTS, start=marks[0], end=marks[-1], level=flat(high))
+        moves += [closing, closing._replace(aim=Aim.UNDER, end=marks[len(marks) // 6])]
+        if layout.instance.has(Capability.BUDGET):
+            early = last._replace(start=0.0, end=marks[len(marks) // 6])
+            moves += [move for move in _plain_volleys(layout, early) if move.amount[0]]
     return [move for move in moves if aimed or not move.aim]
 
 
@@ -59,7 +64,8 @@ def _plain_shapes(layout: Layout) -> Iterator[tuple[tuple[float, ...], bool]]:
     """Yield the `rows` and `spreads` of plain moves."""
     d, copies = layout.instance.setting.d, layout.copied_sizes
     if len(copies):
-        yield from dict.fromkeys((tuple(copies[round(place * (len(copies) - 1))]), False) for place in PLAIN_COPIES)
+        # These are the sizes of the least dense green and of the densest.
+        yield from dict.fromkeys((tuple(sizes), False) for sizes in (copies[0], copies[-1]))
     if d > 1 and layout.instance.has(Capability.REDS):
         yield layout.one_row(layout.dearest_row), False
     yield (1.0,) * d, False
@@ -140,22 +146,17 @@ class Proposals:
         volleys = max(1, volleys_of(move, layout.checkpoints).number)
         most, filling = max(1.0, layout.capacity / volleys), layout.filling / volleys / move.size
         counts = {"one": 1, "filling": math.ceil(filling * chance.choice([1, chance.scale(1, 4)])), "all": most}
-        count = counts.get(
-            chance.weighted(self.settings.counts, filling=layout.filling > 1), round(chance.scale(1, most))
-        )
+        kind = chance.weighted(self.settings.counts, filling=layout.filling > 1)
+        count = counts.get(kind, round(chance.scale(1, most)))
         return move._replace(amount=flat(math.log(min(count, most))))
 
     def with_aim(self, move: Move) -> Move:
         chance, settings = self.chance, self.settings
         aim = Aim[chance.weighted(settings.aims, OVER=settings.aimed, UNDER=settings.aimed)]
-        share = (
-            chance.choice([LOWEST_SHARE, CLIMBING, CLIMBING, 1.0, 1 - chance.random()])
-            if aim == Aim.OVER
-            else LOWEST_SHARE
-        )
-        return move._replace(
-            aim=aim, rehearsals=chance.weighted(settings.rehearsals), share=share, margin=0.0, steps=MOST_BURSTS
-        )
+        over = aim == Aim.OVER
+        share = chance.choice([LOWEST_SHARE, CLIMBING, CLIMBING, 1.0, 1 - chance.random()]) if over else LOWEST_SHARE
+        rehearsals = chance.weighted(settings.rehearsals)
+        return move._replace(aim=aim, rehearsals=rehearsals, share=share, margin=0.0, steps=MOST_BURSTS)
 
     def with_values(self, move: Move) -> Move:
         chance, layout, rise, slope = self.chance, self.layout, 0.0, 0.0
@@ -193,7 +194,6 @@ class Proposals:
         one = self.layout.one_row(chance.choice([self.layout.dearest_row, chance.randrange(setting.d)]))
         rows = chance.choice([one, one, every, every, tuple(own or chance.choice([0, chance.random()]) for own in one)])
         if self.has(Capability.RAISES):
-            return move._replace(
-                rows=rows, size=chance.choice([1, 1, 1 - chance.random()]), spreads=not chance.randrange(4)
-            )
+            share = chance.choice([1, 1, 1 - chance.random()])
+            return move._replace(rows=rows, size=share, spreads=not chance.randrange(4))
         return move._replace(rows=rows, size=chance.scale(*SIZES[chance.weighted(self.settings.sizes)]), shrinks=False)

@@ -155,11 +155,8 @@ def _search(problem: Problem, starts: list[Start], begin: float, watch: Watch | 
             warnings = warnings or [_disagreement(problem, champions[: len(starts)]) if not begin else ""]
             starts = pooled(starts)
         plays = zip(starts, problem.sequence.spawn(len(starts)), strict=True)
-        jobs = [
-            partial(anywhere, partial(play_round, problem, start, sequence, done, work or 0.0))
-            for start, sequence in plays
-        ]
-        starts = run_together(jobs, scenario.jobs_at_once())
+        jobs = [partial(play_round, problem, start, sequence, done, work or 0.0) for start, sequence in plays]
+        starts = run_together([partial(anywhere, job) for job in jobs], scenario.jobs_at_once())
         leader = Start([], islands=[start.best for start in starts]).best
         champions[:0] = [start.best.champion for start in starts]
         if watch:

@@ -5,8 +5,9 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from byzenv.games.adversary_limits import Range
+
 Weights = Mapping[str, float]
-Range = tuple[float, float]
 
 
 class Settings(NamedTuple):
@@ -160,7 +161,9 @@ class Settings(NamedTuple):
     # It gets this share of an island's work in packing, where scores are smooth, and half of it where value is scored.
     optimiser_share: float = 0.6
     step_sizes: Range = (0.04, 0.6)
-    # It either tunes all the champion's numbers, or else leaps: it makes a few changes of structure, and tunes the
+    # With reds in packing, this share of its runs start anew from stacked ramps, since local optima are many there.
+    restart_share: float = 0.2
+    # Otherwise it tunes all the champion's numbers, or else leaps: it makes a few changes of structure, and tunes the
     # plainest numbers of the best of those for so many generations.
     leap_share: float = 0.7
     leaps: Weights = {"redesign": 2, "echo": 2, "add": 1, "redraw": 1, "freeze": 2}
