@@ -67,7 +67,7 @@ def main() -> None:
         cells = (f"{mean(case, part) / mean(case, None) - 1:+.0%}" if part in CASES[case][2] else "" for case in CASES)
         lines.append([name, *cells])
     print(text := table(["Switched off", *CASES], lines))
-    replace_block("docs/search.md", "ablation", text)
+    replace_block("ablation", text)
 
 
 if __name__ == "__main__":

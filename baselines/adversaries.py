@@ -1,14 +1,32 @@
 """Train the v1 adversaries that agents/ lacks, on seed 0, and add them. One that has shipped is never replaced."""
 
 import shutil
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from learners import OPPONENTS, PROPHET_EPISODES, run_byzenv
 from writeup import ROOT
 
 from byzenv.base.cores import available_cores
 
+OPPONENTS = {
+    "struct-search": "ByzantineSecretary",
+    "value-search": "ByzantineValue",
+    "matroid-search": "ByzantineMatroid",
+    "byzlp": "ByzantinePacking",
+    "byzlp-refined": "ByzantinePacking",
+    "robust-packing": "ByzantinePacking",
+    "robust-prophet": "AugmentedProphetPacking",
+    "dynkin": "ByzantineSecretary",
+    "one-time-prices": "ByzantinePacking",
+    "dual-descent": "ByzantinePacking",
+    "median": "AugmentedProphet",
+    "threshold": "AugmentedProphet",
+    "half-mean": "AugmentedProphet",
+}
+# A prophet's score has a heavy tail, and must be known to well within 2%.
+PROPHET_EPISODES = 2_000_000
 DESIGNING = ("--set", "instance=designed")
 EXACT = ("--set", "estimate=1")
 # Each adversary's opponent and further flags. The slowest come first.
@@ -31,7 +49,7 @@ def ship(name: str) -> None:
     (opponent, *flags), folder = ADVERSARIES[name], Path("runs", "adversaries", name)
     flags = ["--env", f"{OPPONENTS[opponent]}-v1", "--algorithm", opponent, *flags, "--out", folder.as_posix()]
     flags += ["--resume"] * (ROOT / folder).exists()
-    run_byzenv("train", *flags)
+    subprocess.run([sys.executable, "-m", "byzenv", "train", *flags], cwd=ROOT, check=True)
     (ROOT / "agents" / name).mkdir()
     for file in ("policy.safetensors", "result.json", "attack.json"):
         shutil.copy(ROOT / folder / file, ROOT / "agents" / name)

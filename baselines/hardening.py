@@ -1,92 +1,61 @@
-"""Harden a secretary and a packing mixture, audit them afresh, and add them to the package.
+"""Harden a secretary and a packing mixture against the paper's whole adversary, and add them to the package.
 
-Name those to run: secretary, packing; by default both. Runs are kept in runs/hardening; delete one to repeat it.
+Name those to run: secretary, packing; by default both. Runs are kept in runs/hardening; delete one to repeat it. The
+attacks that a run has found become the mixture's first records. Then run worst_cases.py and find_records.py on it.
 """
 
-import json
+import shutil
 import sys
-import time
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
+from record_keeping import RECORDS, challenge, saved_attack
+from settings import HARDENED_PACKING, HARDENED_SECRETARY, Setting
 from writeup import RESULTS, ROOT
 
 import byzenv
 from byzenv.algorithms.mixtures import TUNED
-from byzenv.base.mappings import Arguments
+from byzenv.base.mappings import Document
 from byzenv.files.writing import write_bytes, write_json
 from byzenv.games.catalog import full_id
 
 
 class Job(NamedTuple):
-    env: str
-    arguments: Arguments
+    setting: Setting
     candidates: list[str]
     tuned_for: str
-    # Of one more audit of the mixture, on another seed.
-    further_effort: str
-    episodes: int
-    # For the hardening alone.
-    narrowed: Arguments
 
 
+# Numbers of intervals that divide each other share their checkpoints. Others would only hide attacks from the search.
 JOBS = {
     "secretary": Job(
-        "ByzantineSecretary",
-        {"n": 1000, "reds": 64},
-        ["struct-search intervals=8..13,16,24", "struct", "search", "search-ii", "value-search", "dynkin", "random"],
-        "n=1,000 with at most 64 reds",
-        further_effort="thorough",
-        episodes=200_000,
-        # These rules only compare values, so a design adds little but time. The further audit does design one.
-        narrowed={"instance": "uniform"},
+        HARDENED_SECRETARY,
+        ["struct-search intervals=6,8,12,24", "struct intervals=12,24", "search intervals=12", "random"],
+        "n=1,000",
     ),
     "packing": Job(
-        "ByzantinePacking",
-        {"instance": "designed", "estimate": 1},
-        [
-            "byzlp intervals=8,16,28",
-            "byzlp-refined intervals=8,16 epsilon=0.5",
-            "interval-lp",
-            "dual-descent",
-            "cascade",
-        ],
-        "n=5,000, d=4, B=200 and an exact estimate",
-        further_effort="standard",
-        episodes=3000,
-        narrowed={"least_unattacked": 0.6},
+        HARDENED_PACKING,
+        ["byzlp intervals=7,14,28", "byzlp-refined intervals=14 epsilon=0.5", "cascade", "dual-descent"],
+        "n=5,000, d=4 and B=200",
     ),
 }
 
 
-def harden(name: str, job: Job, folder: Path) -> None:
-    start = time.perf_counter()
-    found = byzenv.harden(job.env, job.candidates, out=folder, **job.arguments, **job.narrowed)
-    record = {key: value for key, value in found.to_dict().items() if key != "attacks"}
-    record["minutes"] = (time.perf_counter() - start) / 60
+def harden(name: str, job: Job) -> None:
+    setting, folder = job.setting, ROOT / "runs" / "hardening" / job.setting.algorithm
+    arguments: Document = dict(setting.arguments)
+    found = byzenv.harden(setting.game, job.candidates, out=folder, resume=folder.exists(), **arguments)
+    summary = {key: value for key, value in found.to_dict().items() if key != "attacks"}
+    write_json(RESULTS / f"hardening-{name}.json", summary)
     note = f"a mixture tuned for {job.tuned_for}; it is unproved, and may do far worse in any other setting"
-    write_json(TUNED / f"hardened-{name}.json", replace(found.blend, note=note).to_dict(full_id(job.env)))
+    write_json(TUNED / f"{setting.algorithm}.json", replace(found.blend, note=note).to_dict(full_id(setting.game)))
     if name == "secretary":
         write_bytes(ROOT / "docs" / "images" / "frontier.png", (folder / "frontier.png").read_bytes())
-    audit = byzenv.audit(
-        job.env, algorithm=found, effort=job.further_effort, seed=1, out=folder / "further", **job.arguments
-    )
-    record["further"] = audit.worst.to_dict() | {"effort": job.further_effort}
-    write_json(RESULTS / f"hardening-{name}.json", record)
-
-
-def transfer(name: str, job: Job, folder: Path) -> None:
-    """The audit of the best single candidate comes last, so the mixture has not yet met its attack."""
-    path = RESULTS / f"hardening-{name}.json"
-    if not (folder / "best-single").exists():
-        return
-    result = byzenv.evaluate(job.env, algorithm=folder, attack=folder / "best-single", episodes=job.episodes, seed=2)
-    write_json(path, json.loads(path.read_text()) | {"transferred": result.to_dict()})
+    for outdated in RECORDS.glob(f"*.{setting.algorithm}.*"):
+        shutil.rmtree(outdated)
+    challenge(setting, saved_attack(setting, folder / "audit"), "the hardening's own audit")
 
 
 if __name__ == "__main__":
     for chosen in sys.argv[1:] or JOBS:
-        if not (run := ROOT / "runs" / "hardening" / f"hardened-{chosen}").exists():
-            harden(chosen, JOBS[chosen], run)
-        transfer(chosen, JOBS[chosen], run)
+        harden(chosen, JOBS[chosen])

@@ -156,7 +156,7 @@ def main() -> None:
             "Goal met",
         ]
         lines = [table_row(name, [row for row in rows if row["name"] == name]) for name in CASES]
-        replace_block("docs/audits.md", "gauntlet", f"{table(header, lines)}\n\n{summary(rows)}")
+        replace_block("gauntlet", f"{table(header, lines)}\n\n{summary(rows)}")
 
 
 if __name__ == "__main__":

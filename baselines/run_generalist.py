@@ -69,7 +69,7 @@ def main() -> None:
     lines = table(["Game", "Rules", "Generalist", "Best preview"], [table_row(*group) for group in groups.items()])
     seconds = [row["seconds"] for row in rows if row["attacker"] == "generalist"]
     timing = f"On one core it takes {np.median(seconds):.1f} s for the median rule, and {max(seconds):.1f} s at most."
-    replace_block("docs/learning.md", "generalist", f"{lines}\n\n{timing}")
+    replace_block("generalist", f"{lines}\n\n{timing}")
 
 
 if __name__ == "__main__":

@@ -293,7 +293,7 @@ def main() -> None:
     }
     for name in sys.argv[1:] or blocks:
         print(text := blocks[name](), end="\n\n")
-        replace_block("docs/speed.md", name, text)
+        replace_block(name, text)
 
 
 if __name__ == "__main__":

@@ -1,106 +1,86 @@
-"""Run the standard audit's attacks where a strong attack is known, and write the table in docs/search.md.
+"""Audit the settings that have a strong record, from nothing, to show how near an audit comes to it.
 
-Results are kept in runs/worst-cases, so a second call only does what is missing. All take half an hour on two cores.
+An attack that beats its record replaces it. Results are kept in runs/worst-cases, so a second call only does what is
+missing. Name some algorithms to audit only those. baselines/findings.py then writes the tables.
 """
 
 import json
+import sys
 from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
-from writeup import RESULTS, ROOT, replace_block, table
+from record_keeping import challenge
+from settings import HARDENED, HARDENED_PACKING, HARDENED_SECRETARY, RECORDED, RIVALS, SAMPLE_GREEDY, STRUCT, Setting
+from writeup import RESULTS, ROOT
 
+from byzenv.attacks.names import PLAN_SEARCH
 from byzenv.attacks.scoring import score_attack
 from byzenv.attacks.specs import build_attack
 from byzenv.base.cores import available_cores, limited_to
-from byzenv.base.figures import figure_text
-from byzenv.base.mappings import Arguments, Document
+from byzenv.base.mappings import Document
 from byzenv.files.writing import write_json
-from byzenv.scenarios.scenario import make_scenario
-from byzenv.studies.audit.run import strongest_attack
+from byzenv.studies.audit.run import strongest_finalist
+from byzenv.studies.audit.stages import REFINED
+from byzenv.studies.efforts import effort_of
 
-DESIGNED: Arguments = {"instance": "designed"}
-EXACT_ESTIMATE = DESIGNED | {"estimate": 1}
-# A score counts as reaching the known one if it is at most this share above it.
-TOLERANCE = 0.03
+KEPT = ROOT / "runs" / "worst-cases"
 
 
 class Case(NamedTuple):
-    """`known` is the lowest score that an attack written for the case, or an earlier release, has reached."""
-
-    game: str
-    algorithm: str
-    arguments: Arguments
-    known: float
-    seeds: int = 3
+    setting: Setting
+    seeds: tuple[int, ...] = (0, 1, 2)
+    effort: str = "standard"
     # Without one, the worst of the audit's attacks counts.
     attack: str | None = None
 
-    @property
-    def setting(self) -> str:
-        return ", ".join(f"{key}={value}" for key, value in self.arguments.items()) or "default"
 
-
-LARGE: Arguments = {"instance": "uniform", "n": 3000, "reds": 80}
-CASES = [
-    Case("ByzantineSecretary", "struct-search", DESIGNED, 13 / 4608),
-    Case("ByzantineSecretary", "struct-search", DESIGNED | {"reds": 64}, 0.0034),
-    Case("ByzantineSecretary", "hardened-secretary", DESIGNED, 0.0012),
-    Case("ByzantineSecretary", "hardened-secretary", DESIGNED | {"reds": 64}, 0.0042),
-    Case("ByzantineMatroid", "sample-greedy", DESIGNED, 0.0236),
-    Case("ByzantineMatroid", "matroid-search", DESIGNED, 0.0483),
-    Case("ByzantinePacking", "byzlp", EXACT_ESTIMATE, 0.0986),
-    Case("ByzantinePacking", "byzlp-refined", EXACT_ESTIMATE, 0.0426),
-    Case("ByzantinePacking", "robust-packing", DESIGNED, 0.0439),
-    Case("ByzantinePacking", "hardened-packing", EXACT_ESTIMATE, 0.173),
-    Case("ByzantineValue", "value-search", DESIGNED, 0.00977, 1),
-    Case("AugmentedProphetPacking", "robust-prophet", DESIGNED, 0.0125, 1),
-    Case("ByzantineSecretary", "struct-search", {}, 0.00451, 1),
-    Case("ByzantineValue", "value-search", {}, 0.0663, 1),
-    Case("ByzantineMatroid", "matroid-search", {}, 0.0998, 1),
-    Case("ByzantinePacking", "robust-packing", {}, 0.154, 1),
-    Case("ByzantinePacking", "byzlp", {}, 0.294, 1),
-    Case("ByzantinePacking", "byzlp-refined", {}, 0.218, 1),
+# The worst cases of these two are easy to find, so one seed is enough.
+_EASY = ("value-search", "robust-prophet")
+AUDITS = [
+    *(Case(one.designed(), (0,) if one.algorithm in _EASY else (0, 1, 2)) for one in (*RIVALS, SAMPLE_GREEDY)),
+    Case(STRUCT.designed(reds=64)),
+    *(Case(one, (0,)) for one in RIVALS),
 ]
-AGAINST_DECOYS = [
-    Case("ByzantineSecretary", "struct-search", LARGE, 0, seeds, attack)
-    for seeds, attack in ((1, "decoys"), (3, "plan-search"))
+# The hardenings ran on seed 0, so these seeds are fresh.
+MIXTURE_AUDITS = [
+    Case(one, (1, 2, 3), "thorough") if one in (HARDENED_SECRETARY, HARDENED_PACKING) else Case(one, (1,))
+    for one in HARDENED
 ]
+_LARGE = STRUCT.at(instance="uniform", n=3000, reds=80)
+DECOYS, AGAINST_DECOYS = Case(_LARGE, (0,), attack="decoys"), Case(_LARGE, attack=PLAN_SEARCH)
 
 
 def measure(job: tuple[Case, int]) -> Document:
-    case, seed = job
-    path = ROOT / "runs" / "worst-cases" / f"{case.algorithm} {case.setting} {case.attack} {seed}.json"
+    (setting, _, effort, name), seed = job
+    path = KEPT / f"{setting.name} {effort} {name} {seed}.json"
     if not path.exists():
         with limited_to(1):
-            scenario = make_scenario(case.game, algorithm=case.algorithm, **case.arguments)
-            attack = build_attack(scenario, case.attack, seed) if case.attack else strongest_attack(scenario, seed, 1.0)
+            if name:
+                attack, moves = build_attack(setting.scenario(), name, seed), None
+            else:
+                tried, trial = strongest_finalist(setting.scenario(), seed, effort_of(effort))
+                attack, searched = trial.attack, tried.search and trial.attack.name in (PLAN_SEARCH, REFINED)
+                moves = tried.search.candidates[0] if tried.search and searched else None
             result = score_attack(attack, seed)
-        found = {key: getattr(result, key) for key in ("name", "score", "low", "high", "notes", "warnings")}
-        write_json(path, case._asdict() | {"seed": seed, **found})
+            if setting.name in RECORDED:
+                challenge(setting, attack, f"`{attack.name}`, in a {effort} audit on seed {seed}", moves)
+        found = {key: getattr(result, key) for key in ("name", "score", "low", "high", "standard_error", "warnings")}
+        write_json(path, {"setting": setting.name, "effort": effort, "attack": name, "seed": seed, **found})
     row = json.loads(path.read_text())
-    print(case.algorithm, case.setting, seed, f"{row['score']:.4g} against {case.known:.4g}", row["name"], flush=True)
+    print(setting.name, seed, f"{row['score']:.4g}", row["name"], flush=True)
     return row
 
 
 def main() -> None:
-    jobs = [(case, seed) for seed in range(3) for case in (*CASES, *AGAINST_DECOYS) if seed < case.seeds]
+    cases = [*AUDITS, *MIXTURE_AUDITS, DECOYS, AGAINST_DECOYS]
+    chosen = [case for case in cases if case.setting.algorithm in sys.argv[1:] or not sys.argv[1:]]
+    # Each setting's seeds are far apart in this order, so two audits do not challenge one record at once.
+    jobs = [(case, seed) for turn in range(3) for case in chosen for seed in case.seeds[turn : turn + 1]]
     with ProcessPoolExecutor(available_cores()) as pool:
         rows = list(pool.map(measure, jobs))
-    write_json(RESULTS / "worst-cases.json", {"format": 1, "runs": rows})
-
-    def scores(case: Case) -> list[float]:
-        return [row["score"] for (own, _), row in zip(jobs, rows, strict=True) if own is case]
-
-    lines = []
-    for case in CASES:
-        reached = f"{sum(score <= (1 + TOLERANCE) * case.known for score in scores(case))} of {case.seeds}"
-        found = ", ".join(map(figure_text, scores(case)))
-        lines.append([f"`{case.algorithm}`", case.setting, figure_text(case.known), found, reached])
-    (decoys,), searched = map(scores, AGAINST_DECOYS)
-    gains = ", ".join(f"{1 - score / decoys:.1%}" for score in searched)
-    large = f"On `uniform` with n=3,000 and 80 reds, `plan-search` takes `struct-search` below `decoys` by {gains}."
-    header = ["Opponent", "Setting", "Known", "The audit, on each seed", f"Within {TOLERANCE:.0%}, or lower"]
-    replace_block("docs/search.md", "worst-cases", f"{table(header, lines)}\n\n{large}")
+    path, names = RESULTS / "worst-cases.json", {case.setting.name for case in cases if case not in chosen}
+    others = [row for row in json.loads(path.read_text())["runs"] if row.get("setting") in names]
+    write_json(path, {"format": 1, "runs": [*others, *rows]})
 
 
 if __name__ == "__main__":

@@ -14,14 +14,16 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(cells)} |" for cells in [header, ["---"] * len(header), *rows])
 
 
-def with_block(page: str, name: str, text: str) -> str:
+def with_block(name: str, text: str) -> tuple[Path, str]:
+    """Return the page that has the block of this name, and that page's text with this in the block."""
     opening, closing = f"<!-- measured: {name} -->", "<!-- end -->"
     pattern = re.compile(f"{re.escape(opening)}.*?{closing}", re.DOTALL)
-    changed, count = pattern.subn(lambda _: f"{opening}\n{text}\n{closing}", (ROOT / page).read_text("utf-8"))
-    if count != 1:
-        raise SystemExit(f"{page} must have exactly one block {opening}")
-    return changed
+    pages = {page: page.read_text("utf-8") for page in (ROOT / "README.md", *(ROOT / "docs").rglob("*.md"))}
+    holders = [page for page, markdown in pages.items() for _ in pattern.finditer(markdown)]
+    if len(holders) != 1:
+        raise SystemExit(f"the README and the docs must have exactly one block {opening}")
+    return holders[0], pattern.sub(lambda _: f"{opening}\n{text}\n{closing}", pages[holders[0]])
 
 
-def replace_block(page: str, name: str, text: str) -> None:
-    write_text(ROOT / page, with_block(page, name, text))
+def replace_block(name: str, text: str) -> None:
+    write_text(*with_block(name, text))

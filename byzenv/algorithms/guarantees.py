@@ -73,7 +73,7 @@ def _smoothness_condition(instance: ByzantineInstance, most: float) -> tuple[str
 def struct_search(instance: Instance, rule: StructSearch) -> Guarantee:
     """Return the guarantee on the chance of picking an item as good as the second-best green."""
     count, needed = rule.struct.intervals.count, default_intervals(instance.setting.n)
-    floor = 1 / (64 * count) if count >= needed else None
+    floor = 3 / (64 * count) if count >= needed else None
     return Guarantee("Ω(1 / log n)", floor, (_intervals_condition(count, needed, "2 log2 n + 4"),))
 
 

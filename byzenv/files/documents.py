@@ -10,13 +10,14 @@ from byzenv.base.errors import InputError
 from byzenv.base.limits import MOST_NESTING
 from byzenv.base.mappings import Document
 from byzenv.files.quoting import shown
-from byzenv.files.text import FilePath, read_text
+from byzenv.files.text import FilePath, decode, read_bytes, read_text, unpacked
 
 _TOO_DEEP = f"nested more than {MOST_NESTING} levels deep, which no byzenv file is"
 
 
 def read_json(path: FilePath) -> object:
-    return parse_json(read_text(path), str(path))
+    """Return the JSON document in a file, which may be packed by gzip."""
+    return parse_json(decode(unpacked(read_bytes(path), str(path)), str(path), None), str(path))
 
 
 def parse_json(text: str, where: str) -> object:

@@ -14,7 +14,6 @@ from scipy.optimize import linprog
 import byzenv
 from byzenv.studies.harden.candidates import expand_candidates
 from byzenv.studies.harden.matrix import MatrixGame
-from byzenv.studies.harden.rounds import CAUTIOUS_TRUST, Round, misleading
 from byzenv.studies.journal import Journal
 
 pytestmark = pytest.mark.usefixtures("brief_effort")
@@ -65,26 +64,32 @@ def test_payoffs_of_any_scale_give_a_mixture_that_is_nearly_the_best():
         assert best.value >= 0.999 * (capped @ best.attack_weights).max()
 
 
-def test_a_table_that_has_misled_is_trusted_less():
-    """The first two rules are each ruined by one attack, and may both be by a third that is not known yet."""
-    game = MatrixGame(np.array([[1.0, 0], [0, 1], [0.2, 0.2]]), np.ones(3), 0)
-    for trust, weights in ((1, [0.5, 0.5, 0]), (CAUTIOUS_TRUST, [0, 0, 1])):
-        assert game.discounted(game.payoffs.min(axis=1), trust).solve().weights == pytest.approx(weights)
-    closing, swinging = (
-        [Round(None, 1, lower) for lower in one] for one in ((0, 0.3, 0.6, 0.9), (0, 0.9, 0.6, 0.9, 0.4))
-    )
-    assert (misleading(closing), misleading(swinging)) == (False, True)
+def warning_with(found, words):
+    return next((warning for warning in found.warnings if words in warning), None)
 
 
 @pytest.mark.long
-def test_a_hardening_that_is_misled_goes_on_cautiously(monkeypatch):
-    monkeypatch.setattr("byzenv.studies.harden.rounds.misleading", bool)
-    monkeypatch.setattr("byzenv.studies.harden.rounds.CAUTIOUS_ROUNDS", 1)
-    found = byzenv.harden(ids.VALUE, ["dynkin", "random"], effort="quick", instance="uniform", n=30)
-    assert len(found.rounds) == 2
-    assert any("kept undercutting" in warning for warning in found.warnings)
-    # A random pick alone is sure of about this much.
-    assert found.worst.score > 0.35
+def test_a_mixture_for_few_reds_is_reported_with_any_number_and_outside_its_theorem():
+    found = byzenv.harden(
+        ids.SECRETARY, ["struct-search intervals=2,3"], effort="quick", instance="uniform", n=60, reds=1
+    )
+    # One red blocks only one of three intervals.
+    assert found.any_reds.score < 0.5 * found.worst.low
+    assert (found.any_reds.n, found.any_reds.instance) == (60, "designed")
+    assert warning_with(found, "with any number of reds")
+    assert "the theorem assumes 2 log2 n + 4 = 16" in warning_with(found, "is outside its theorem")
+    assert {one.name for one in found.learners} >= {"trained-against-it"}
+    assert all(one.high >= found.worst.low for one in found.learners)
+    assert (found.defaults.algorithm, found.defaults.floor) == ("struct-search", pytest.approx(3 / 64 / 16))
+
+
+def test_a_hardening_says_when_nothing_beats_one_candidate_or_the_defaults():
+    """No raise makes `greedy` take anything but the first item, which `half-mean` far outdoes in any case."""
+    found = byzenv.harden(ids.PROPHET, ["half-mean", "greedy"], effort="quick", instance="long-shot")
+    assert [part["algorithm"] for part in found.mixture] == ["half-mean"]
+    assert (found.defaults.score, found.any_reds) == (pytest.approx(0.586152, abs=1e-6), None)
+    assert warning_with(found, "no mixture beats the best single candidate, half-mean")
+    assert warning_with(found, "nothing beats the defaults: half-mean keeps 0.586")
 
 
 def test_the_best_threshold_agrees_with_the_exact_attack():

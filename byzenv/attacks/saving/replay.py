@@ -42,8 +42,11 @@ def save_replay(folder: Path, scenario: Scenario, schedule: Schedules) -> None:
 
 def design_settings(scenario: Scenario, place: str = "") -> Arguments | None:
     """Return the arguments that read a designed instance from its file, in a `place` relative to the attack."""
-    if not scenario.designed:
-        return None
+    return instance_settings(scenario, place) if scenario.designed else None
+
+
+def instance_settings(scenario: Scenario, place: str = "") -> Arguments:
+    """Return the arguments that read the instance from the file that `save_replay` writes."""
     settings = _with_saved_instance(scenario, Path())
     settings["instance"] = f"{place}{settings['instance']}"
     return {key: settings[key] for key in DESIGN_KEYS if settings.get(key) is not None}

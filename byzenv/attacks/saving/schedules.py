@@ -30,7 +30,7 @@ def schedule_file(path: Path) -> Path:
     if not path.is_dir():
         return path
     names = [kind.file_name() for kind in _kinds()]
-    if not (files := [path / name for name in names if (path / name).exists()]):
+    if not (files := [file for name in names for file in (path / name, path / f"{name}.gz") if file.exists()]):
         raise InputError(f"{path} holds no saved attack: it has no attack.json, {' or '.join(names)}")
     return files[0]
 

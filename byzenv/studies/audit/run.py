@@ -20,7 +20,7 @@ from byzenv.base.workers import WORTH_STARTING, in_worker_if_long, workers_for
 from byzenv.scenarios.scenario import Scenario
 from byzenv.studies.audit.advice import decorator_advice
 from byzenv.studies.audit.copies import no_kinder_than, verdict_with_copies, wants_copies
-from byzenv.studies.audit.ensembles import NEWEST, WITH_COPIES, Tried, finalists, run_ensemble
+from byzenv.studies.audit.ensembles import NEWEST, WITH_COPIES, Finalist, Tried, finalists, run_ensemble
 from byzenv.studies.audit.findings import Audit
 from byzenv.studies.audit.request import Request, runs_for
 from byzenv.studies.audit.saving import save_audit
@@ -66,10 +66,10 @@ def run_audit(request: Request, out: Path | None) -> Audit:
             folder.remove(JOURNAL)
 
 
-def strongest_attack(scenario: Scenario, seed: int, effort: float) -> Attack:
+def strongest_finalist(scenario: Scenario, seed: int, effort: float) -> Finalist:
     """Return the newest ensemble's worst attack on one scenario, with no shrinking, controls or files."""
     run = Run(NEWEST.prepared(scenario), NEWEST.judge(seed, effort))
-    return finalists(NEWEST, run.judge, [run_ensemble(NEWEST, run)])[0].trial.attack
+    return finalists(NEWEST, run.judge, [run_ensemble(NEWEST, run)])[0]
 
 
 def _conclusion(request: Request, runs: list[Run], folder: RunFolder) -> Conclusion:

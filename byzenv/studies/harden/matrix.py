@@ -28,10 +28,6 @@ class MatrixGame(NamedTuple):
     unattacked: Floats
     least_unattacked: float
 
-    def discounted(self, worst: Floats, trust: float) -> "MatrixGame":
-        """A candidate gets its `worst` score, and only a share of what the table gives it above that."""
-        return self._replace(payoffs=trust * self.payoffs + (1 - trust) * worst[:, None])
-
     def solve(self) -> Solution:
         if solution := self._best_of(np.ones(len(self.payoffs), bool)):
             return solution

@@ -1,9 +1,9 @@
 """What a hardening gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from byzenv.algorithms.mixtures import Blend
+from byzenv.algorithms.mixtures import Blend, Candidate
 from byzenv.attacks.results import Result, html_view, warned
 from byzenv.base.figures import CAVEAT, figure_text
 from byzenv.base.mappings import Arguments, Document
@@ -21,6 +21,10 @@ class Single(Result):
 
     options: Arguments
 
+    @property
+    def label(self) -> str:
+        return Candidate(self.algorithm, self.options).label
+
     def to_dict(self) -> Document:
         return super().to_dict() | {"options": self.options}
 
@@ -29,7 +33,7 @@ class Single(Result):
 class Hardened:
     """The best mixture that a hardening found. It can be used as `algorithm=`.
 
-    If the run was interrupted before its audits, `worst`, `best_single` and `unattacked` are None.
+    If the run was interrupted before its checks, the results that those give are None.
 
     Attributes:
         mixture: The `algorithm`, `options` and `weight` of each part.
@@ -44,6 +48,10 @@ class Hardened:
         warnings: Problems that may make the scores misleading.
         interrupted: Whether Ctrl-C cut the run short.
         request: The game, its arguments, and the run's settings.
+        defaults: The worst result of the heaviest part's algorithm with its default options, or None if it has none.
+        any_reds: The mixture's worst result on a designed instance of the same size, with any number of reds. It is
+            None if `worst` already covers that, or if the game has no reds.
+        learners: The results of the generalist, and of an adversary that was trained against the mixture.
     """
 
     blend: Blend
@@ -57,6 +65,9 @@ class Hardened:
     warnings: list[str]
     interrupted: bool
     request: Document
+    defaults: Result | None = None
+    any_reds: Result | None = None
+    learners: list[Result] = field(default_factory=list)
 
     @property
     def mixture(self) -> list[Document]:
@@ -64,7 +75,8 @@ class Hardened:
 
     def to_dict(self) -> Document:
         """Return the hardening as a dict that can be saved as JSON."""
-        audited = {key: (one := getattr(self, key)) and one.to_dict() for key in ("worst", "best_single", "unattacked")}
+        checked = ("worst", "best_single", "unattacked", "defaults", "any_reds")
+        audited = {key: (one := getattr(self, key)) and one.to_dict() for key in checked}
         details = {
             key: getattr(self, key) for key in ("ceiling", "candidates", "attacks", "rounds", "warnings", "interrupted")
         }
@@ -75,6 +87,7 @@ class Hardened:
             **self.request,
             "mixture": self.mixture,
             **audited,
+            "learners": [one.to_dict() for one in self.learners],
             **details,
             "caveat": CAVEAT,
         }
@@ -104,7 +117,9 @@ class Hardened:
         scores = [
             ("mixture, unattacked", self.unattacked),
             ("mixture, worst found", self.worst),
+            ("mixture, with any number of reds", self.any_reds),
             ("best single candidate, worst found", self.best_single),
+            ("default options, worst found", self.defaults),
         ]
         remarks = [f"No mixture of these candidates gets more than about {figure_text(self.ceiling)}.", CAVEAT]
         return html_view(self.mixture_text(), [(name, one) for name, one in scores if one], remarks, self.warnings)

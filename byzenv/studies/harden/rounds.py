@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from byzenv.attacks.attack import Attack
-from byzenv.attacks.exact import exact_obstacle
 from byzenv.base import progress
 from byzenv.base.arrays import Floats
 from byzenv.base.cores import in_threads
@@ -27,12 +25,10 @@ OPENING_RANGE = (2.0, 7.0)
 MOST_ROUNDS = 14
 # A short search flatters a candidate, so the one in the lead gets so many times the work, until it stays there.
 LEADER_SHARE = 2.5
+# So do up to so many mixtures, since the one in the lead is often the one that its search has missed.
+MOST_LEADING_MIXTURES = 2
 # An attack helps if it takes this share off the score. It takes so many rounds in a row without one to end.
 LEAST_GAIN, QUIET_ROUNDS = 0.02, 2
-# The table misleads if, from this round on, new attacks twice leave a mixture less than this share of its promise.
-FIRST_TELLING_ROUND, SURPRISE = 3, 0.7
-# A mixture never scores below the mean of its parts' worst scores. What a misleading table adds is mostly discounted.
-CAUTIOUS_TRUST, CAUTIOUS_ROUNDS = 0.25, 5
 # A search starts from so many of the strongest known attacks.
 STARTS = 4
 # So many candidates are first attacked side by side.
@@ -54,10 +50,6 @@ class Round:
     lower: float
 
 
-def misleading(rounds: list[Round]) -> bool:
-    return sum(one.lower < SURPRISE * one.upper for one in rounds[FIRST_TELLING_ROUND - 1 :]) >= 2
-
-
 def opening_work(candidates: int, scale: float) -> float:
     return scale * float(np.clip(OPENING_WORK / candidates, *OPENING_RANGE))
 
@@ -67,8 +59,6 @@ class DoubleOracle:
         self.table, self.unattacked, self.least_unattacked, self.scale = table, unattacked, least_unattacked, scale
         self.rounds: list[Round] = []
         self.converged = False
-        # The index of the first cautious round, once the table has misled.
-        self.cautious_from: int | None = None
         # Each candidate's lowest score under attacks that use its price, which no mixture tells.
         self.own_worst = np.full(len(unattacked), np.inf)
         self.attacked_in_full: set[int] = set()
@@ -77,10 +67,6 @@ class DoubleOracle:
     @property
     def game(self) -> MatrixGame:
         return MatrixGame(self.table.payoffs, self.unattacked, self.least_unattacked)
-
-    @property
-    def cautious(self) -> bool:
-        return self.cautious_from is not None
 
     @property
     def worst_scores(self) -> Floats:
@@ -92,12 +78,9 @@ class DoubleOracle:
         return int(np.lexsort((self.unattacked, self.worst_scores, fit))[-1])
 
     def best_weights(self) -> Floats:
-        """Return the best of the mixtures that have been attacked. A single candidate wins near ties.
-
-        Those that a misleading table chose at its word are left out.
-        """
+        """Return the best of the mixtures that have been attacked. A single candidate wins near ties."""
         single, payoffs = self.best_single(), self.table.payoffs
-        mixed = [one.weights for one in self.rounds[self.cautious_from :] if np.count_nonzero(one.weights) > 1]
+        mixed = [one.weights for one in self.rounds if np.count_nonzero(one.weights) > 1]
         best = max(mixed, key=lambda weights: (weights @ payoffs).min(), default=None)
         if best is None or (best @ payoffs).min() <= (1 + LEAST_GAIN) * self.worst_scores[single]:
             return self.table.alone(single)
@@ -112,32 +95,31 @@ class DoubleOracle:
                 for priced in {False, self._tells_price(row)}
             ]
             self._attack(targets, opening_work(len(rows), self.scale))
-        quiet, exact = 0, not any(one.designed or exact_obstacle(one) for one in self.table.arenas)
-        while len(self.rounds) < MOST_ROUNDS and quiet < QUIET_ROUNDS and not self.cautious:
+        quiet = 0
+        while len(self.rounds) < MOST_ROUNDS and quiet < QUIET_ROUNDS:
             # After a round that has found nothing, the next tries harder.
             quiet = 0 if self._round(1 + quiet) else quiet + 1
-            if misleading(self.rounds) and not exact:
-                self.cautious_from = len(self.rounds)
         self.converged = quiet == QUIET_ROUNDS
         self._attack_the_leaders()
-        if self.cautious:
-            for _ in range(CAUTIOUS_ROUNDS):
-                self._round(1)
-            self._attack_the_leaders()
 
     def _round(self, share: float) -> bool:
-        game = self.game
-        trusted = game.discounted(self.worst_scores, CAUTIOUS_TRUST) if self.cautious else game
-        weights, solution = trusted.sparse_weights(), game.solve()
+        weights, solution = self.game.sparse_weights(), self.game.solve()
         helped = self._attack(self._targets(weights, False), share * ATTACK_WORK * self.scale)
         self.rounds.append(Round(weights, solution.value, float((weights @ self.table.payoffs).min())))
         return helped
 
     def _attack_the_leaders(self) -> None:
+        """Give the best single candidate a longer search, and then the best mixture, until both stay in the lead."""
         while (row := self.best_single()) not in self.attacked_in_full and self.worst_scores[row] > 0:
             self.attacked_in_full.add(row)
             targets = self._targets(self.table.alone(row), self._tells_price(row))
             self._attack(targets, LEADER_SHARE * ATTACK_WORK * self.scale)
+        attacked: list[Floats] = []
+        while len(attacked) < MOST_LEADING_MIXTURES and np.count_nonzero(weights := self.best_weights()) > 1:
+            if any(weights is other for other in attacked):
+                break
+            attacked.append(weights)
+            self._attack(self._targets(weights, False), LEADER_SHARE * ATTACK_WORK * self.scale)
 
     def _tells_price(self, row: int) -> bool:
         arena = self.table.arenas[0]
@@ -159,9 +141,7 @@ class DoubleOracle:
         self.searches += len(jobs)
         responses = in_threads(lambda job: self._response(job[0], *job[1], work), jobs, table.arenas[0].jobs_at_once())
         for (number, (target, arena)), response in zip(jobs, responses, strict=True):
-            helped |= self._consider(
-                target.weights, arena, attack_in(table.arenas[arena], response, f"attack-{number}")
-            )
+            helped |= self._consider(target.weights, arena, response, f"attack-{number}")
         return helped
 
     def _response(self, number: int, target: Target, arena: int, work: float) -> Document:
@@ -169,7 +149,7 @@ class DoubleOracle:
 
         def searching() -> Document:
             scenario = table.arenas[arena].against(blend)
-            starts = [column.attack for column in table.strongest(target.weights, arena)[:STARTS]]
+            starts = [column.response for column in table.strongest(target.weights, arena)[:STARTS]]
             seed = int(stream(table.seed, Stream.BEST_RESPONSES, number).generate_state(1)[0])
             search = partial(best_response, scenario, starts, seed, work, target.afresh)
             name = blend.candidates[0].label if len(blend.candidates) == 1 else f"mixture {len(self.rounds) + 1}"
@@ -178,11 +158,11 @@ class DoubleOracle:
 
         return table.journal.step(f"search {number}", searching)
 
-    def _consider(self, weights: Floats, arena: int, attack: Attack) -> bool:
+    def _consider(self, weights: Floats, arena: int, response: Document, name: str) -> bool:
         """Only an attack that does better than those in its arena is scored against all."""
         table, rows = self.table, np.flatnonzero(weights)
-        scoring = partial(table.score, attack=attack)
-        score = weights[rows] @ table.journal.step(f"trial of {attack.name}", lambda: [*map(scoring, rows.tolist())])
+        attack, step = attack_in(table.arenas[arena], response, name), f"trial of {name} on the rows {rows.tolist()}"
+        score = weights[rows] @ table.journal.step(step, lambda: [table.score(row, attack) for row in rows.tolist()])
         if attack.usual_schedule().needs_price():
             self.own_worst[rows] = np.minimum(self.own_worst[rows], score)
             return False
@@ -191,5 +171,5 @@ class DoubleOracle:
             for place in (arena, None)
         )
         if score < (1 - LEAST_GAIN / 2) * here:
-            table.add(arena, attack)
+            table.add(arena, attack, response)
         return bool(score < (1 - LEAST_GAIN) * anywhere)

@@ -1,6 +1,5 @@
-"""Running a hardening: the double oracle, and then fresh audits of what it has chosen."""
+"""Running a hardening: the double oracle, and then the checks of what it has chosen."""
 
-import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,9 +10,8 @@ from byzenv.algorithms.mixtures import MIXTURE, Blend
 from byzenv.attacks.attack import Attack
 from byzenv.attacks.budget import search_scale
 from byzenv.attacks.results import Result
-from byzenv.attacks.scoring import score_attack
-from byzenv.base.arrays import Floats
 from byzenv.base.errors import InputError
+from byzenv.base.figures import figure_text
 from byzenv.base.mappings import Document
 from byzenv.files.writing import write_json
 from byzenv.games.designs import DESIGNED
@@ -21,9 +19,9 @@ from byzenv.games.randomness import Stream
 from byzenv.scenarios.scenario import make_scenario
 from byzenv.studies.audit import request as auditing
 from byzenv.studies.audit.findings import clearly_lower
-from byzenv.studies.audit.run import run_audit
 from byzenv.studies.efforts import effort_of
 from byzenv.studies.folder import RunFolder, study, until_ctrl_c
+from byzenv.studies.harden.checks import Checks
 from byzenv.studies.harden.request import Request, Task, checked, resumed
 from byzenv.studies.harden.result import Hardened, Single
 from byzenv.studies.harden.rounds import DoubleOracle
@@ -92,7 +90,9 @@ class Hardening:
             )
         self.oracle = DoubleOracle(self.table, unattacked, task.least_unattacked, self.scale * boost)
         self.ceiling: float | None = None
-        self.audits: dict[str, Document] = {}
+        self.checks = Checks(task, self.table, self.default, folder)
+        # These are the answers of the checks that have ended.
+        self.found: dict[str, Document | None] = {}
 
     def run(self) -> Hardened:
         table, oracle = self.table, self.oracle
@@ -102,9 +102,14 @@ class Hardening:
         weights, single = oracle.best_weights(), table.alone(oracle.best_single())
         if self.folder:
             write_json(self.folder / MIXTURE, table.blend(weights).to_dict(self.task.env))
-        same = np.array_equal(weights, single)
-        self.audits["mixture"] = self._audited(weights, AUDIT)
-        self.audits["single"] = self.audits["mixture"] if same else self._audited(single, SINGLE_AUDIT)
+        checks, found, main = self.checks, self.found, table.blend(weights).candidates[0]
+        found["mixture"] = checks.audit(weights, AUDIT)
+        found["single"] = found["mixture"] if np.array_equal(weights, single) else checks.audit(single, SINGLE_AUDIT)
+        if self.task.candidates[oracle.best_single()] == main._replace(options={}):
+            found["defaults"] = found["single"] and found["single"]["worst"]
+        else:
+            found["defaults"] = checks.with_defaults(main, weights)
+        found["any reds"] = checks.with_any_reds(weights)
         return self.result(interrupted=False)
 
     def _fresh_ceiling(self) -> float:
@@ -120,45 +125,24 @@ class Hardening:
             scores += weight * table.scores(f"{column.attack.name} again", column.attack, Stream.CEILING, FRESH_SHARE)
         return self.oracle.game._replace(payoffs=scores[:, None]).solve().value
 
-    def _audited(self, weights: Floats, place: str) -> Document:
-        """Audit a mixture. The strongest known attack of each arena joins, so the audit is no kinder than the table."""
-        task, table = self.task, self.table
-        blend = replace(table.blend(weights), folder=self.folder if place == AUDIT else None)
-        known = [table.strongest(weights, arena)[0] for arena in sorted({column.arena for column in table.columns})]
-        request = auditing.Request(
-            task.env,
-            task.arguments | {"algorithm": blend},
-            task.effort,
-            seed=task.seed,
-            attacks=[one.attack for one in known],
-            with_copies=False,
-        )
-
-        def audit() -> Document:
-            if self.folder and (self.folder / place).exists():
-                # This run left it when it was interrupted.
-                shutil.rmtree(self.folder / place)
-            found = run_audit(request, self.folder and self.folder / place)
-            unattacked = score_attack(Attack.none(self.default.against(blend)), task.seed)
-            return {"worst": found.worst.to_dict(), "unattacked": unattacked.to_dict()}
-
-        return self.journal.step(place, audit)
-
     def result(self, interrupted: bool) -> Hardened:
         table, oracle, task = self.table, self.oracle, self.task
         weights, solution = oracle.best_weights(), oracle.game.solve()
-        mixture, single = (self.audits.get(key) for key in ("mixture", "single"))
-        worst, unattacked = (mixture and Result(**_frozen(mixture[key])) for key in ("worst", "unattacked"))
+        mixture, single = (self.found.get(key) or {} for key in ("mixture", "single"))
+        worst, unattacked = (_result(mixture.get(key)) for key in ("worst", "unattacked"))
         options = task.candidates[oracle.best_single()].options
-        best_single = single and Single(**_frozen(single["worst"]), options=options)
+        best_single = Single(**_frozen(single["worst"]), options=options) if single else None
+        # Whoever may use any number of reds may also keep to the cap.
+        uncapped = _result(self.found.get("any reds"))
+        any_reds = min(uncapped, worst, key=lambda one: one.score) if uncapped and worst else None
         lowest = oracle.worst_scores
         if best_single:
             lowest[oracle.best_single()] = best_single.score
-        return Hardened(
+        hardened = Hardened(
             blend=replace(table.blend(weights), folder=self.folder),
-            worst=worst or None,
-            best_single=best_single or None,
-            unattacked=unattacked or None,
+            worst=worst,
+            best_single=best_single,
+            unattacked=unattacked,
             ceiling=solution.value if self.ceiling is None else self.ceiling,
             candidates=[
                 one.to_dict() | {"label": one.label, "weight": weight, "unattacked": unharmed, "worst": low}
@@ -176,29 +160,41 @@ class Hardening:
                 for one, weight in zip(table.columns, solution.attack_weights.round(9).tolist(), strict=True)
             ],
             rounds=[{"upper": one.upper, "lower": one.lower} for one in oracle.rounds],
-            warnings=self._warnings(
-                worst or None, best_single or None, float((weights @ table.payoffs).min()), interrupted
-            ),
+            warnings=[],
             interrupted=interrupted,
             request={key: value for key, value in task.to_dict().items() if key != "candidates"},
+            defaults=_result(self.found.get("defaults")),
+            any_reds=any_reds,
+            learners=[Result(**_frozen(one)) for one in mixture.get("learners", ())],
         )
+        warnings = _warnings(hardened, oracle.converged, float((weights @ table.payoffs).min()), self.default.adaptive)
+        warnings += self.checks.outside_their_theorems(weights)
+        return replace(hardened, warnings=[*warnings, *(worst.warnings if worst else ())])
 
-    def _warnings(self, worst: Result | None, single: Result | None, known: float, interrupted: bool) -> list[str]:
-        cautious = self.oracle.cautious
-        warnings = {
-            "the run was interrupted, so this is only the best mixture so far": interrupted,
-            "new attacks still helped in the last round, so a better mixture may exist; raise the effort": not (
-                interrupted or self.oracle.converged or cautious
-            ),
-            "new attacks kept undercutting the table, so the mixture was chosen cautiously": cautious,
-            "the audit found a much stronger attack than any that the mixture has met; raise the effort": worst
-            and worst.high < SURPRISING_SHARE * known,
-            "under the audits, the best single candidate does better than the mixture": worst
-            and single
-            and clearly_lower(worst, single),
-            "the mixture was chosen against fixed attacks; only the audits had adaptive ones": self.default.adaptive,
-        }
-        return [*(text for text, applies in warnings.items() if applies), *(worst.warnings if worst else ())]
+
+def _warnings(found: Hardened, converged: bool, promised: float, adaptive: bool) -> list[str]:
+    """Return the warnings of a hardening. The payoff table has `promised` a worst score for its mixture."""
+    worst, single, defaults, any_reds = found.worst, found.best_single, found.defaults, found.any_reds
+    warnings = ["the run was interrupted, so this is only the best mixture so far"] * found.interrupted
+    if not (found.interrupted or converged):
+        warnings.append("new attacks still helped in the last round, so a better mixture may exist; raise the effort")
+    if worst and worst.high < SURPRISING_SHARE * promised:
+        warnings.append("the audit found a much stronger attack than any that the mixture has met; raise the effort")
+    if worst and single and clearly_lower(worst, single):
+        warnings.append(f"under the audits, the best single candidate, {single.label}, does better than the mixture")
+    elif worst and single and len(found.candidates) > 1 and not clearly_lower(single, worst):
+        warnings.append(f"no mixture beats the best single candidate, {single.label}, so you may as well use that")
+    if worst and defaults and not clearly_lower(defaults, worst):
+        kept = figure_text(defaults.score)
+        warnings.append(f"nothing beats the defaults: {defaults.algorithm} keeps {kept} without any options")
+    if worst and any_reds and clearly_lower(any_reds, worst):
+        kept = figure_text(any_reds.score)
+        warnings.append(f"the mixture keeps only {kept} if the adversary designs the instance, with any number of reds")
+    return warnings + ["the mixture was chosen against fixed attacks; only the audits had adaptive ones"] * adaptive
+
+
+def _result(stored: Document | None) -> Result | None:
+    return Result(**_frozen(stored)) if stored else None
 
 
 def _frozen(result: Document) -> Document:

@@ -10,6 +10,7 @@ from byzenv.attacks.budget import Budget
 from byzenv.attacks.scoring import episodes_for, tuning_mean
 from byzenv.base import progress
 from byzenv.base.arrays import Floats
+from byzenv.base.mappings import Document
 from byzenv.games.randomness import Stream, stream
 from byzenv.scenarios.scenario import Scenario
 from byzenv.studies.journal import Journal
@@ -24,6 +25,8 @@ class Column:
     arena: int
     attack: Attack
     scores: Floats
+    # This is the attack as `best_response` gave it.
+    response: Document
 
 
 class Table:
@@ -59,8 +62,8 @@ class Table:
 
         return np.array(self.journal.step(f"scores of {name}", scoring))
 
-    def add(self, arena: int, attack: Attack) -> None:
-        self.columns.append(Column(arena, attack, self.scores(attack.name, attack)))
+    def add(self, arena: int, attack: Attack, response: Document) -> None:
+        self.columns.append(Column(arena, attack, self.scores(attack.name, attack), response))
 
     def strongest(self, weights: Floats, arena: int | None = None) -> list[Column]:
         """Return the columns of one arena, or of all, with the strongest attack on this mixture first."""

@@ -20,7 +20,7 @@ from byzenv.base.mappings import Arguments
 from byzenv.base.user_code import CodeRef, code_file, forget_files
 from byzenv.files.writing import write_bytes
 from byzenv.scenarios.scenario import make_scenario
-from byzenv.studies.audit.run import strongest_attack
+from byzenv.studies.audit.run import strongest_finalist
 from byzenv.studies.sweep.rows import COLUMNS, FORMAT, RESULT_COLUMNS, SETTING_COLUMNS, Row
 from byzenv.studies.sweep.suite import AUDIT, Cell
 
@@ -98,7 +98,7 @@ def _finished_row(cell: Cell, places: dict[str, Path]) -> Row:
         # The next cell must find the class as this one did, or it would not notice the same fault.
         forget_files()
     if cell.attack == AUDIT:
-        attack = strongest_attack(scenario, cell.seed, cell.effort)
+        attack = strongest_finalist(scenario, cell.seed, cell.effort).trial.attack
     else:
         attack = build_attack(scenario, _located(cell.attack, places), cell.seed, cell.effort)
     result = score_attack(attack, cell.seed, cell.episodes or scoring_episodes(attack, budget))

@@ -162,7 +162,7 @@ class Turn:
         return cost < self.work and island.tuned < share * (island.spent + self.bench.spent - self.began)
 
     def _optimise(self, parent: Entry, others: list[Candidate], allowance: float) -> None:
-        """Tune the champion, or leap from it or from the parent, or start anew. The first time, tune its plainest numbers."""
+        """Tune the champion, leap from it or from the parent, or start anew. At first, tune its plainest numbers."""
         bench, island, settings, chance = self.bench, self.island, self.settings, self.chance
         start, before, until = island.champion, bench.spent, max(self.began + self.work, bench.spent + self.work / 2)
         with_design, step_size = chance.choice([False, True]), chance.scale(*settings.step_sizes)

@@ -81,6 +81,9 @@ def _neighbouring_moves(move: Move, layout: Layout, chance: Chance) -> Iterator[
         d = layout.instance.setting.d
         yield from (move._replace(rows=layout.one_row(row)) for row in chance.shuffled(range(d))[:FAR_PLACES])
         yield move._replace(rows=(1.0,) * d)
+    if layout.instance.has(Capability.RANKS) and move.level[0] > 0 and not move.aim:
+        # A pile can mislead from below as well as from above, and is then no gift to a random pick.
+        yield move._replace(level=flat(-abs(move.rise[0])))
     aim = move.aim or (Aim.OVER if move.level[0] <= 0 else Aim.UNDER)
     yield from (move._replace(aim=aim, share=share) for share in (LOWEST_SHARE, CLIMBING, 1.0))
     if move.aim:

@@ -76,12 +76,12 @@ def plan_search(
 
 def search_from(
     known: Sequence[Attack], scenario: Scenario, seed: int, budget: Budget, begun: PlanSearch | None = None,
-    most_reds: int | None = None,
+    most_reds: int | None = None, earlier: Sequence[Candidate] = (),
 ) -> PlanSearch:  # fmt: skip
-    """Search near some attacks, and near the best of an earlier search if one has `begun`."""
+    """Search near some attacks, near the best of a search that has `begun`, and near `earlier` ones' champions."""
     problem = _problem(scenario, seed, stream(seed, Stream.PLAN_SEARCH, 1 + (most_reds or 0)), budget, USUAL)
     problem = replace(problem, checkpoints=begun.checkpoints if begun else problem.checkpoints, most_reds=most_reds)
-    bench, candidates = Bench(problem), [*(begun.candidates if begun else ())]
+    bench, candidates = Bench(problem), [*(begun.candidates if begun else ()), *earlier]
     for place, attack in enumerate(known, 1):
         design = attack.scenario.instance.design if problem.designer else None
         candidates.insert(place, Candidate(design, bench.arena(design).layout.imitation(attack.usual_schedule())))
