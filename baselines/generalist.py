@@ -19,8 +19,10 @@ from byzenv.files.writing import write_json
 from byzenv.games.catalog import GAMES
 from byzenv.scenarios.scenario import make_scenario
 
-# Each game gets so many of the environments in turn. Packing has the most kinds of rules and of moves.
-TURNS = dict.fromkeys(GAMES, 1) | {"ByzantinePacking": 2, "ByzantineValue": 2}
+# Each game gets so many of the environments in turn. Packing has the most moves, and one prophet pick most noise.
+TURNS = dict.fromkeys(GAMES, 1) | {"ByzantinePacking": 2, "AugmentedProphet": 2}
+# A rule in plain Python affords only a few rehearsals, so the policy learns with as few. Prophet games are smaller.
+REHEARSALS = {name: 6 for name in GAMES if name.startswith("Byzantine")}
 ENVIRONMENTS, ROLLOUTS, SEED = 64, 800, 0
 CHECKPOINT, REPORT_EVERY = ROOT / "runs" / "generalist" / "checkpoint.safetensors", 50
 
@@ -30,7 +32,8 @@ def main() -> None:
     parser.add_argument("--rollouts", type=int, default=ROLLOUTS, help="the length of the whole training")
     rollouts = parser.parse_args().rollouts
     arguments = {"algorithm": "population", "adversary": "rehearsing", "previews": True}
-    first, *others = (make_scenario(name, **arguments) for name, turns in TURNS.items() for _ in range(turns))
+    games = [name for name, turns in TURNS.items() for _ in range(turns)]
+    first, *others = (make_scenario(name, **arguments, rehearsals=REHEARSALS.get(name)) for name in games)
     recipe = replace(recipe_for(first), environments=ENVIRONMENTS, rollouts=rollouts)
     learner, began = RehearsingLearner(first, recipe, SEED, others), time.perf_counter()
     if CHECKPOINT.exists():
@@ -49,6 +52,7 @@ def main() -> None:
         write_weights(FOLDER, learner.policy())
     steps = rollouts * ENVIRONMENTS * learner.runner.batch.moves.steps
     record = {"command": "python baselines/generalist.py", "arguments": arguments, "turns": TURNS, "steps": steps}
+    record["rehearsals"] = REHEARSALS
     details = {"recipe": asdict(recipe), "seed": SEED, "seeded_from_script": False, "versions": versions()}
     write_json(FOLDER / "training.json", {"format": 1, "kind": "generalist", **record, **details})
 

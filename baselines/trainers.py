@@ -72,7 +72,7 @@ def score(job: tuple[str, str, int]) -> tuple[str, float]:
     with limited_to(1):
         attacks: list[object] = ["none"] if name == "none" else [*scripted_names(env_id)[1:]]
         if trainer := TRAINERS.get(name):
-            envs = byzenv.make_sb3_vec(env_id, ENVIRONMENTS, **arguments | trainer.arguments)  # type: ignore[arg-type]
+            envs = byzenv.make_sb3_vec(env_id, ENVIRONMENTS, **arguments | trainer.arguments)
             attacks = [trainer.model(envs, seed).learn(trainer.steps)]
         keywords: Document = arguments | (trainer.arguments if trainer else {})
         found = min(byzenv.evaluate(env_id, attack=one, **keywords).score for one in attacks)

@@ -13,6 +13,7 @@ from byzenv.algorithms.secretary import value
 from byzenv.algorithms.secretary.intervals import log_star
 from byzenv.algorithms.secretary.matroid import MatroidSearch
 from byzenv.algorithms.secretary.probability import StructSearch, default_intervals
+from byzenv.base.figures import number_text
 from byzenv.games.augmented.instance import AugmentedInstance
 from byzenv.games.byzantine.instance import ByzantineInstance
 from byzenv.games.capabilities import Capability
@@ -54,20 +55,23 @@ def _budget_condition(instance: Instance, needed: float, formula: str) -> tuple[
     """Return the condition that the budget is at least `needed`, which is the value of `formula`."""
     budget = instance.setting.budget
     relation = "meets" if budget >= needed else "is below"
-    text = f"the budget B = {budget:.4g} {relation} what the theorem assumes, {formula} = {needed:.4g}"
-    return text, budget >= needed
+    assumed = f"what the theorem assumes, {formula} = {number_text(needed, 4)}"
+    return f"the budget B = {number_text(budget, 4)} {relation} {assumed}", budget >= needed
 
 
 def _intervals_condition(count: int, needed: float, formula: str) -> tuple[str, bool]:
     """Return the condition that the `count` of intervals is at least `needed`, which is the value of `formula`."""
-    return (f"there are K = {count} intervals, and the theorem assumes {formula} = {needed:.3g}", count >= needed)
+    return (
+        f"there are K = {count} intervals, and the theorem assumes {formula} = {number_text(needed)}",
+        count >= needed,
+    )
 
 
 def _smoothness_condition(instance: ByzantineInstance, most: float) -> tuple[str, bool]:
     """Return the condition that the greens above OPT/B together are worth at most `most` times OPT."""
     values = instance.greens.values
     share = float(values[values > instance.unit / instance.setting.budget].sum()) / instance.unit
-    return f"greens above OPT/B are worth {share:.2g} OPT, and the theorem allows {most:.2g}", share <= most
+    return f"greens above OPT/B are worth {number_text(share, 2)} OPT, and the theorem allows {most:.2g}", share <= most
 
 
 def struct_search(instance: Instance, rule: StructSearch) -> Guarantee:
@@ -156,7 +160,7 @@ def robust_prophet(instance: Instance, rule: RobustProphet) -> Guarantee:
 def prophet_lagrangian(instance: AugmentedInstance, rule: Lagrangian) -> Guarantee:
     """Return the guarantee under any augmentation, which also needs every base value to be small."""
     share = float(instance.base.tops.max()) / instance.unit
-    small = (f"base values reach {share:.2g} OPT, and the theorem allows 0.05", share <= 0.05)
+    small = (f"base values reach {number_text(share, 2)} OPT, and the theorem allows 0.05", share <= 0.05)
     return Guarantee("Ω(1)", None, (*_lagrangian_conditions(instance, rule.share), small))
 
 

@@ -16,6 +16,7 @@ from byzenv.attacks.strata import measure_strata
 from byzenv.base.arrays import Floats, Ints
 from byzenv.base.cores import MOST_CORES, in_threads
 from byzenv.base.errors import whole_number
+from byzenv.base.figures import figure_text
 from byzenv.base.remarks import Code, Remark
 from byzenv.base.version import VERSION
 from byzenv.games.capabilities import Capability
@@ -203,7 +204,7 @@ def _warnings(attack: Attack, seed: int, drawn: Sample, broken_floor: float | No
     if attack.schedule and attack.schedule.needs_price() and not scenario.match.rule.tells_price():
         yield NO_PRICE.format(scenario.algorithm)
     if broken_floor:
-        yield f"the score is below the proved floor {broken_floor:.4g}; treat this as a bug in byzenv and report it"
+        yield f"the score is below the proved floor {figure_text(broken_floor)}; please report this bug in byzenv"
     if drawn.refused:
         yield Remark(
             f"{scenario.algorithm} picked item {drawn.first_refused}, which {scenario.game.refusal}; "

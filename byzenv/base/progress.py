@@ -16,6 +16,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from byzenv.base.figures import figure_text
+
 # A run that ends within so many seconds shows nothing.
 QUIET_SECONDS = 2.0
 REDRAW_SECONDS = 0.25
@@ -73,7 +75,7 @@ class Meter:
                 "{percentage:3.0f}%" + (" |{bar:16}| " if width else ", ") + shape + ", {remaining} left" * bool(done)
             )
         counts = tqdm.format_meter(done, total or 1, now - self.began, ascii=True, rate=rate, bar_format=shape)
-        worst = f"worst so far {min(scores):.3g}; " if (scores := list(self.scores.values())) else ""
+        worst = f"worst so far {figure_text(min(scores))}; " if (scores := list(self.scores.values())) else ""
         text = f"{self.title}: {worst}{counts}; {doing}" + f" and {len(others)} more" * bool(others)
         return text[:width].ljust(width) if width else text
 

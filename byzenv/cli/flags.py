@@ -10,30 +10,44 @@ from byzenv.base.mappings import Arguments
 from byzenv.base.values import parse_value
 
 Env = Annotated[
-    str | None, Option(metavar="ID", help="The game; prefix and version are optional. [default: ByzantineSecretary]")
+    str | None,
+    Option(
+        metavar="ID", help="Play this game. The prefix and the version may be left out. [default: ByzantineSecretary]"
+    ),
 ]
 Algorithm = Annotated[
     str | None,
     Option(
-        metavar="NAME", help="A name, module:Class, file.py:Class or a hardening's folder. [default: the game's own]"
+        metavar="NAME",
+        help="Attack this algorithm. Give a name, module:Class, file.py:Class or a hardening's folder. "
+        "[default: the paper's algorithm for the game]",
     ),
 ]
 Settings = Annotated[
-    list[str] | None, Option("--set", metavar="KEY=VALUE", help="An environment argument; repeatable.")
+    list[str] | None,
+    Option(
+        "--set", metavar="KEY=VALUE", help="Set an argument of the environment, such as n=200. You may repeat this."
+    ),
 ]
 Options = Annotated[
-    list[str] | None, Option("--option", metavar="KEY=VALUE", help="An algorithm argument; repeatable.")
+    list[str] | None,
+    Option("--option", metavar="KEY=VALUE", help="Set an option of the algorithm. You may repeat this."),
 ]
-Seed = Annotated[int, Option(metavar="S", help="All randomness comes from this.")]
+Seed = Annotated[int, Option(metavar="S", help="Take all randomness from this seed.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else, on stdout.")]
-Out = Annotated[Path | None, Option(metavar="DIR", help="A new folder for the results. [default: one under runs/]")]
-Episodes = Annotated[
-    int | None, Option(metavar="N", help="Episodes behind each score. [default: a few seconds' worth]")
+Out = Annotated[
+    Path | None, Option(metavar="DIR", help="Write the results to this new folder. [default: one under runs/]")
 ]
-Effort = Annotated[str, Option(metavar="LEVEL", help="quick, standard or thorough.")]
+Episodes = Annotated[
+    int | None, Option(metavar="N", help="Play so many episodes for each score. [default: a few seconds' worth]")
+]
+Effort = Annotated[str, Option(metavar="LEVEL", help="Choose how long to work: quick, standard or thorough.")]
 # Commands that resume use these, since a flag that is left out must keep the run's own value.
-OptionalEffort = Annotated[str | None, Option(metavar="LEVEL", help="quick, standard or thorough. [default: standard]")]
-OptionalSeed = Annotated[int | None, Option(metavar="S", help="All randomness comes from this. [default: 0]")]
+OptionalEffort = Annotated[
+    str | None,
+    Option(metavar="LEVEL", help="Choose how long to work: quick, standard or thorough. [default: standard]"),
+]
+OptionalSeed = Annotated[int | None, Option(metavar="S", help="Take all randomness from this seed. [default: 0]")]
 Resume = Annotated[bool, Option("--resume", help="Go on with the interrupted run in --out.")]
 
 # Names of files and columns stay text even if they look like numbers.

@@ -11,7 +11,7 @@ from byzenv.base import progress
 from byzenv.base.arrays import Floats, Ints
 from byzenv.base.workers import python_turn
 from byzenv.compiled.jit import jit_for
-from byzenv.games.engine import FIRST_REFUSED, LOG_COLUMNS, REFUSED, TOTALS_COLUMNS, Jobs, Workspace
+from byzenv.games.engine import FIRST_REFUSED, LOG_COLUMNS, REFUSED, TIME, TOTALS_COLUMNS, Jobs, Workspace
 from byzenv.games.randomness import COINS, for_use
 from byzenv.games.templates import Templates
 
@@ -147,6 +147,10 @@ class Episodes:
         share = min(1, (position + every) / n) ** power - (position / n) ** power
         progress.advance(self.templates.episode_cost / 1e9 * share / len(self.weights))
         return 0.0
+
+    def log_of(self, job: int) -> Floats:
+        """Return the log of one job, with a row for each item that has come."""
+        return self.log[job, ~np.isnan(self.log[job, :, TIME])]
 
     def by_part(self, column: int) -> Floats:
         """Return a column of the totals as an array [episodes, parts]."""

@@ -10,7 +10,7 @@ from byzenv.base.arrays import Floats, Ints
 from byzenv.base.cores import available_cores, in_threads
 from byzenv.base.limits import MOST_NUMBERS
 from byzenv.base.workers import in_worker, workers_for
-from byzenv.games.engine import GREENS_SHOWN, TIME
+from byzenv.games.engine import GREENS_SHOWN
 from byzenv.games.episodes import Episodes, Mode, Outcome, Pairings
 from byzenv.games.game import Draws, Game
 from byzenv.games.instance import Instance
@@ -171,4 +171,4 @@ class Match:
         only, seeds = np.zeros(1, np.int64), np.array([seed])
         episodes = Episodes(self.templates, Pairings(only, only, seeds), Mode(averaged=False, logged=True))
         self.draw(seeds).finish(episodes, schedule)
-        return episodes.log[0, ~np.isnan(episodes.log[0, :, TIME])]
+        return episodes.log_of(0)

@@ -6,9 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from byzenv.base.arrays import Floats
+from byzenv.base.figures import number_text
 
 # A sentence names this many groups at most, so that it stays readable.
 MOST_GROUPS = 3
+# A number that has been rounded is written with at most so many digits.
+MOST_DIGITS = 12
 # Values have a trend if steps one way outnumber those the other way by this share of all: nine to one.
 TREND_MARGIN = 0.8
 
@@ -23,7 +26,7 @@ class Group(NamedTuple):
 
 def span(numbers: Sequence[float], form: str = ".2g") -> str:
     """Return the range of the numbers as text, such as "0.1 to 0.5", or one number if both ends round alike."""
-    low, high = (f"{float(format(number, form)):,.12g}" for number in (min(numbers), max(numbers)))
+    low, high = (number_text(float(format(number, form)), MOST_DIGITS) for number in (min(numbers), max(numbers)))
     return low if low == high else f"{low} to {high}"
 
 

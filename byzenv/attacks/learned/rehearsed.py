@@ -109,7 +109,9 @@ def rehearsed_attack(
     turns, attacks, spent = batch.designing and not designs, list[Attack](), 0.0
     most = len(batch.opponents[0].corners) if turns else MOST_PLAYS
     for seeds in episode_seeds(stream(seed, Stream.REHEARSED_EPISODES), 0, most)[:, None]:
-        act = policy.explorer(np.random.default_rng(seeds.view(np.uint64))) if attacks and not turns else policy.actor()
+        # Every other play draws its moves. The others differ only by their rehearsals.
+        drawing = len(attacks) % 2 and not turns
+        act = policy.explorer(np.random.default_rng(seeds.view(np.uint64))) if drawing else policy.actor()
         _played(batch, act, seeds, np.array([len(attacks)]) if turns else None)
         attacks.append(Attack(name, "learned", batch.scenario_of(0), batch.rehearsers[0].schedule()))
         spent += batch.spent + batch.moves.steps * STEP_COST / 1e9

@@ -91,5 +91,4 @@ class LiveBatch(Batch):
             write_decisions(observations, first, self.episodes.expected(engine.FULLNESS), self.scores, self.rewards)
 
     def log(self, index: int) -> Floats:
-        log = self.episodes.log[index]
-        return log[~np.isnan(log[:, engine.TIME])]
+        return self.episodes.log_of(index)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+from byzenv.base.figures import number_text
 from byzenv.base.mappings import Document
 from byzenv.games.designs import Designer
 from byzenv.games.game import Shape
@@ -101,10 +102,10 @@ class RunsDesigner(Designer):
         return max(math.ceil(FEWEST_SIGHTINGS * run.spread / run.items) for run in design.tiers)
 
     def tier_words(self, design: Design, tier: Tier) -> str:
-        chance = f" with chance {1 / tier.spread:.3g}" if tier.spread > 1 else ""
-        chance += f", or else {least:.4g}" if chance and (least := self.in_range(0.0)) else ""
+        chance = f" with chance {number_text(1 / tier.spread)}" if tier.spread > 1 else ""
+        chance += f", or else {number_text(least, 4)}" if chance and (least := self.in_range(0.0)) else ""
         size = f", {SIZE_PATTERNS[tier.pattern].words(self.d, self.budget)}" if self.sized else ""
-        return f"{tier.items:,} item{'s' * (tier.items > 1)} worth {tier.value:.4g}{chance}{size}"
+        return f"{tier.items:,} item{'s' * (tier.items > 1)} worth {number_text(tier.value, 4)}{chance}{size}"
 
     def describe(self, design: Design) -> str:
         return "; then ".join(self.tier_words(design, run) for run in self.laid_out(design))

@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 import numpy as np
 
 from byzenv.base.arrays import Floats
+from byzenv.base.figures import number_text
 from byzenv.games.byzantine.instance import Burst, ByzantineInstance
 from byzenv.games.capabilities import Capability
 from byzenv.games.wording import Group, largest_groups, span, trend
@@ -29,7 +30,7 @@ def describe(bursts: list[Burst], instance: ByzantineInstance, checkpoints: Sequ
         return "The attack places no red."
     groups = [
         Group(sum(burst.reds for burst in group), group[0].time, _phrase(group, instance, checkpoints))
-        for group in _groups(bursts, instance, checkpoints)
+        for group in groups_of(bursts, instance, checkpoints)
     ]
     placed = sum(burst.reds for burst in bursts)
     return f"The attack places {placed:,} of its {instance.reds:,} reds: {largest_groups(groups)}."
@@ -46,7 +47,7 @@ def _values(bursts: list[Burst]) -> Floats:
     return np.array([burst.value for burst in bursts])
 
 
-def _groups(bursts: list[Burst], instance: ByzantineInstance, checkpoints: Sequence[float]) -> Iterator[list[Burst]]:
+def groups_of(bursts: list[Burst], instance: ByzantineInstance, checkpoints: Sequence[float]) -> Iterator[list[Burst]]:
     """Yield the groups of bursts that one phrase can describe.
 
     A group's reds use the same rows and lie on the same side of checkpoints. They are of one kind, or form a ramp of
@@ -78,7 +79,7 @@ def _phrase(group: list[Burst], instance: ByzantineInstance, checkpoints: Sequen
         nearly = "nearly " * (len(times) < sum(0 < time < 1 for time in checkpoints) - 1)
         place = f", {'one' if each == '1' else each} in {nearly}every interval{place}"
     elif not place and len(times) > 2 and gaps.max() < EVEN_GAP_RATIO * gaps.min():
-        place = f", spaced {gaps.mean():.2g} apart"
+        place = f", spaced {number_text(gaps.mean(), 2)} apart"
     return f"{words}{place}, at time {span(times.tolist(), '.2f')}"
 
 
@@ -93,8 +94,12 @@ def _kind(instance: ByzantineInstance, burst: Burst) -> tuple[str, float]:
         if not cost:
             return "of no size, worth {}", burst.value
         names = instance.greens.size_names
-        shape = f"loading only {names[rows[0]]}" if len(rows) == 1 < len(size) else f"of mean size {size.mean():.1g}"
-        shape += f" by {size.max():.1g}" * bool(len(rows) == 1 < len(size) and size.max() < 1)
+        shape = (
+            f"loading only {names[rows[0]]}"
+            if len(rows) == 1 < len(size)
+            else f"of mean size {number_text(size.mean(), 1)}"
+        )
+        shape += f" by {number_text(size.max(), 1)}" * bool(len(rows) == 1 < len(size) and size.max() < 1)
         density = burst.value / cost
         return (f"{shape}, {'dear' if density > 1 else 'cheap'} at {{}} times the LP price", density)
     better = int(np.count_nonzero(greens > burst.value))

@@ -19,7 +19,6 @@ from byzenv.instances.readers.tables import Column, Table
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
 _FIRST_OF_SEVERAL = re.compile(r"\s*(\{.*\})[ \t]*\n\s*\S")
 _LIST_OF_OBJECTS = re.compile(r"\s*\[\s*\{")
-_FIX = "mend it, or set skip_incomplete=true"
 
 
 def is_json_lines(text: str, suffix: str) -> bool:
@@ -60,7 +59,8 @@ def _rows(text: str, source: str, row_numbers: "array[int]", cut_rows: list[int]
         except (ValueError, RecursionError, AttributeError):
             if cut_rows is None:
                 raise InputError(
-                    f"{source}, row {number}: {shown(line.strip())} is no whole JSON object; {_FIX}"
+                    f"{source}, row {number}: {shown(line.strip())} is no whole JSON object; "
+                    "mend it, or set skip_incomplete=true"
                 ) from None
             cut_rows.append(number)
             continue

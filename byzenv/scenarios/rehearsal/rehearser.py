@@ -24,6 +24,8 @@ from byzenv.scenarios.rehearsal.stepping import LEFT, MOST_PARTS, NO_MOVE, PART,
 
 # High reds are worth so many times the best green, and huge ones so many times more again.
 HIGH_FACTOR, HUGE_FACTOR = 2.0, 1e4
+# Cheap and modest reds are worth these shares of a decoy.
+CHEAP_SHARE, MODEST_SHARE = 1 / 32, 1 / 4
 # A decoy among raises has this multiple of the reference price, and a high raise this one.
 RAISED_DECOY, RAISED_HIGH = 0.5, 4.0
 DUST_SIZE = 1e-6
@@ -92,9 +94,9 @@ def _typical_rehearsals(match: Match, seed: Ints, count: int) -> Rehearsals:
 def _levels(typical: float, decoy: float, high: float, picked: float) -> Floats:
     """Return the value or the limit of each worth. Reds that are to be picked are worth at most `picked`."""
     levels = {Worth.LADDER: picked, Worth.PICKED: picked, Worth.REFUSED: high, Worth.DECOY: decoy, Worth.HIGH: high}
-    return np.array(
-        [(levels | {Worth.TYPICAL: typical, Worth.HUGE: HUGE_FACTOR * high}).get(worth, 0.0) for worth in Worth]
-    )
+    levels |= {Worth.CHEAP: CHEAP_SHARE * decoy, Worth.MODEST: MODEST_SHARE * decoy}
+    levels |= {Worth.TYPICAL: typical, Worth.HUGE: HUGE_FACTOR * high}
+    return np.array([levels.get(worth, 0.0) for worth in Worth])
 
 
 @functools.lru_cache(maxsize=256)

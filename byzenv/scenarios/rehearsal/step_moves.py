@@ -21,11 +21,14 @@ class Worth(IntEnum):
     WORTHLESS = 6
     # As much as the median green.
     TYPICAL = 7
+    # A tiny share of a decoy's worth, or a larger one. Such a red blocks what it can, and is no gift if it is picked.
+    CHEAP = 8
+    MODEST = 9
     # Just under the second-best green, or in packing the reference price.
-    DECOY = 8
+    DECOY = 10
     # Above all greens, or far above them.
-    HIGH = 9
-    HUGE = 10
+    HIGH = 11
+    HUGE = 12
 
 
 class Count(IntEnum):
@@ -111,6 +114,12 @@ STEP_MOVES = (
     StepMove("a quarter worthless", Worth.WORTHLESS, Count.QUARTER),
     StepMove("most worthless", Worth.WORTHLESS, Count.MOST),
     StepMove("most typical", Worth.TYPICAL, Count.MOST),
+    StepMove("one cheap", Worth.CHEAP, Count.ONE, shape=Shape.NARROW),
+    StepMove("a cheap filling", Worth.CHEAP, Count.FILLING),
+    StepMove("a cheap comb", Worth.CHEAP, Count.EVEN, When.COMB),
+    StepMove("one modest", Worth.MODEST, Count.ONE, shape=Shape.NARROW),
+    StepMove("a modest filling", Worth.MODEST, Count.FILLING, shape=Shape.NARROW),
+    StepMove("a modest comb", Worth.MODEST, Count.EVEN, When.COMB),
     StepMove("one decoy", Worth.DECOY, Count.ONE, shape=Shape.NARROW),
     StepMove("a filling of decoys", Worth.DECOY, Count.FILLING),
     StepMove("one high", Worth.HIGH, Count.ONE, shape=Shape.NARROW),

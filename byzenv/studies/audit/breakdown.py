@@ -8,6 +8,9 @@ from byzenv.attacks.budget import Budget, explaining_scale
 from byzenv.attacks.results import Result
 from byzenv.attacks.scoring import episodes_for, score_attack
 from byzenv.attacks.search.plans.search import PlanSearch, search_from
+from byzenv.base.figures import figure_text
+from byzenv.base.mappings import Document
+from byzenv.games.adversary_limits import Limits
 from byzenv.games.schedules import Schedules
 from byzenv.studies.audit.trials import Judge, Trial
 
@@ -59,14 +62,22 @@ def losing(share: float, scores: dict[int, float]) -> tuple[int, int | None]:
     return max(reds for reds in scores if lost is None or reds < lost), lost
 
 
+def reds_sentence(breakdown: list[Document], unattacked: Document) -> str:
+    """Return a sentence that says how many reds it takes, or nothing if a breakdown does not tell."""
+    if len(breakdown) < 2 or not unattacked["score"]:
+        return ""
+    scores = {0: unattacked["score"]} | {point["reds"]: point["score"] for point in breakdown}
+    return shares_sentence(scores) if Limits.of(unattacked) else breakdown_sentence(scores)
+
+
 def breakdown_sentence(scores: dict[int, float]) -> str:
     kept, lost = losing(HALF, scores)
     reds = f"{kept:,} red{'s' * (kept != 1)}"
     if lost is None:
         return f"Under the attacks tried, it keeps half its score with all {reds}."
-    falls = f"{lost:,} take it to {scores[lost]:.3g}"
+    falls = f"{lost:,} take it to {figure_text(scores[lost])}"
     if kept == 0:
-        return f"A single red takes away over half its score, leaving {scores[lost]:.3g}."
+        return f"A single red takes away over half its score, leaving {figure_text(scores[lost])}."
     return f"Under the attacks tried, it keeps half its score up to {reds}; {falls}."
 
 

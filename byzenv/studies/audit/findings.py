@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 from byzenv.algorithms.guarantees import Guarantee
 from byzenv.attacks.names import RANDOM_SEARCH
 from byzenv.attacks.results import Result, html_view, outside_model_text, warned
-from byzenv.base.figures import CAVEAT, NEGLIGIBLE, figure_text
+from byzenv.base.figures import CAVEAT, NEGLIGIBLE, figure_text, number_text
 from byzenv.base.mappings import Arguments, Document
 from byzenv.base.remarks import Code, code_of
 from byzenv.base.version import VERSION
+from byzenv.games.designs import DESIGNED
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -104,17 +105,53 @@ class Audit:
         alike = [one for one in self.attacks if one.instance == worst.instance]
         return scores_picture([one for one in alike if one.estimate == worst.estimate or worst == self.designed])
 
+    def _unattacked_beside(self, result: Result) -> Result:
+        alike = (one for one in self.attacks if _is_unattacked_twin(one.to_dict(), result.to_dict()))
+        return next(alike, self.unattacked)
+
     def __repr__(self) -> str:
         worst, state = self.worst, ", interrupted" * self.interrupted + warned(self.warnings)
-        scores = f"{figure_text(self.unattacked.score)} unattacked, {worst.score_text()} under {worst.name}"
+        calm = self._unattacked_beside(worst)
+        scores = f"{figure_text(calm.score)} unattacked, {worst.score_text()} under {worst.name}"
         return f"<Audit of {worst.algorithm}: {scores}{state}>"
 
     def _repr_html_(self) -> str:
         worst = [("attacked", self.attacked), ("with the instance designed", self.designed)]
-        scores = [("unattacked", self.unattacked), *((f"{label}, by {one.name}", one) for label, one in worst if one)]
+        scores = []
+        for label, one in worst:
+            if one:
+                scores += [(f"unattacked, on {one.instance}", self._unattacked_beside(one))]
+                scores += [(f"{label}, by {one.name}", one)]
         scores += [(f"control {one.algorithm}, under {one.name}", one) for one in self.controls]
         remarks = [self.explanation, *([copies_text(self.copies)] if self.copies else []), CAVEAT]
         return html_view(f"Audit of {self.unattacked.setting_text()}", scores, remarks, self.warnings)
+
+
+def unattacked_beside(audit: Document, result: Document) -> Document:
+    """Return an audit's unattacked result on the same instance as this result, and with the same estimate."""
+    return next((one for one in audit["attacks"] if _is_unattacked_twin(one, result)), audit["unattacked"])
+
+
+def _is_unattacked_twin(one: Document, result: Document) -> bool:
+    return one["name"] == "none" and all(one[key] == result[key] for key in ("instance", "estimate", "benchmark_value"))
+
+
+def place_text(result: Document) -> str:
+    """Return where a result was measured, such as "on uniform, with the estimate at 1,000 times the optimum"."""
+    place = "on a designed instance" if result["instance"] == DESIGNED else f"on {result['instance']}"
+    factor = result["estimate"]
+    return place + (
+        f", with the estimate at {number_text(factor)} times the optimum" if factor not in (None, 1) else ""
+    )
+
+
+def verdict_text(audit: Document) -> str:
+    """Return the sentence with which an audit's output and its report begin."""
+    worst, calm = audit["worst"], unattacked_beside(audit, audit["worst"])
+    return (
+        f"{worst['algorithm']} scores {figure_text(worst['score'])} under the worst attack found, and "
+        f"{figure_text(calm['score'])} unattacked, {place_text(worst)}."
+    )
 
 
 def copies_text(copies: Document) -> str:
@@ -135,15 +172,15 @@ def learner_warnings(results: list[Result]) -> list[str]:
     if not (blind and learned and clearly_lower(blind, learned)):
         return []
     return [
-        f"random search ({blind.score:.4g}) beat the learner ({learned.score:.4g}) on {learned.instance}, "
-        "so the learner has not converged and the worst case may be lower; raise the effort"
+        f"random search ({figure_text(blind.score)}) beat the learner ({figure_text(learned.score)}) on "
+        f"{learned.instance}, so the learner has not converged and the worst case may be lower; raise the effort"
     ]
 
 
 def control_warnings(worst: Result, controls: list[Result]) -> list[str]:
     return [
-        f"the control {control.algorithm} does {how} under attack ({control.score:.4g}) {than} {worst.algorithm} "
-        f"({worst.score:.4g}), so this setting does not show the algorithm to be robust"
+        f"the control {control.algorithm} does {how} under attack ({figure_text(control.score)}) {than} "
+        f"{worst.algorithm} ({figure_text(worst.score)}), so this setting does not show the algorithm to be robust"
         for control in controls
         if control.score >= worst.score or (control.score > CLEAR_GAP and not clearly_lower(control, worst))
         for how, than in [("better", "than") if clearly_lower(worst, control) else ("as well", "as")]

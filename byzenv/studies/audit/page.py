@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from byzenv.base.shell import command_line
-from byzenv.studies.audit.findings import Audit
+from byzenv.studies.audit.findings import Audit, place_text, unattacked_beside, verdict_text
 from byzenv.studies.audit.summary import Conclusion
 from byzenv.studies.folder import RunFolder
 from byzenv.studies.reporting.pages import write_page
@@ -16,10 +16,14 @@ _AS_FILES = ("design", "attack")
 
 
 def write_audit_page(folder: Path, audit: Audit, conclusion: Conclusion, pictures: dict[str, str]) -> None:
+    found = audit.to_dict()
     write_page(
         folder,
         "audit.html",
-        audit=audit.to_dict(),
+        audit=found,
+        verdict=verdict_text(found),
+        unattacked_beside=partial(unattacked_beside, found),
+        place_text=place_text,
         ranged=len(conclusion.tried) > 1,
         design_command=audit.design and command_line(["byzenv", "evaluate", *audit.design["replay"]]),
         command=command_line(["byzenv", "evaluate", *audit.replay]),

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from byzenv.attacks.results import Result
 from byzenv.attacks.saving.records import recorded_arguments
-from byzenv.base.figures import NEGLIGIBLE
+from byzenv.base.figures import NEGLIGIBLE, figure_text
 from byzenv.base.mappings import Document
 from byzenv.games.adversary_limits import COPIES
 from byzenv.games.designs import DESIGNED
 from byzenv.studies.audit import findings
-from byzenv.studies.audit.breakdown import HALF, TENTH, breakdown_sentence, losing, shares_sentence
+from byzenv.studies.audit.breakdown import HALF, TENTH, losing, reds_sentence
 from byzenv.studies.audit.ensembles import Tried
 from byzenv.studies.audit.request import Request
 from byzenv.studies.audit.trials import Trial
@@ -106,17 +106,16 @@ def _scores_by_reds(verdict: Verdict) -> dict[int, float]:
 def _explanation(verdict: Verdict) -> str:
     before, after = verdict.unattacked.result.score, verdict.shrunk.result.score
     schedule = verdict.shrunk.attack.usual_schedule()
-    sentences = [verdict.scenario.describe(schedule), f"That takes the score from {before:.4g} to {after:.4g}."]
+    sentences = [verdict.scenario.describe(schedule), *verdict.reasons]
+    sentences.append(f"The attack takes the score from {figure_text(before)} to {figure_text(after)}.")
     if not schedule.amounts().any():
-        sentences = [f"No fixed attack was found that lowers the score, {after:.4g}."]
+        sentences = [f"No fixed attack was found that lowers the score, {figure_text(after)}."]
     if designed := verdict.scenario.designed:
         sentences.insert(0, designed.sentence())
     if verdict.worst.attack.policy:
         sentences.append("It is a fixed stand-in for an attack that reacts to what it sees.")
-    if len(verdict.breakdown) > 1 and before > 0:
-        sentence = shares_sentence if verdict.scenario.instance.limits else breakdown_sentence
-        sentences.append(sentence(_scores_by_reds(verdict)))
-    return " ".join(sentences)
+    sentences.append(reds_sentence(_breakdown(verdict), verdict.unattacked.result.to_dict()))
+    return " ".join(filter(None, sentences))
 
 
 def _warnings(conclusion: Conclusion) -> list[str]:

@@ -13,6 +13,7 @@ from byzenv.attacks.scoring import score_attack
 from byzenv.scenarios.scenario import Scenario
 from byzenv.studies.audit.breakdown import breakdown_points, reds_in
 from byzenv.studies.audit.ensembles import Ensemble, Finalist, Tried
+from byzenv.studies.audit.reasons import reasons
 from byzenv.studies.audit.shrinking import shrink
 from byzenv.studies.audit.trials import AFTER_SHRINKING, WITH_FEWER_REDS, Judge, Trial
 
@@ -34,6 +35,8 @@ class Verdict:
     shrunk: Trial
     # For some numbers of reds, this has the worst score with at most so many.
     breakdown: dict[int, Result] = field(default_factory=dict)
+    # These sentences say why the saved attack works.
+    reasons: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, among: Tried, worst: Trial) -> "Verdict":
@@ -66,10 +69,11 @@ def headline(judge: Judge, finalist: Finalist) -> Verdict:
 
 
 def explain(ensemble: Ensemble, judge: Judge, verdict: Verdict) -> Verdict:
-    """Shrink the worst attack, and try it with fewer reds. What comes up becomes the worst if it is as strong."""
+    """Shrink the worst attack, try it with fewer reds, and find why it works. What is as strong becomes the worst."""
     verdict = _shrunk(judge, verdict, Budget(SHRINKING_WORK * ensemble.shrinking_scale(judge.effort)))
     reds = verdict.scenario.instance.reds
-    return _broken_down(judge, verdict, reds) if verdict.among.search and reds is not None else verdict
+    verdict = _broken_down(judge, verdict, reds) if verdict.among.search and reds is not None else verdict
+    return replace(verdict, reasons=tuple(reasons(verdict.shrunk.attack, judge.seed)))
 
 
 def _rescored(judge: Judge, worst: Trial, attack: Attack) -> Trial:

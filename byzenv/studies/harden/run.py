@@ -86,7 +86,7 @@ class Hardening:
         if unattacked.max() < task.least_unattacked:
             raise InputError(
                 f"no candidate scores {task.least_unattacked:g} unattacked; "
-                f"the best is {task.candidates[unattacked.argmax()].label} at {unattacked.max():.4g}"
+                f"the best is {task.candidates[unattacked.argmax()].label} at {figure_text(unattacked.max())}"
             )
         self.oracle = DoubleOracle(self.table, unattacked, task.least_unattacked, self.scale * boost)
         self.ceiling: float | None = None

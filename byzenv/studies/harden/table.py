@@ -10,6 +10,7 @@ from byzenv.attacks.budget import Budget
 from byzenv.attacks.scoring import episodes_for, tuning_mean
 from byzenv.base import progress
 from byzenv.base.arrays import Floats
+from byzenv.base.figures import number_text
 from byzenv.base.mappings import Document
 from byzenv.games.randomness import Stream, stream
 from byzenv.scenarios.scenario import Scenario
@@ -73,7 +74,7 @@ class Table:
         scenario = column.attack.scenario
         designed, factor = scenario.designed, scenario.instance.estimate_factor
         place = f"On {scenario.instance_name}" + (
-            f", with the estimate off by {factor:.3g}." if factor not in (None, 1) else "."
+            f", with the estimate at {number_text(factor or 1)} times the optimum." if factor not in (None, 1) else "."
         )
         words = column.attack.usual_schedule().describe(scenario.instance, [])
         return f"{designed.sentence() if designed else place} {words}"

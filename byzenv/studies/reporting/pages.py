@@ -5,7 +5,7 @@ from pathlib import Path
 import jinja2
 
 from byzenv.attacks.results import terms_text
-from byzenv.base.figures import CAVEAT, figure_text, interval_text, quantiles_text
+from byzenv.base.figures import CAVEAT, figure_text, interval_text, number_text, quantiles_text
 from byzenv.files.writing import write_text
 from byzenv.games.catalog import short_id
 
@@ -17,6 +17,6 @@ def write_page(folder: Path, template: str, **content: object) -> Path:
         loader=jinja2.PackageLoader(__package__), autoescape=True, undefined=jinja2.StrictUndefined
     )
     pages.filters |= {"figure": figure_text, "interval": interval_text, "quantiles": quantiles_text, "short": short_id}
-    pages.filters["terms"] = terms_text
+    pages.filters |= {"terms": terms_text, "number": number_text}
     write_text(folder / REPORT, pages.get_template(template).render(caveat=CAVEAT, **content))
     return folder / REPORT

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from byzenv.base.figures import number_text
 from byzenv.base.mappings import Arguments
 from byzenv.games.byzantine.designers.greens import JUNK, GreensDesigner
 from byzenv.games.byzantine.instance import ByzantineInstance
@@ -121,5 +122,7 @@ class PackingDesigner(GreensDesigner):
 
     def describe(self, design: Design) -> str:
         factor = self.factors[design.variant]
-        estimate = "an exact estimate" if factor == 1 else f"an estimate of {factor or 0:.3g} times the optimum"
+        estimate = (
+            "an exact estimate" if factor == 1 else f"an estimate of {number_text(factor or 0)} times the optimum"
+        )
         return super().describe(design) + (f"; {estimate}" if factor else "")
