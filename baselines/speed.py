@@ -4,7 +4,6 @@ Run it on an otherwise idle machine. It takes about fifteen minutes, and needs t
 """
 
 import functools
-import importlib
 import math
 import platform
 import re
@@ -16,18 +15,16 @@ from typing import Any
 
 import gymnasium as gym
 import numpy as np
-from whole_runs import LAST_RELEASE, Rows, audits, learning, python, readme_class
-from writeup import ROOT, replace_block, table
+from whole_runs import LAST_RELEASE, Rows, audits, python, readme_class
+from writeup import replace_block, table
 
 import byzenv
-from byzenv.algorithms.catalog import CATALOG
 from byzenv.algorithms.simplex import solve_packing
 from byzenv.attacks.budget import Budget
 from byzenv.attacks.scoring import score_attack
 from byzenv.attacks.specs import build_attack
 from byzenv.base.cores import available_cores, limited_to
-from byzenv.games.catalog import GAMES, env_ids, full_id
-from byzenv.games.episodes import Episodes, Mode, Pairings
+from byzenv.games.catalog import GAMES, full_id
 from byzenv.scenarios.moves.rehearsed import USUAL_STEPS
 from byzenv.scenarios.rehearsal.stepping import MOVE_COUNT
 from byzenv.scenarios.scenario import Scenario, make_scenario
@@ -242,27 +239,6 @@ def processes() -> Rows:
     yield ["Memory for 50M episodes", f"{many:.0f} MB", f"1M episodes: {few:.0f} MB", f"{many / few:.2f}", "about 1"]
 
 
-def _on_drawn_items(scenario: Scenario, seeds: np.ndarray, episodes: np.ndarray) -> Callable[[], None]:
-    draws, schedule = scenario.match.draw(seeds), scenario.unattacked()
-    pairings = Pairings(0 * episodes, episodes, episodes)
-    return lambda: draws.finish(Episodes(scenario.match.templates, pairings, Mode(averaged=False)), schedule)
-
-
-def against_literal() -> Rows:
-    """Both sides get items that are already drawn, and draw their own coins."""
-    sys.path.append(str(ROOT / "tests"))
-    literal, seeds = importlib.import_module("literal"), np.arange(12)
-    for name, entry in CATALOG.items():
-        if name in literal.SOLVES_LPS:
-            continue
-        env_id = next(env_id for env_id, listing in env_ids().items() if listing.game.has(entry.needs))
-        scenario, episodes = make_scenario(env_id, algorithm=name, n=2000), np.tile(seeds, 10)
-        slow = [literal.prepare(scenario, scenario.unattacked(), int(seed)) for seed in seeds]
-        fast = seconds(_on_drawn_items(scenario, seeds, episodes))[0] / len(episodes) / 2000 * 1e9
-        plain = sum(seconds(*slow, repeats=1 if entry.cost > 50 else 3)) / len(seeds) / 2000 * 1e9
-        yield [f"`{name}`", f"{fast:.1f}", f"{plain:,.0f}", f"{plain / fast:.0f}"]
-
-
 def hardware() -> str:
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
@@ -279,7 +255,6 @@ def targets() -> str:
 def main() -> None:
     blocks = {
         "targets": targets,
-        "literal": lambda: table(["Algorithm", "Compiled, ns an item", "Literal", "Ratio"], against_literal()),
         "batches": lambda: table(
             ["Game, v1", "Steps a second", "Over CartPole", "Over drawing alone", "Over v0 on one core", "Target"],
             batches(),
@@ -289,7 +264,6 @@ def main() -> None:
             audits(),
         ),
         "rehearsing": lambda: table(["Game", "Steps a second", "With previews", "CartPole's batch"], rehearsing()),
-        "training": learning,
     }
     for name in sys.argv[1:] or blocks:
         print(text := blocks[name](), end="\n\n")

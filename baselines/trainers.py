@@ -3,9 +3,9 @@
 Scores are kept in baselines/results/trainers.json. It runs those that are missing, and the trainers that you name.
 """
 
+import argparse
 import json
 import multiprocessing
-import sys
 import time
 from collections.abc import Callable
 from typing import NamedTuple
@@ -25,12 +25,12 @@ from byzenv.base.mappings import Arguments, Document
 from byzenv.files.writing import write_json
 
 RECORD, ENVIRONMENTS = RESULTS / "trainers.json", 16
-# A rehearsing step takes time in proportion to n, so the games are played small.
+# A rehearsing step takes time in proportion to n and to the rehearsals, so both are small.
 GAMES: dict[str, Arguments] = {
-    **{f"Byzantine{name}": {"n": 200} for name in ("Secretary", "Value", "Matroid", "Packing")},
+    **{f"Byzantine{name}": {"n": 100} for name in ("Secretary", "Value", "Matroid", "Packing")},
     "AugmentedProphet": {},
 }
-REHEARSING: Arguments = {"adversary": "rehearsing"}
+REHEARSING: Arguments = {"adversary": "rehearsing", "rehearsals": 4}
 
 
 class Trainer(NamedTuple):
@@ -57,11 +57,11 @@ def zoo_ppo(envs: VecEnv, seed: int) -> PPO:
 
 
 TRAINERS = {
-    "dqn": Trainer("Stock DQN", stock_dqn, REHEARSING, 150_000, 3),
-    "ppo": Trainer("Stock PPO", stock_ppo, REHEARSING, 150_000, 3),
+    "dqn": Trainer("Stock DQN", stock_dqn, REHEARSING, 500_000, 3),
+    "ppo": Trainer("Stock PPO", stock_ppo, REHEARSING, 500_000, 3),
     "zoo": Trainer("PPO, Zoo settings", zoo_ppo, REHEARSING, 150_000, 1),
-    "clock-dqn": Trainer("Stock DQN, clock only", stock_dqn, {"actions": "flat"}, 150_000, 1),
-    "clock-ppo": Trainer("Stock PPO, clock only", stock_ppo, {}, 150_000, 1),
+    "clock-dqn": Trainer("Stock DQN, clock only", stock_dqn, {"actions": "flat"}, 500_000, 1),
+    "clock-ppo": Trainer("Stock PPO, clock only", stock_ppo, {}, 500_000, 1),
 }
 
 
@@ -82,23 +82,27 @@ def score(job: tuple[str, str, int]) -> tuple[str, float]:
 
 def row(game: str, scores: dict[str, float]) -> list[str]:
     calm, script = scores[f"{game} none 0"], scores[f"{game} script 0"]
-    found = ([scores[f"{game} {name} {seed}"] for seed in range(one.seeds)] for name, one in TRAINERS.items())
+    found = ([score for key, score in scores.items() if key.split()[:2] == [game, name]] for name in TRAINERS)
     ways = (", ".join(f"{(calm - one) / (calm - script):.0%}" for one in some) for some in found)
     return [game, figure_text(calm), figure_text(script), *ways]
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("again", nargs="*", help=f"run these again: {', '.join(TRAINERS)}")
+    parser.add_argument("--seeds", type=int, default=3, help="run at most so many seeds of each")
+    given = parser.parse_args()
     scores = json.loads(RECORD.read_text())["scores"] if RECORD.exists() else {}
     jobs = [(name, game, 0) for name in ("none", "script") for game in GAMES]
-    jobs += [(name, game, seed) for seed in range(3) for name in TRAINERS for game in GAMES]
+    jobs += [(name, game, seed) for seed in range(given.seeds) for name in TRAINERS for game in GAMES]
     jobs = [(name, game, seed) for name, game, seed in jobs if name not in TRAINERS or seed < TRAINERS[name].seeds]
-    jobs = [job for job in jobs if job[0] in sys.argv or "{1} {0} {2}".format(*job) not in scores]
+    jobs = [job for job in jobs if job[0] in given.again or "{1} {0} {2}".format(*job) not in scores]
     with multiprocessing.get_context("spawn").Pool(available_cores()) as pool:
         for key, value in pool.imap_unordered(score, jobs):
             scores[key] = value
             write_json(RECORD, {"format": 1, "scores": dict(sorted(scores.items()))})
     header = ["Game", "Unattacked", "Best script", *(one.heading for one in TRAINERS.values())]
-    replace_block("trainers", table(header, (row(game, scores) for game in GAMES)))
+    replace_block("trainers", table(header, (row(game, dict(sorted(scores.items()))) for game in GAMES)))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The part of the speed benchmark that times whole audits and training runs."""
+"""The part of the speed benchmark that times whole audits."""
 
 import os
 import re
@@ -13,14 +13,10 @@ from typing import Any, NamedTuple
 
 from writeup import ROOT
 
-from byzenv.attacks.learned.recipes import recipe_for
-from byzenv.attacks.learned.training import Training, policy_attack
-from byzenv.attacks.scoring import score_attack
 from byzenv.base.figures import figure_text
-from byzenv.scenarios.scenario import make_scenario
 
 Rows = Iterator[list[str]]
-TARGET_SCORE, LAST_RELEASE = 0.0049, "39b5747"
+LAST_RELEASE = "39b5747"
 WARM_UP = """
 import byzenv.studies.efforts
 byzenv.studies.efforts.EFFORTS["quick"] = 0.002
@@ -37,30 +33,6 @@ progress.found = lambda *given: scored.append(time.time()) or found(*given)
 
 def python(*arguments: str) -> str:
     return subprocess.run([sys.executable, *arguments], check=True, capture_output=True, text=True).stdout
-
-
-def time_to_target(seed: int) -> str:
-    """Loading torch is left out, and so is the scoring of each best policy on fresh episodes."""
-    scenario = make_scenario("ByzantineSecretary")
-    training = Training.start(scenario, recipe_for(scenario), seed)
-    spent, scored, start = 0.0, None, time.perf_counter()
-    for _ in training.rollouts():
-        spent += time.perf_counter() - start
-        if training.best and training.best is not scored:
-            scored, attack = training.best, policy_attack("ppo", training.best, scenario)
-            if all(
-                score_attack(attack, seed, count).score <= limit
-                for count, limit in ((20_000, 1.03 * TARGET_SCORE), (200_000, TARGET_SCORE))
-            ):
-                return f"{spent:.0f}"
-        start = time.perf_counter()
-    return "never"
-
-
-def learning() -> str:
-    times = ", ".join(map(time_to_target, range(5)))
-    reached = f"`byzenv train` has reached {TARGET_SCORE} against `struct-search`"
-    return f"Seconds until {reached}, on seeds 0 to 4: {times}. The target is 30."
 
 
 class Timed(NamedTuple):

@@ -1,174 +1,92 @@
-"""The paper's algorithms against their rivals, and against the hardened mixtures."""
+"""The paper's algorithms against their rivals."""
 
-from typing import NamedTuple
-
+from settings import (
+    AGRAWAL_DEVANUR,
+    DUAL_DESCENT,
+    DUELS,
+    LATE_VALUES,
+    ONE_PICK_PROPHETS,
+    ONE_RED,
+    RIVALS,
+    ROBUST_PROPHET,
+    Setting,
+)
 from writeup import table
 
-from byzenv.base.figures import figure_text
-from byzenv.studies.sweep.rows import Row
-from pages.recorded import (
-    HARDENED,
-    MATROID,
-    PACKING,
-    PROPHET_PACKING,
-    SECRETARY,
-    VALUE,
-    Player,
-    ahead,
-    claim,
-    paragraph,
-    score,
-    worst,
-)
-from pages.theorems import BYZLP, BYZLP_REFINED, MATROID_SEARCH, ROBUST_PACKING, ROBUST_PROPHET, STRUCT, VALUE_SEARCH
+from byzenv.base.mappings import Document
+from pages.recorded import ahead, claim, paragraph, score, unattacked, worst
 
-DUAL_DESCENT, AGRAWAL_DEVANUR = Player(PACKING, "dual-descent"), Player(PACKING, "agrawal-devanur")
-RIVALS = {
-    STRUCT: Player(SECRETARY, "dynkin"),
-    VALUE_SEARCH: Player(VALUE, "dynkin"),
-    MATROID_SEARCH: Player(MATROID, "sample-greedy"),
-    ROBUST_PACKING: Player(PACKING, "one-time-prices"),
-    BYZLP: DUAL_DESCENT,
-    BYZLP_REFINED: DUAL_DESCENT,
-    ROBUST_PROPHET: Player(PROPHET_PACKING, "dual-descent"),
+PROBLEMS = {
+    "ByzantineSecretary-v1": "Pick one of the best two",
+    "ByzantineValue-v1": "Pick one of high value",
+    "ByzantineMatroid-v1": "Pick a set in a matroid",
+    "ByzantinePacking-v1": "Fill a budget",
+    "AugmentedProphetPacking-v1": "Fill a budget, as a prophet",
 }
-# What attacks are known to reach at the default size. A higher figure would be a false "robust".
-KNOWN = {
-    VALUE_SEARCH: 0.0188,
-    MATROID_SEARCH: 0.063,
-    ROBUST_PACKING: 0.078,
-    BYZLP: 0.237,
-    DUAL_DESCENT: 0.036,
-    ROBUST_PROPHET: 0.0125,
-    RIVALS[ROBUST_PROPHET]: 0.0,
-}
-SHARES = (0, 0.01, 0.1, 0.4, 0.6, 0.8, 0.95)
 
 
-class Duel(NamedTuple):
-    paper: Player
-    rival: Player
-    instance: str
-    shares: tuple[float, ...] = SHARES
-
-    def curve(self, player: Player) -> list[Row]:
-        if self.instance == "designed":
-            return [player.designed(share=share) for share in self.shares]
-        rows = player.rows("against the reds", instance=self.instance)
-        return [worst(row for row in rows if row["reds"] == round(share * row["n"])) for share in self.shares]
-
-
-DUELS = (
-    Duel(BYZLP, DUAL_DESCENT, "uniform"),
-    Duel(BYZLP, DUAL_DESCENT, "designed"),
-    Duel(ROBUST_PACKING, AGRAWAL_DEVANUR, "designed", (0, 0.01, 0.1, 0.4, 0.95)),
-    Duel(MATROID_SEARCH, RIVALS[MATROID_SEARCH], "designed", (0, 0.01, 0.1, 0.4, 0.95)),
-)
-
-
-def _three_scores(player: Player) -> list[str]:
-    designed = player.designed()
-    known = KNOWN.get(player, float("inf"))
-    claim(float(score(designed).rstrip("†")) <= known, f"{player} scores at most the known {known}.")
-    return [str(player), score(player.unattacked()), score(player.attacked()), score(designed)]
+def _problem(player: Setting) -> str:
+    return PROBLEMS[player.game] + ", knowing the optimum" * ("estimate" in dict(player.arguments))
 
 
 def headline() -> str:
-    columns = ["Unattacked", "Attacked", "Designed"]
-    rows = [[*_three_scores(paper), *_three_scores(rival)] for paper, rival in RIVALS.items()]
+    # A rival follows the last of the paper's algorithms that it stands against.
+    last = {rival: paper for paper, rival in RIVALS.items()}
+    players = [one for paper, rival in RIVALS.items() for one in (paper, *[rival] * (last[rival] == paper))]
+    rows = [
+        [
+            _problem(one) * (index == 0 or _problem(players[index - 1]) != _problem(one)),
+            f"**{one}**" if one in RIVALS else str(one),
+            *map(score, (unattacked(one), worst(one), worst(one.designed()))),
+        ]
+        for index, one in enumerate(players)
+    ]
     verdict = claim(
         all(
-            ahead(rival.unattacked(), paper.unattacked()) and ahead(paper.designed(), rival.designed())
+            ahead(unattacked(rival), unattacked(paper)) and ahead(worst(paper.designed()), worst(rival.designed()))
             for paper, rival in RIVALS.items()
         ),
-        "Each of the paper's algorithms loses to its rival unattacked, and has the better worst case.",
+        "The paper's algorithms are in bold. Each loses to its rival when nobody attacks, but has a better worst case.",
     )
-    return table(["The paper's", *columns, "Rival", *columns], rows) + "\n\n" + paragraph(verdict)
+    header = ["Problem", "Algorithm", "No attack", "Attacked", "Attacked, on an instance that the adversary chooses"]
+    return f"{table(header, rows)}\n\n{paragraph(verdict)}"
 
 
-def _crossover(duel: Duel) -> list[str]:
-    ours, theirs = duel.curve(duel.paper), duel.curve(duel.rival)
+def curve(player: Setting, shares: tuple[float, ...]) -> list[Document]:
+    return [worst(player.with_share(share)) for share in shares]
+
+
+def _crossover(paper: Setting, rival: Setting) -> list[str]:
+    shares = DUELS[paper, rival]
+    ours, theirs = curve(paper, shares), curve(rival, shares)
     leads = [*map(ahead, ours, theirs)]
-    claim(leads[-1], f"{duel.paper} is ahead of {duel.rival} at the highest share.")
-    first = next(share for index, share in enumerate(duel.shares) if all(leads[index:]))
-    behind = [share for share, lost in zip(duel.shares, map(ahead, theirs, ours), strict=True) if lost]
-    return [
-        f"{duel.paper}, {duel.rival}",
-        f"{duel.instance}, n = {ours[0]['n']:,}",
-        f"{max(behind):.0%}" if behind else "none measured",
-        f"{first:.0%}",
-        f"{score(ours[-1])}, {score(theirs[-1])}",
-    ]
+    claim(leads[-1], f"{paper} is ahead of {rival} with any number of reds.")
+    first = next(share for index, share in enumerate(shares) if all(leads[index:]))
+    behind = [share for share, lost in zip(shares, map(ahead, theirs, ours), strict=True) if lost]
+    return [str(paper), str(rival), f"{max(behind):.0%}" if behind else "none measured", f"{first:.0%}"]
 
 
 def by_share() -> str:
-    header = ["The paper's, and its rival", "Instance", "Rival ahead up to", "The paper's ahead from", "Both at 95%"]
-    kept = [paper.unattacked()["score"] / rival.unattacked()["score"] for paper, rival in RIVALS.items()]
-    fragile = [RIVALS[STRUCT], RIVALS[VALUE_SEARCH], AGRAWAL_DEVANUR]
-    prophets = (ROBUST_PROPHET, RIVALS[ROBUST_PROPHET])
-    late = [worst(one.rows("written instances", instance="instances/late-values.json")) for one in prophets]
-    sentences = paragraph(
-        claim(
-            max(kept) < 1,
-            f"With no reds, the paper's algorithms earn {min(kept):.0%} to {max(kept):.0%} of what their rivals in the "
-            "README do.",
-        ),
-        claim(
-            all(worst(one.rows("one red"))["score"] < 0.001 for one in fragile),
-            f"But a single red takes `dynkin` and {AGRAWAL_DEVANUR} below 0.001.",
-        ),
-        claim(
-            ahead(prophets[1].attacked(), ROBUST_PROPHET.attacked()) and ahead(*late),
-            f"Among prophets, {DUAL_DESCENT} wins on the default instance, and {ROBUST_PROPHET} where all the value "
-            f"comes last: {score(late[0])} against {score(late[1])}.",
-        ),
-    )
-    return table(header, map(_crossover, DUELS)) + "\n\n" + sentences
-
-
-def hardened_worst(name: str) -> Row:
-    """The lowest of a few scores, which errs on the harsh side."""
-    record, suite = HARDENED[name], Player(PACKING, f"hardened-{name}").rows("transferred adversaries only")
-    return min([*(record[key] for key in ("worst", "further", "transferred")), *suite], key=lambda row: row["score"])
-
-
-def _times(first: Row, second: Row) -> str:
-    return f"{first['score'] / second['score']:.2f}"
-
-
-def hardening() -> str:
-    secretary, packing = hardened_worst("secretary"), hardened_worst("packing")
-    calm_secretary = Player(SECRETARY, "hardened-secretary").unattacked()
-    calm_packing = Player(PACKING, "hardened-packing").unattacked()
-    papers, single = (ROBUST_PACKING, BYZLP, BYZLP_REFINED), HARDENED["secretary"]["best_single"]
-    best, best_calm = (
-        max(map(way, papers), key=lambda row: row["score"]) for way in (Player.designed, Player.unattacked)
-    )
+    header = ["The paper's algorithm", "Its rival", "The rival is ahead up to", "The paper's is ahead from"]
+    kept = [unattacked(paper)["score"] / unattacked(rival)["score"] for paper, rival in RIVALS.items()]
+    late = [*map(worst, LATE_VALUES)]
+    prophets = ", ".join(f"{rule} keeps {score(worst(rule))}" for rule in ONE_PICK_PROPHETS)
     first = paragraph(
         claim(
-            ahead(secretary, STRUCT.attacked()) and ahead(calm_secretary, STRUCT.unattacked()),
-            f"`hardened-secretary` keeps {figure_text(secretary['score'])} against 64 reds, which is "
-            f"{_times(secretary, STRUCT.attacked())} times what the paper's constants keep, and earns "
-            f"{_times(calm_secretary, STRUCT.unattacked())} times as much unattacked.",
+            max(kept) < 1,
+            f"With no reds, the paper's algorithms earn {min(kept):.0%} to {max(kept):.0%} of what their rivals do.",
         ),
         claim(
-            single["algorithm"] == STRUCT.algorithm and not ahead(secretary, single),
-            f"The gain comes from fewer intervals: {STRUCT} with {single['options']['intervals']} alone held as well, "
-            "under a standard audit.",
+            all(worst(one)["score"] < 0.001 for one in ONE_RED),
+            f"But a single red takes `dynkin` and {AGRAWAL_DEVANUR} below 0.001.",
         ),
-        bullet=True,
     )
     second = paragraph(
         claim(
-            ahead(packing, best) and ahead(calm_packing, best_calm),
-            f"`hardened-packing` keeps {figure_text(packing['score'])} on designed instances, which is "
-            f"{_times(packing, best)} times the best of the paper's three, and earns {_times(calm_packing, best_calm)} "
-            "times the best of them unattacked.",
+            ahead(worst(RIVALS[ROBUST_PROPHET]), worst(ROBUST_PROPHET)) and ahead(*late),
+            f"In prophet packing, {DUAL_DESCENT} wins on the default instance, and {ROBUST_PROPHET} where all the "
+            f"value comes last: {score(late[0])} against {score(late[1])}.",
         ),
-        claim(
-            ahead(HARDENED["packing"]["worst"], packing),
-            "A second audit went clearly lower than the first, so a third may too.",
-        ),
-        bullet=True,
+        f"With one pick among ten items that the adversary designs, {prophets}.",
     )
-    return f"{first}\n{second}"
+    return f"{table(header, (_crossover(*pair) for pair in DUELS))}\n\n{first}\n\n{second}"

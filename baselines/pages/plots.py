@@ -6,16 +6,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter
+from settings import BYZLP_REFINED, DUELS, SIZES, Setting
 from writeup import ROOT
 
+from byzenv.base.mappings import Document
 from byzenv.scenarios.drawing import GREEN, INK, RED
 from byzenv.studies.reporting.pictures import save_picture
-from byzenv.studies.sweep.rows import Row
-from pages.duels import DUELS
-from pages.recorded import REFINED, USUAL, Player, worst
-from pages.theorems import BYZLP_REFINED, PLOTTED, share_of
+from pages.duels import curve
+from pages.recorded import worst
+from pages.theorems import REFINED, share_of
 
-GREY, BLUE = "#999999", "#2166ac"
+BLUE = "#2166ac"
 
 
 def _panel(axes: Axes, title: str) -> Axes:
@@ -24,21 +25,20 @@ def _panel(axes: Axes, title: str) -> Axes:
     return axes
 
 
-def _curve(axes: Axes, xs: Sequence[float], rows: Sequence[Row], colour: str, label: str | None = None) -> None:
+def _curve(axes: Axes, xs: Sequence[float], rows: Sequence[Document], colour: str, label: str | None = None) -> None:
     scores, errors = [row["score"] for row in rows], [2 * row["standard_error"] for row in rows]
     axes.errorbar(xs, scores, errors, color=colour, elinewidth=0.8, label=label)
     faces = ["white" if row.get("unmet_conditions") else colour for row in rows]
     axes.scatter(xs, scores, 22, faces, edgecolors=colour, zorder=3, clip_on=False)
 
 
-def _against_n(axes: Axes, player: Player) -> None:
-    sizes = sorted({row["n"] for row in player.rows("against n")})
-    usual = [worst(player.rows("against n", "leaderboard", n=n)) for n in sizes]
-    _curve(axes, sizes, usual, GREY)
-    designed = sorted({row["n"] for row in player.rows(*USUAL, instance="designed")})
-    _curve(axes, designed, [player.designed(n) for n in designed], RED)
-    if all(row["floor"] for row in usual):
-        axes.plot(sizes, [row["floor"] for row in usual], color=GREEN, linestyle="--")
+def _against_n(axes: Axes, player: Setting) -> None:
+    sizes = SIZES[player]
+    records = [worst(player.designed(n=n)) for n in sizes]
+    _curve(axes, sizes, records, RED)
+    if all(record["floor"] for record in records):
+        axes.plot(sizes, [record["floor"] for record in records], color=GREEN, linestyle="--")
+    axes.margins(y=0.15)
     axes.set(xscale="log", yscale="log", xlabel="n")
     low, high = axes.get_ylim()
     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 200 * low else (1,)))
@@ -49,14 +49,13 @@ def _against_n(axes: Axes, player: Player) -> None:
 def _theorems() -> Figure:
     figure = Figure(figsize=(11, 5.6), layout="constrained")
     *panels, refined, key = figure.subplots(2, 4).flat
-    for axes, player in zip(panels, PLOTTED, strict=True):
+    for axes, player in zip(panels, SIZES, strict=True):
         _against_n(_panel(axes, player.algorithm), player)
     _panel(refined, f"{BYZLP_REFINED.algorithm}, n = 10⁷").plot([0, 1], [1, 0], color=INK, linestyle=":")
     _curve(refined, [*map(share_of, REFINED)], REFINED, RED)
     refined.set(xlabel="share α of reds", xlim=(0, 1), ylim=(0, 1))
     entries = {
         "worst found": Line2D([], [], color=RED, marker="o"),
-        "on the default instance": Line2D([], [], color=GREY, marker="o"),
         "outside the theorem": Line2D([], [], color=INK, marker="o", markerfacecolor="white", linestyle=""),
         "proved floor": Line2D([], [], color=GREEN, linestyle="--"),
         "1 - α": Line2D([], [], color=INK, linestyle=":"),
@@ -69,11 +68,11 @@ def _theorems() -> Figure:
 
 def _shares() -> Figure:
     figure = Figure(figsize=(11, 3), layout="constrained")
-    for axes, duel in zip(figure.subplots(1, len(DUELS)), DUELS, strict=True):
-        for player, colour in ((duel.paper, RED), (duel.rival, BLUE)):
-            _curve(axes, duel.shares, rows := duel.curve(player), colour, player.algorithm)
-        _panel(axes, f"{duel.instance}, n = {rows[0]['n']:,}")
-        axes.set(xlabel="share of reds", xlim=(-0.03, 1), ylim=(0, 1.3 * axes.get_ylim()[1]))
+    for axes, (pair, shares) in zip(figure.subplots(1, len(DUELS)), DUELS.items(), strict=True):
+        for player, colour in zip(pair, (RED, BLUE), strict=True):
+            _curve(axes, shares, curve(player, shares), colour, player.algorithm)
+        _panel(axes, f"n = {pair[0].n:,}")
+        axes.set(xlabel="share of reds, at most", xlim=(-0.03, 1.03), ylim=(0, 1.3 * axes.get_ylim()[1]))
         axes.xaxis.set_major_formatter(PercentFormatter(1))
         axes.legend(frameon=False, fontsize=9, loc="upper right")
     figure.supylabel("worst score found", size=10)

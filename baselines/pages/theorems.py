@@ -1,177 +1,161 @@
 """Each theorem against the worst score found."""
 
+from reference_scores import ADAPTIVE
+from settings import (
+    ANY_ESTIMATE,
+    BYZLP,
+    BYZLP_REFINED,
+    FEW_INTERVALS,
+    MATROID_SEARCH,
+    RANDOM_PICKS,
+    RIVALS,
+    ROBUST_PACKING,
+    ROBUST_PROPHET,
+    SIZES,
+    STRUCT,
+    VALUE_SEARCH,
+    Setting,
+)
 from writeup import table
 
-from byzenv.base.figures import figure_text
-from byzenv.studies.sweep.rows import Row
-from pages.recorded import (
-    MATROID,
-    PACKING,
-    PROPHET_PACKING,
-    REFINED,
-    ROWS,
-    SECRETARY,
-    USUAL,
-    VALUE,
-    Player,
-    ahead,
-    claim,
-    is_zero,
-    paragraph,
-    score,
-    worst,
-)
+from byzenv.base.figures import figure_text, number_text
+from byzenv.base.mappings import Document
+from pages.recorded import RECORDS, ahead, claim, is_zero, paragraph, results, score, worst
 
-STRUCT, VALUE_SEARCH = Player(SECRETARY, "struct-search"), Player(VALUE, "value-search")
-MATROID_SEARCH, ROBUST_PROPHET = Player(MATROID, "matroid-search"), Player(PROPHET_PACKING, "robust-prophet")
-ROBUST_PACKING, BYZLP, BYZLP_REFINED = (Player(PACKING, name) for name in ("robust-packing", "byzlp", "byzlp-refined"))
-# All but the refined one, whose conditions hold only at its own size.
-PLOTTED = (STRUCT, VALUE_SEARCH, MATROID_SEARCH, ROBUST_PACKING, BYZLP, ROBUST_PROPHET)
-_INSTANCES = {
-    "uniform": "{greens:,} greens, uniform from 0 to 1; {reds} reds.",
-    "one-long-shot.json": "1,999 zeros; then a 1 with chance 1/2,000. It is the search's design, made rarer.",
-}
+REFINED = results("refined")["runs"]
+EXACT_WORST_CASE = 13 / 4608
 
 
-def share_of(run: Row) -> float:
+def share_of(run: Document) -> float:
     return float(run["reds"] / run["n"])
 
 
-def _instance(row: Row) -> str:
-    if row["design"]:
-        return str(row["design"]).removeprefix("The designed instance has ").replace(" on every row", "")
-    return _INSTANCES[row["instance"].rpartition("/")[2]].format(greens=row["n"] - (row["reds"] or 0), reds=row["reds"])
+def _gap(record: Document) -> float:
+    return float(record["score"] / record["floor"])
 
 
-def _gap(row: Row) -> float:
-    return float(row["score"] / row["floor"])
-
-
-def _row(player: Player) -> list[str]:
-    row = player.designed()
-    floor = figure_text(row["floor"]) if row["floor"] else "no constant"
-    rate = row["claim"].removesuffix(" of the optimum without the best green").replace("*", r"\*")
-    return [str(player), rate, f"{row['n']:,}", floor, score(row), _instance(row)]
+def _row(player: Setting) -> list[str]:
+    record = worst(player.designed())
+    floor = figure_text(record["floor"]) if record["floor"] else "no constant"
+    rate = record["claim"].removesuffix(" of the optimum without the best green").replace("*", r"\*")
+    design = record["design"] or record["found_by"].removeprefix("a written attack: ").partition(", with")[0]
+    instance = design.removeprefix("The designed instance has ").replace(" on every row", "").removesuffix(".")
+    return [str(player), rate, f"{player.n:,}", floor, score(record), instance]
 
 
 def summary() -> str:
-    rows, run = [*map(_row, PLOTTED)], REFINED[2]
-    greens = f"B = {run['budget']:,} greens worth 1, of size 1, and the others worthless"
-    instance = f"{greens}; α = {share_of(run):g}, as {run['name']}."
-    rows.insert(5, [str(BYZLP_REFINED), "1 - α - O(ε)", "10⁷", "no constant", score(run), instance])
-    return table(["Algorithm", "Claim", "n", "Proved floor", "Worst found", "The instance that does it"], rows)
+    header = ["Algorithm", "The theorem claims", "n", "Proved floor", "Worst found", "The instance that does it"]
+    return table(header, map(_row, RIVALS))
 
 
-def _prophet() -> str:
-    row, floored = ROBUST_PROPHET.designed(), [row for row in ROWS if row["floor"]]
+def _floors() -> str:
+    record, floored = worst(ROBUST_PROPHET.designed()), [one for one in RECORDS.values() if one["floor"]]
     return paragraph(
         claim(
-            row["floor"] == 1 / 80 and 1 <= _gap(row) < 1.001,
-            f"**The 1/80 of {ROBUST_PROPHET} is tight**, to within 0.1%.",
+            record["floor"] == 1 / 80 and 1 <= _gap(record) < 1.001,
+            f"**The floor of {ROBUST_PROPHET}, 1/80, is tight**, to within 0.1%.",
         ),
         claim(
-            all(row["status"] == "ok" for row in ROWS) and min(map(_gap, floored)) > 1 - 1e-9,
-            f"None of the {len(floored)} runs with a proved floor scores below it.",
+            min(map(_gap, floored)) > 1 - 1e-9, f"None of the {len(floored)} records with a proved floor lies below it."
         ),
         bullet=True,
     )
 
 
+def _struct() -> str:
+    sizes, record = SIZES[STRUCT], worst(STRUCT.designed())
+    gaps = [_gap(worst(STRUCT.designed(n=n))) for n in sizes]
+    return paragraph(
+        claim(
+            abs(record["score"] / EXACT_WORST_CASE - 1) < 1e-3,
+            f"**The worst case of {STRUCT} is known exactly** at n = 1,000. It is [13/4608](floors.md#struct-search), "
+            f"or {figure_text(EXACT_WORST_CASE)}, and the record is {score(record)}.",
+        ),
+        f"From n = {sizes[0]} to {sizes[-1]:,}, its records are {min(gaps):.1f} to {max(gaps):.1f} times its floor.",
+        bullet=True,
+    )
+
+
 def _refined() -> str:
-    gaps, small = [run["score"] - (1 - share_of(run)) for run in REFINED], BYZLP_REFINED.designed()
+    gaps, small = [run["score"] - (1 - share_of(run)) for run in REFINED], worst(BYZLP_REFINED.designed())
     points = ", ".join(f"{score(run)} at α = {share_of(run):g}" for run in REFINED)
+    others = [record for setting, record in RECORDS.items() if setting.algorithm == BYZLP_REFINED.algorithm]
     return paragraph(
         claim(
             not any(run["unmet"] for run in REFINED) and max(map(abs, gaps)) < 0.05,
-            f"**So is the 1 - α of {BYZLP_REFINED}**, to within 0.05, where its conditions hold (ε = "
-            f"{REFINED[0]['epsilon']}, K = {REFINED[0]['intervals']}, d = 1): {points}.",
+            f"**The 1 - α of {BYZLP_REFINED} is tight**, to within 0.05, where α is the share of reds. Its conditions "
+            f"need n = 10⁷ (with ε = {REFINED[0]['epsilon']}, K = {REFINED[0]['intervals']} and d = 1), where three "
+            f"written attacks leave it {points}.",
         ),
         claim(
-            all(row["unmet_conditions"] for row in ROWS if row["algorithm"] == BYZLP_REFINED.algorithm),
-            "Every other run of it is outside the theorem.",
-        ),
-        claim(
-            REFINED[0]["score"] > 1.5 * BYZLP_REFINED.unattacked()["score"] and not ahead(small, BYZLP.designed()),
-            f"At n = {small['n']:,} it holds no better than {BYZLP}.",
+            all(record["unmet_conditions"] for record in others) and ahead(worst(BYZLP.designed()), small),
+            f"At n = {BYZLP_REFINED.n:,} it is outside its theorem, and holds worse than {BYZLP}.",
         ),
         bullet=True,
     )
 
 
 def _gaps() -> str:
-    sizes = sorted({row["n"] for row in STRUCT.rows(*USUAL)})
-    struct = [_gap(STRUCT.designed(n)) for n in sizes]
-    value, matroid = (_gap(player.designed()) for player in (VALUE_SEARCH, MATROID_SEARCH))
+    value, matroid = (number_text(_gap(worst(player.designed())), 2) for player in (VALUE_SEARCH, MATROID_SEARCH))
     return paragraph(
-        claim(
-            max(struct) < 1.35 * min(struct),
-            f"**Elsewhere a gap remains.** {STRUCT} falls like 1 / log n, at {min(struct):.1f} to {max(struct):.1f} "
-            f"times its floor from n = {sizes[0]} to {sizes[-1]:,}.",
-        ),
-        f"{VALUE_SEARCH} is at {value:.1f} times its floor, and {MATROID_SEARCH} at {round(matroid, -2):,.0f} times.",
+        f"**Elsewhere a gap remains.** {VALUE_SEARCH} is at {value} times its floor, and {MATROID_SEARCH} at "
+        f"{matroid} times.",
         bullet=True,
     )
 
 
 def _controls() -> str:
-    pick, picks = Player(SECRETARY, "random"), Player(PACKING, "random").designed()
-    packing = ROBUST_PACKING.designed()
+    """One random pick scores exactly 2/n in the worst case, since two of the n items are sure to win."""
+    wins = [n for n in SIZES[STRUCT] if 2 / n > worst(STRUCT.designed(n=n))["score"]]
+    loses = [n for n in SIZES[STRUCT] if n not in wins]
+    packing, picks = worst(ROBUST_PACKING.designed()), worst(RANDOM_PICKS.designed())
     return paragraph(
         claim(
-            all(ahead(pick.designed(n), STRUCT.designed(n)) for n in (100, 300))
-            and all(ahead(STRUCT.designed(n), pick.designed(n)) for n in (400, 500, 1000)),
-            f"**The constants are small.** One random pick beats the attacked {STRUCT} at n = 300, and loses from 400.",
+            max(wins) < min(loses),
+            f"**The constants are small.** One random pick keeps 2/n under any attack. That beats the record of "
+            f"{STRUCT} at n = {max(wins)}, and loses to it at n = {min(loses)}.",
         ),
-        claim(
-            ahead(packing, picks),
-            f"{ROBUST_PACKING} keeps {packing['score'] / picks['score']:.1f} times what B random picks do.",
-        ),
+        f"{ROBUST_PACKING} keeps {packing['score'] / picks['score']:.2f} times what B random picks do.",
         bullet=True,
     )
 
 
 def _edges() -> str:
-    rough = worst(BYZLP.rows("any estimate"))
+    rough = worst(ANY_ESTIMATE)
     return paragraph(
         claim(
-            is_zero(worst(STRUCT.rows("adaptive"))),
+            is_zero(results("reference-scores")["scores"][ADAPTIVE.name]),
             f"**The assumptions matter.** An adversary that sees the arrivals takes {STRUCT} to 0.",
         ),
-        claim(
-            ahead(BYZLP.designed(), rough) and bool(rough["unmet_conditions"]),
-            f"Free to choose the estimate's error too, the search takes {BYZLP} to {score(rough)}.",
-        ),
+        f"One that also chooses the error of the estimate leaves {BYZLP} {score(rough)}.",
         bullet=True,
     )
 
 
 def tightness() -> str:
-    return "\n".join([_prophet(), _refined(), _gaps(), _controls(), _edges()])
+    return "\n".join([_struct(), _floors(), _refined(), _gaps(), _controls(), _edges()])
 
 
 def quantiles() -> str:
-    row, brief = BYZLP.designed(), worst(BYZLP.rows("defaults", options="intervals=4 rate=0.5"))
+    record, brief = worst(BYZLP.designed()), worst(FEW_INTERVALS)
     shortfall = max(1 - share_of(run) - run["quantile_10"] for run in REFINED)
-    coins = [player.designed() for player in (ROBUST_PACKING, ROBUST_PROPHET)]
+    coins = [worst(player.designed()) for player in (ROBUST_PACKING, ROBUST_PROPHET)]
     return paragraph(
+        f"Under its record attack, {BYZLP} has a mean of {score(record)}, and 90% of its runs reach "
+        f"{figure_text(record['quantile_10'])}.",
         claim(
-            not row["unmet_conditions"] and row["quantile_01"] > row["score"] / 2,
-            f"{BYZLP} keeps over half its mean with high probability: under its worst attack above, 90% of runs reach "
-            f"{figure_text(row['quantile_10'])} and 99% reach {figure_text(row['quantile_01'])}.",
-        ),
-        claim(
-            not brief["unmet_conditions"] and brief["quantile_10"] < brief["score"] / 10,
-            "That needs many intervals: with K = 4, which the theorem also allows, a script leaves it a mean of "
-            f"{score(brief)}, and a 10% quantile of {figure_text(brief['quantile_10'])}.",
+            brief["quantile_10"] / brief["score"] < record["quantile_10"] / record["score"],
+            f"That needs many intervals. With K = 4 the mean is {score(brief)}, and 90% of the runs reach only "
+            f"{figure_text(brief['quantile_10'])}.",
         ),
         claim(
             shortfall < 0.05,
-            f"At n = 10⁷, the 10% quantile of {BYZLP_REFINED} is never more than {shortfall:.3f} below 1 - α; "
-            f"it is the least of only {REFINED[0]['episodes']} runs at each α.",
+            f"At n = 10⁷, none of the {REFINED[0]['episodes']} runs of {BYZLP_REFINED} at each α is more than "
+            f"{shortfall:.3f} below 1 - α.",
         ),
         claim(
-            all(row["quantile_10"] < 0.001 for row in coins),
-            f"{ROBUST_PACKING} and {ROBUST_PROPHET} are claimed in expectation only, and their 10% quantiles are below "
-            "0.001.",
+            all(one["quantile_10"] < 0.001 for one in coins),
+            f"{ROBUST_PACKING} and {ROBUST_PROPHET} are claimed in expectation only, and a tenth of their runs score "
+            "below 0.001.",
         ),
     )

@@ -3,6 +3,7 @@
 import inspect
 import textwrap
 
+from byzenv.envs.argument_meanings import MEANINGS
 from byzenv.games.catalog import full_id, game_of
 from byzenv.scenarios.scenario import valid_arguments
 
@@ -33,6 +34,10 @@ _EPISODES = """
 def manual(name: str) -> str:
     """Return the docstring of the named game's environment, in the sections that Gymnasium's own have."""
     game = game_of(name)
-    arguments = ", ".join(f"`{argument}`" for argument in [*valid_arguments(full_id(name)), "render_mode"])
-    listed = "## Arguments\n" + textwrap.fill(f"{arguments}; see docs/environments.md.", 105)
-    return "\n\n".join(map(inspect.cleandoc, (game.__doc__ or "", game.manual, _EPISODES, listed)))
+    names = [*valid_arguments(full_id(name)), "render_mode"]
+    listed = [f"- `{one}`: {meaning}." for one, meaning in MEANINGS.items() if one in names]
+    reading = ", ".join(f"`{one}`" for one in names if one not in MEANINGS)
+    listed.append(f"- These say how to read your own file: {reading}; see docs/instances.md.")
+    lines = (textwrap.fill(line, 105, subsequent_indent="  ") for line in listed)
+    sections = map(inspect.cleandoc, (game.__doc__ or "", game.manual, _EPISODES))
+    return "\n\n".join([*sections, "\n".join(["## Arguments", *lines])])
