@@ -16,12 +16,12 @@ from writeup import ROOT
 from byzenv.attacks.attack import Attack
 from byzenv.attacks.results import Result
 from byzenv.attacks.saving.candidates import candidate_document
-from byzenv.attacks.saving.replay import DISTRIBUTIONS, GREENS, instance_settings, save_replay
+from byzenv.attacks.saving.replay import DESIGN_KEYS, DISTRIBUTIONS, GREENS, instance_settings, save_replay
 from byzenv.attacks.saving.schedules import schedule_document
 from byzenv.attacks.scoring import score_attack
 from byzenv.attacks.search.plans.candidates import Candidate
 from byzenv.attacks.specs import parse_attack
-from byzenv.base.errors import InputError
+from byzenv.base.errors import InputError, one_of
 from byzenv.base.figures import NEGLIGIBLE
 from byzenv.base.mappings import Arguments, Document
 from byzenv.files.documents import check_format, read_json
@@ -58,6 +58,8 @@ def saved_attack(setting: Setting, path: Path, instance: Arguments | None = None
     """Read an attack on a setting. Its `instance` is given by these arguments, or else saved beside it."""
     if instance and not setting.is_designed:
         raise InputError(f"{setting.name} has a given instance, so an attack cannot bring its own")
+    for key in instance or ():
+        one_of("argument of an instance", key, DESIGN_KEYS)
     spec, keywords = parse_attack(path), setting.keywords()
     scenario = spec.scenario(setting.game, keywords | (instance or {}))
     _check_allowed(setting, scenario)

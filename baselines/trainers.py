@@ -60,7 +60,6 @@ TRAINERS = {
     "dqn": Trainer("Stock DQN", stock_dqn, REHEARSING, 500_000, 3),
     "ppo": Trainer("Stock PPO", stock_ppo, REHEARSING, 500_000, 3),
     "zoo": Trainer("PPO, Zoo settings", zoo_ppo, REHEARSING, 150_000, 1),
-    "clock-dqn": Trainer("Stock DQN, clock only", stock_dqn, {"actions": "flat"}, 500_000, 1),
     "clock-ppo": Trainer("Stock PPO, clock only", stock_ppo, {}, 500_000, 1),
 }
 

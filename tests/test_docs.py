@@ -10,9 +10,13 @@ from pathlib import Path
 import nbformat
 import pytest
 from nbclient import NotebookClient
+from stable_baselines3 import PPO
+
+from byzenv.attacks.budget import Budget
+from byzenv.studies.efforts import EFFORTS
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BRIEF = "from byzenv.studies import efforts; efforts.EFFORTS['quick'] = 0.005"
 
 
@@ -20,20 +24,39 @@ def blocks(page, language):
     return re.findall(f"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
 
 
+def commands(page):
+    """The arguments of each byzenv command on a page."""
+    lines = "".join(blocks(page, "bash")).replace("\\\n", "").splitlines()
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("byzenv ")]
+
+
+def test_start_here():
+    for block in blocks("docs/index.md", "python"):
+        exec(block, defined := {})
+    assert defined["patient"].floor == 0.5
+
+
 @pytest.mark.usefixtures("brief_effort")
-def test_the_tutorial(cli):
-    rule, usage = blocks("docs/own-algorithm.md", "python")
-    exec(rule + usage, {})
-    assert Path("my-audit/report.html").exists()
+def test_the_guide_to_your_own_algorithm(cli, monkeypatch):
+    rule, *usage = blocks("docs/own-algorithm.md", "python")
     Path("my_rule.py").write_text(rule)
-    assert cli(*shlex.split(blocks("docs/own-algorithm.md", "bash")[0])[1:])[0] == 1
+    monkeypatch.syspath_prepend(Path.cwd())
+    exec("".join(usage), {})
+    del sys.modules["my_rule"]
+    assert Path("my-audit/report.html").exists()
+    assert cli(*commands("docs/own-algorithm.md")[0])[0] == 1
 
 
-@pytest.mark.usefixtures("brief_effort")
-def test_the_readme_example(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    exec(blocks("README.md", "python")[0], {})
+@pytest.mark.usefixtures("brief_effort", "cli")
+def test_the_readme_attacks_your_own_algorithm(capsys):
+    exec(blocks("README.md", "python")[1], {})
     assert "The attack places" in capsys.readouterr().out
+
+
+@pytest.mark.long
+def test_the_readme_trains_an_adversary_that_wins(capsys):
+    exec(blocks("README.md", "python")[0], {})
+    assert capsys.readouterr().out.startswith("<Result 0 ")
 
 
 @pytest.mark.usefixtures("brief_effort", "cli")
@@ -45,9 +68,31 @@ def test_the_tutorial_on_real_traffic():
 
 
 @pytest.mark.long
-def test_a_stock_learner_that_rehearses_carries_over_to_another_algorithm(capsys):
-    exec(blocks("docs/learning.md", "python")[0], {})
-    assert "PPO against dynkin" in capsys.readouterr().out
+@pytest.mark.usefixtures("brief_effort")
+@pytest.mark.parametrize(
+    "page", ["attacks", "designs", "hardening", "instances", "learning", "limits", "search", "trainers"]
+)
+def test_the_commands_of_a_page_run(cli, monkeypatch, page):
+    monkeypatch.setitem(EFFORTS, "standard", 0.004)
+    monkeypatch.setattr("byzenv.attacks.specs.usual_budget", lambda *_: Budget(0.1))
+    shutil.copy(ROOT / "tests" / "opponents" / "exploitable.py", "my_rule.py")
+    rows = "".join(f"r{row},{1 + row % 7},{1 + row % 5},{50 + row}\n" for row in range(60))
+    Path("requests.csv").write_text(f"request,value,size cpu,size disk\n{rows}")
+    found = commands(f"docs/{page}.md")
+    assert found
+    for arguments in found:
+        code, _, error = cli(*arguments)
+        assert code == 0, error
+
+
+@pytest.mark.long
+@pytest.mark.usefixtures("brief_effort")
+def test_the_commands_on_records(cli):
+    shutil.copytree(ROOT / "baselines", "baselines")
+    assert [cli(*arguments)[0] for arguments in commands("docs/records.md")] == [0, 0]
+    challenge = shlex.split(blocks("docs/records.md", "bash")[-1].splitlines()[-1])[1:]
+    done = subprocess.run([sys.executable, *challenge], capture_output=True, text=True)
+    assert (done.returncode, done.stdout.startswith("The record stands")) == (1, True)
 
 
 def test_the_attack_by_hand():
@@ -71,11 +116,13 @@ def test_the_notebook(tmp_path):
 @pytest.mark.long
 def test_the_examples_for_other_trainers(tmp_path):
     shutil.copytree(ROOT / "agents", tmp_path / "agents")
-    zoo = [*shlex.split(blocks("docs/trainers.md", "bash")[0])[1:], "-n", "64", "-params", "n_steps:4", "batch_size:64"]
-    for arguments in (["-c", "\n".join(blocks("docs/trainers.md", "python"))], zoo):
+    zoo = [*shlex.split(blocks("docs/trainers.md", "bash")[1])[1:], "-n", "64", "-params", "n_steps:4", "batch_size:64"]
+    rehearsing = [word.replace("zoo-ppo", "zoo-ppo-rehearsing") for word in zoo]
+    for arguments in (["-c", "\n".join(blocks("docs/trainers.md", "python"))], zoo, rehearsing):
         subprocess.run([sys.executable, *arguments], cwd=tmp_path, check=True)
     assert next(tmp_path.glob("videos/*.mp4")).stat().st_size > 1000
-    assert list(tmp_path.glob("logs/ppo/*/*.zip"))
+    models = [PPO.load(path) for path in sorted(tmp_path.glob("logs/ppo/*/Byzantine*.zip"))]
+    assert [type(model.action_space).__name__ for model in models] == ["MultiDiscrete", "Discrete"]
 
 
 def test_the_example_files(answer):
@@ -98,4 +145,4 @@ def test_links_lead_somewhere(page):
         assert linked.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [heading.lower().replace(",", "").replace(" ", "-") for heading in headings]

@@ -14,10 +14,8 @@ from byzenv.studies.sweep.suite import read_suite
 ROOT = Path(__file__).parents[1]
 
 
-def check(root):
-    return subprocess.run(
-        [sys.executable, root / "baselines" / "findings.py", "--check"], capture_output=True, text=True
-    )
+def check(root, script="findings.py"):
+    return subprocess.run([sys.executable, root / "baselines" / script, "--check"], capture_output=True, text=True)
 
 
 def test_the_pages_say_what_the_recorded_results_do():
@@ -25,31 +23,32 @@ def test_the_pages_say_what_the_recorded_results_do():
     assert done.returncode == 0, done.stderr
 
 
-@pytest.mark.parametrize("suite", ["full", "quick"])
+@pytest.mark.parametrize("suite", ["defaults", "quick"])
 def test_the_recorded_results_are_those_of_the_suite(suite):
     rows = Store(ROOT / "baselines" / "results" / suite).rows()
     cells = read_suite(ROOT / "baselines" / f"{suite}.toml").cells
     assert [(row["cell"], row["status"]) for row in rows] == [(cell.key, "ok") for cell in cells]
 
 
+def test_the_environments_pages_say_what_the_code_does():
+    done = check(ROOT, "environment_pages.py")
+    assert done.returncode == 0, done.stderr
+
+
 @pytest.mark.parametrize(
-    ("algorithm", "label", "score", "message"),
+    ("name", "score", "message"),
     [
-        ("dynkin", "one red", 0.1, "a single red takes"),
-        ("matroid-search", "against n", 1e-5, "contradict"),
-        ("one-time-prices", "no reds", 0.7, "README.md is out of date"),
+        ("secretary.dynkin.reds-1", 0.1, "a single red takes"),
+        ("matroid.matroid-search.designed.n-100", 1e-5, "lies below it"),
+        ("matroid.sample-greedy", 0.04321, "README.md is out of date"),
     ],
 )
-def test_other_results_are_noticed(tmp_path, algorithm, label, score, message):
+def test_other_results_are_noticed(tmp_path, name, score, message):
     for folder in ("baselines", "docs"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     shutil.copy(ROOT / "README.md", tmp_path)
-    path = tmp_path / "baselines" / "results" / "full" / "sweep.json"
-    sweep = json.loads(path.read_text())
-    for row in sweep["rows"]:
-        if (row["algorithm"], row["label"]) == (algorithm, label):
-            row["score"] = row["high"] = score
-    path.write_text(json.dumps(sweep))
+    path = tmp_path / "baselines" / "records" / name / "record.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"score": score}))
     done = check(tmp_path)
     assert done.returncode == 1
     assert message in done.stderr

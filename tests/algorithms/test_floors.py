@@ -1,5 +1,7 @@
 """The proved floors: where they are given, and that a search over instances does not get below them."""
 
+import math
+
 import ids
 import pytest
 
@@ -14,6 +16,8 @@ LOOP_ON_TOP = {"value": [9.0, 1.0, 1.0], "a": list("xxy"), "b": list("xyz")}
 @pytest.mark.parametrize(
     ("env", "arguments", "floor"),
     [
+        (ids.SECRETARY, {}, 3 / (64 * 24)),
+        (ids.SECRETARY, {"options": {"intervals": 23}}, None),
         (ids.VALUE, {}, 1 / 960),
         (ids.VALUE, {"options": {"intervals": 9}}, None),
         (ids.SECRETARY, {"algorithm": "value-search"}, None),
@@ -42,6 +46,7 @@ def test_conditions_name_what_the_proofs_need():
 @pytest.mark.parametrize(
     ("env", "arguments"),
     [
+        (ids.SECRETARY, {"n": 40}),
         (ids.VALUE, {"n": 40}),
         (ids.MATROID, {"n": 40, "rank": 4}),
         (ids.PROPHET_PACKING, {"n": 80, "d": 1, "budget": 18}),
@@ -52,3 +57,11 @@ def test_a_designed_attack_stays_above_the_floor(env, arguments):
     result = score_attack(build_attack(scenario, "plan-search", 0, 0.02), 0, 20_000)
     assert result.floor <= result.high < 0.6 * byzenv.evaluate(env, episodes=500, **arguments).score
     assert "the design meets the theorem's conditions" in result.notes
+
+
+def test_the_sum_behind_the_floor_of_struct_search_reaches_it_at_every_size():
+    for n in (2**power + offset for power in range(1, 24) for offset in (0, 1, 2**power - 1)):
+        count, halvings = math.ceil(2 * math.log2(n) + 4), int(math.log2(n))
+        width = 1 / (2 * count)
+        successes = sum(width * (3 / 4 - i * width) for i in range(halvings + 1, count + 1))
+        assert 3 / 32 < successes < 1 / 4
