@@ -70,11 +70,12 @@ def page(name: str) -> str:
     env_id = f"byzenv/{name}-v1"
     manual = str(gym.make(env_id).unwrapped.__doc__).partition("## Arguments")[0]
     manual = re.sub(r"docs/([\w-]+\.md)", r"[\1](../\1)", re.sub(r"(?m)^(## .*)\n", r"\1\n\n", manual))
-    spaces = f"The default is shaped. [Actions](../environments.md#actions) explains each kind.\n\n{_spaces(env_id)}"
-    manual = manual.replace("## Observation Space", f"{spaces}\n\n## Observation Space")
+    kinds = "There are [four kinds of action](../environments.md#actions), and the default is shaped."
+    manual = re.sub(r"(?s)(?<=## Action Space\n\n).*?(?=\n\n## )", f"{kinds}\n\n{_spaces(env_id)}", manual)
     manual = manual.replace("## Version History", f"## Arguments\n\n{_arguments(env_id)}\n\n## Version History")
     picture = f"![One episode of {name} without an attack, and then the same one under attack](../images/{name}.gif)"
-    words = "[Start here](../index.md) explains the game, and the [glossary](../glossary.md) its words."
+    words = "The animation shows a small game, in an episode where the attack works well.\n"
+    words += "[Start here](../index.md) explains the game, and the [glossary](../glossary.md) its words."
     return "\n\n".join([f"# {name}", NOTICE, picture, _overview(env_id), words, manual.strip()]) + "\n"
 
 

@@ -1,6 +1,5 @@
 """Draw the animations of the README and of the environments' pages, and write the example of an audit's output."""
 
-import itertools
 import os
 import subprocess
 import sys
@@ -16,7 +15,8 @@ from byzenv.attacks.search.plans.search import plan_search
 from byzenv.attacks.specs import build_attack
 from byzenv.base.arrays import Floats
 from byzenv.base.mappings import Arguments
-from byzenv.games.engine import BASE, SEEN, TAKEN, TIME
+from byzenv.games.capabilities import Capability
+from byzenv.games.engine import SEEN, TAKEN, TIME
 from byzenv.games.schedules import Schedules
 from byzenv.scenarios.drawing import INK, timeline_figure
 from byzenv.scenarios.scenario import Scenario, make_scenario
@@ -27,13 +27,14 @@ GAMES: dict[str, Arguments] = {
     "ByzantineValue": {"algorithm": "dynkin", "instance": "exponential", "n": 60, "reds": 2},
     "ByzantineMatroid": {"algorithm": "interval-greedy", "instance": "exponential", "n": 100, "reds": 24, "rank": 4},
     "ByzantinePacking": {"algorithm": "dual-descent", "instance": "uniform", "n": 150, "reds": 40, "budget": 10},
-    "AugmentedProphet": {"instance": "exponential", "algorithm": "median", "n": 20},
-    "AugmentedProphetPacking": {"algorithm": "static-prices", "n": 120, "budget": 6},
+    "AugmentedProphet": {"instance": "rising", "algorithm": "threshold", "options": {"tau": 20}, "n": 20},
+    "AugmentedProphetPacking": {"algorithm": "static-prices", "instance": "exponential", "n": 90, "d": 1, "budget": 4},
 }
 SEARCH = Budget(0.5)
 # Each half of an animation has so many frames. They last so many milliseconds, and the last one longer.
 FRAMES, FRAME_TIME, PAUSE = 24, 110, 2200
-COLOURS = 48
+# An animation has so many colours, and shows one of so many episodes.
+COLOURS, EPISODES = 48, 100
 EXAMPLE_AUDIT = "audit --algorithm dynkin --set n=200 --effort quick --out runs/dynkin"
 
 
@@ -53,26 +54,38 @@ def frames(scenario: Scenario, log: Floats, title: str) -> list[Image.Image]:
     return pictures
 
 
-def _outcome(log: Floats) -> str:
-    picks = log[(log[:, TAKEN] > 0) & ((log[:, TIME] < 1) | (log[:, SEEN] > 0))]
-    honest, attacked = int(np.count_nonzero(picks[:, SEEN] == picks[:, BASE])), len(picks)
-    counts = [f"{honest} honest item{'s' * (honest != 1)}"] * bool(honest)
-    counts += [f"{attacked - honest} of the adversary's"] * (attacked > honest)
-    return f"picks {' and '.join(counts) or 'nothing'}"
+def _picks(log: Floats) -> Floats:
+    """Return the picks of an episode, without any unused reds."""
+    return log[(log[:, TAKEN] > 0) & ((log[:, TIME] < 1) | (log[:, SEEN] > 0))]
+
+
+def _score(scenario: Scenario, log: Floats) -> float:
+    share = float(_picks(log)[:, SEEN].sum() / scenario.instance.benchmark.value)
+    return float(share >= 1) if scenario.game.has(Capability.RANKS) else share
+
+
+def _outcome(scenario: Scenario, log: Floats) -> str:
+    if not len(_picks(log)):
+        return "picks nothing"
+    if scenario.game.has(Capability.RANKS):
+        return "picks one of the best two, and wins" if _score(scenario, log) else "picks a lesser item, and loses"
+    return f"earns {_score(scenario, log):.0%} of the benchmark"
 
 
 def animate(name: str, scenario: Scenario, attack: Schedules) -> None:
-    """Draw one episode without the attack and with it: the first in which the attack takes away half its value."""
-    for seed in itertools.count():
-        logs = [scenario.match.replay(schedule, seed) for schedule in (scenario.unattacked(), attack)]
-        calm, attacked = (log[:, TAKEN] @ np.where(log[:, SEEN] == log[:, BASE], log[:, SEEN], 0) for log in logs)
-        if calm >= scenario.instance.benchmark.value / 2 and attacked < calm / 2:
-            break
+    """Draw one episode without the attack and with it. Of those tried, it is the one that shows the harm best."""
+
+    def harm(logs: list[Floats]) -> float:
+        calm, attacked = (min(_score(scenario, log), 1) for log in logs)
+        return calm - attacked
+
+    schedules = (scenario.unattacked(), attack)
+    logs = max(([scenario.match.replay(one, seed) for one in schedules] for seed in range(EPISODES)), key=harm)
     titles = (f"No attack: {scenario.algorithm}", "The same honest items, under attack: it")
     pictures = [
         picture
         for log, title in zip(logs, titles, strict=True)
-        for picture in frames(scenario, log, f"{title} {_outcome(log)}")
+        for picture in frames(scenario, log, f"{title} {_outcome(scenario, log)}")
     ]
     palette = pictures[-1].quantize(COLOURS, Image.Quantize.FASTOCTREE)
     first, *others = (picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures)

@@ -122,8 +122,8 @@ def summary(rows: list[Document]) -> str:
     return textwrap.fill(
         f"Audits that meet the goal: {counts}. Every saved attack replays to within {gap:.1%} of the reported score. "
         f"While the third part was still unseen, {sum(map(met, unseen))} of its {len(unseen)} audits met the goal, and "
-        f"the weakest ended {excess:.0%} above the reference. The search has changed since, but was not tuned on "
-        "that part, so expect it to miss as often against a new rule that is randomised or learns.",
+        f"the weakest ended {excess:.0%} above the reference. The search has since been improved with "
+        "that part in view, so the first try is the better guide to a new rule that is randomised or learns.",
         120,
     )
 

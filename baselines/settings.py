@@ -116,6 +116,6 @@ _RECORDED = [
     *(one.designed(n=n) for one, sizes in SIZES.items() for n in sizes),
     *(one.with_share(share) for pair, shares in DUELS.items() for one in pair for share in shares),
     *(*ONE_RED, *LATE_VALUES, *ONE_PICK_PROPHETS, FEW_INTERVALS, RANDOM_PICKS.designed()),
-    *(*HARDENED, *HARDENED.values()),
+    *(HARDENED_SECRETARY, *HARDENED.values()),
 ]
 RECORDED = {setting.name: setting for setting in _RECORDED}

@@ -25,12 +25,13 @@ from byzenv.base.mappings import Arguments, Document
 from byzenv.files.writing import write_json
 
 RECORD, ENVIRONMENTS = RESULTS / "trainers.json", 16
-# A rehearsing step takes time in proportion to n and to the rehearsals, so both are small.
+# A rehearsing step takes time in proportion to n and to the rehearsals, so with reds both are small.
 GAMES: dict[str, Arguments] = {
     **{f"Byzantine{name}": {"n": 100} for name in ("Secretary", "Value", "Matroid", "Packing")},
     "AugmentedProphet": {},
 }
-REHEARSING: Arguments = {"adversary": "rehearsing", "rehearsals": 4}
+REHEARSING: Arguments = {"adversary": "rehearsing"}
+FEW_REHEARSALS = 4
 
 
 class Trainer(NamedTuple):
@@ -70,10 +71,11 @@ def score(job: tuple[str, str, int]) -> tuple[str, float]:
     torch.set_num_threads(1)
     with limited_to(1):
         attacks: list[object] = ["none"] if name == "none" else [*scripted_names(env_id)[1:]]
+        keywords: Document = dict(arguments)
         if trainer := TRAINERS.get(name):
-            envs = byzenv.make_sb3_vec(env_id, ENVIRONMENTS, **arguments | trainer.arguments)
-            attacks = [trainer.model(envs, seed).learn(trainer.steps)]
-        keywords: Document = arguments | (trainer.arguments if trainer else {})
+            keywords |= trainer.arguments
+            keywords |= {"rehearsals": FEW_REHEARSALS} if arguments and trainer.arguments is REHEARSING else {}
+            attacks = [trainer.model(byzenv.make_sb3_vec(env_id, ENVIRONMENTS, **keywords), seed).learn(trainer.steps)]
         found = min(byzenv.evaluate(env_id, attack=one, **keywords).score for one in attacks)
     print(*job, figure_text(found), f"in {time.perf_counter() - began:.0f} s", flush=True)
     return f"{game} {name} {seed}", found
