@@ -7,12 +7,12 @@ byzenv/ByzantineSecretary-v1: &usual
   n_envs: 16
   n_steps: 64
   batch_size: 256
-  gamma: 1.0
+  gamma: 0.3
   n_timesteps: 150000
-  learning_rate: 0.002
+  learning_rate: 0.001
   gae_lambda: 0.8
   n_epochs: 4
-  ent_coef: 0.003
+  ent_coef: 0.01
 
 byzenv/ByzantineValue-v1: *usual
 byzenv/ByzantineMatroid-v1: *usual
