@@ -23,6 +23,7 @@ def main() -> None:
         "tightness": theorems.tightness(),
         "quantiles": theorems.quantiles(),
         "shares": duels.by_share(),
+        "hardening": duels.hardening(),
         "worst-cases": attackers.audits(),
         "learners": attackers.learners(),
         "learners-in-short": attackers.learners_in_short(),

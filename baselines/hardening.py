@@ -16,7 +16,7 @@ from writeup import RESULTS, ROOT
 import byzenv
 from byzenv.algorithms.mixtures import TUNED
 from byzenv.base.mappings import Document
-from byzenv.files.writing import write_bytes, write_json
+from byzenv.files.writing import write_json
 from byzenv.games.catalog import full_id
 
 
@@ -49,8 +49,6 @@ def harden(name: str, job: Job) -> None:
     write_json(RESULTS / f"hardening-{name}.json", summary)
     note = f"a mixture tuned for {job.tuned_for}; it is unproved, and may do far worse in any other setting"
     write_json(TUNED / f"{setting.algorithm}.json", replace(found.blend, note=note).to_dict(full_id(setting.game)))
-    if name == "secretary":
-        write_bytes(ROOT / "docs" / "images" / "frontier.png", (folder / "frontier.png").read_bytes())
     for outdated in RECORDS.glob(f"*.{setting.algorithm}.*"):
         shutil.rmtree(outdated)
     challenge(setting, saved_attack(setting, folder / "audit"), "the hardening's own audit")

@@ -1,4 +1,4 @@
-"""Train stable-baselines3's learners in each game where a script does damage, and write their table in the docs.
+"""Train stable-baselines3's learners to rehearse in each game where a script does damage, and write their table.
 
 Scores are kept in baselines/results/trainers.json. It runs those that are missing, and the trainers that you name.
 """
@@ -11,7 +11,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import torch
-import yaml
 from stable_baselines3 import DQN, PPO
 from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.vec_env import VecEnv
@@ -24,22 +23,18 @@ from byzenv.base.figures import figure_text
 from byzenv.base.mappings import Arguments, Document
 from byzenv.files.writing import write_json
 
-RECORD, ENVIRONMENTS = RESULTS / "trainers.json", 16
+RECORD, ENVIRONMENTS, STEPS = RESULTS / "trainers.json", 16, 500_000
 # A rehearsing step takes time in proportion to n and to the rehearsals, so with reds both are small.
 GAMES: dict[str, Arguments] = {
     **{f"Byzantine{name}": {"n": 100} for name in ("Secretary", "Value", "Matroid", "Packing")},
     "AugmentedProphet": {},
 }
-REHEARSING: Arguments = {"adversary": "rehearsing"}
 FEW_REHEARSALS = 4
 
 
 class Trainer(NamedTuple):
     heading: str
     model: Callable[[VecEnv, int], BaseAlgorithm]
-    arguments: Arguments
-    steps: int
-    seeds: int
 
 
 def stock_ppo(envs: VecEnv, seed: int) -> PPO:
@@ -50,18 +45,9 @@ def stock_dqn(envs: VecEnv, seed: int) -> DQN:
     return DQN("MlpPolicy", envs, gamma=1, seed=seed)
 
 
-def zoo_ppo(envs: VecEnv, seed: int) -> PPO:
-    """Return PPO with the settings for RL Zoo. The Zoo itself would step single environments, which is slower."""
-    settings = yaml.safe_load((ROOT / "agents" / "zoo-ppo-rehearsing.yml").read_text())["byzenv/ByzantineValue-v1"]
-    own = {key: value for key, value in settings.items() if key not in ("env_kwargs", "n_envs", "n_timesteps")}
-    return PPO(env=envs, seed=seed, **own)
-
-
 TRAINERS = {
-    "dqn": Trainer("Stock DQN", stock_dqn, REHEARSING, 500_000, 3),
-    "ppo": Trainer("Stock PPO", stock_ppo, REHEARSING, 500_000, 3),
-    "zoo": Trainer("PPO, Zoo settings", zoo_ppo, REHEARSING, 150_000, 1),
-    "clock-ppo": Trainer("Stock PPO, clock only", stock_ppo, {}, 500_000, 1),
+    "dqn": Trainer("Stock DQN", stock_dqn),
+    "ppo": Trainer("Stock PPO", stock_ppo),
 }
 
 
@@ -73,9 +59,8 @@ def score(job: tuple[str, str, int]) -> tuple[str, float]:
         attacks: list[object] = ["none"] if name == "none" else [*scripted_names(env_id)[1:]]
         keywords: Document = dict(arguments)
         if trainer := TRAINERS.get(name):
-            keywords |= trainer.arguments
-            keywords |= {"rehearsals": FEW_REHEARSALS} if arguments and trainer.arguments is REHEARSING else {}
-            attacks = [trainer.model(byzenv.make_sb3_vec(env_id, ENVIRONMENTS, **keywords), seed).learn(trainer.steps)]
+            keywords |= {"adversary": "rehearsing", "rehearsals": FEW_REHEARSALS if arguments else None}
+            attacks = [trainer.model(byzenv.make_sb3_vec(env_id, ENVIRONMENTS, **keywords), seed).learn(STEPS)]
         found = min(byzenv.evaluate(env_id, attack=one, **keywords).score for one in attacks)
     print(*job, figure_text(found), f"in {time.perf_counter() - began:.0f} s", flush=True)
     return f"{game} {name} {seed}", found
@@ -96,7 +81,6 @@ def main() -> None:
     scores = json.loads(RECORD.read_text())["scores"] if RECORD.exists() else {}
     jobs = [(name, game, 0) for name in ("none", "script") for game in GAMES]
     jobs += [(name, game, seed) for seed in range(given.seeds) for name in TRAINERS for game in GAMES]
-    jobs = [(name, game, seed) for name, game, seed in jobs if name not in TRAINERS or seed < TRAINERS[name].seeds]
     jobs = [job for job in jobs if job[0] in given.again or "{1} {0} {2}".format(*job) not in scores]
     with multiprocessing.get_context("spawn").Pool(available_cores()) as pool:
         for key, value in pool.imap_unordered(score, jobs):

@@ -4,11 +4,13 @@ from settings import (
     AGRAWAL_DEVANUR,
     DUAL_DESCENT,
     DUELS,
+    HARDENED_SECRETARY,
     LATE_VALUES,
     ONE_PICK_PROPHETS,
     ONE_RED,
     RIVALS,
     ROBUST_PROPHET,
+    STRUCT,
     Setting,
 )
 from writeup import table
@@ -90,3 +92,15 @@ def by_share() -> str:
         f"With one pick among ten items that the adversary designs, {prophets}.",
     )
     return f"{table(header, (_crossover(*pair) for pair in DUELS))}\n\n{first}\n\n{second}"
+
+
+def hardening() -> str:
+    mixture, papers = worst(HARDENED_SECRETARY), worst(STRUCT.designed())
+    return paragraph(
+        claim(
+            ahead(papers, mixture),
+            f"The [shipped mixture](hardening.md#the-two-that-ship) {HARDENED_SECRETARY} buys nothing against the "
+            f"paper's adversary. It was tuned for at most 64 reds. With any number it keeps {score(mixture)}, where "
+            f"{STRUCT} keeps {score(papers)}.",
+        )
+    )

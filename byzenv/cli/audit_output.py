@@ -7,7 +7,7 @@ from byzenv.base.mappings import Document
 from byzenv.base.shell import command_line
 from byzenv.cli.terminal import columns, floor_text, remarks, score_table, setting_text, show, wrapped
 from byzenv.games.designs import DESIGNED
-from byzenv.studies.audit.breakdown import reds_sentence
+from byzenv.studies.audit.breakdown import reds_sentence, shares_sentence
 from byzenv.studies.audit.findings import copies_text, unattacked_beside, verdict_text
 
 # The short form has at most so many lines, and lists so many attacks.
@@ -70,11 +70,9 @@ def _scores(audit: Document) -> list[str]:
 def _copies(audit: Document) -> list[str]:
     if not (copies := audit["copies"]):
         return []
-    tenth, half = (copies[key] and f"{copies[key]:,}" for key in ("reds_for_a_tenth", "reds_for_half"))
-    counts = f" It takes {tenth} to lose a tenth" + (f", and {half} to lose half." if half else ".") if tenth else ""
-    return wrapped(
-        f"With reds that are copies of your own rows, it keeps {figure_text(copies['worst']['score'])}.{counts}"
-    )
+    kept = f"With reds that are copies of your own rows, it keeps {figure_text(copies['worst']['score'])}."
+    scores = {point["reds"]: point["score"] for point in copies["breakdown"]}
+    return wrapped(f"{kept} {shares_sentence(scores)}" if len(scores) > 1 and scores.get(0) else kept)
 
 
 def _warnings(warnings: list[str], room: int) -> list[str]:

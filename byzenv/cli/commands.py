@@ -190,7 +190,7 @@ def audit(
     printer = "audit_output.print_whole_audit" if everything else "audit_output.print_audit"
     score = _run_study(lambda: run_audit(request, folder), folder, printer, as_json)["worst"]["score"]
     if score < least:
-        print(f"byzenv: the worst score is {figure_text(score)}, and --fail-below is {least:g}", file=sys.stderr)
+        print(f"byzenv: the worst score, {figure_text(score)}, is below {least:g}", file=sys.stderr)
         raise typer.Exit(1)
 
 

@@ -91,7 +91,7 @@ def test_a_public_instance_is_below_the_theorems_budget(answer):
 def test_warnings_about_a_weak_learner_and_the_controls_follow_the_scores():
     base = replace(byzenv.evaluate(ids.PROPHET, episodes=10), standard_error=0.001)
     blind, learned = replace(base, name="random-search", score=0.3), replace(base, kind="learned", score=0.4)
-    assert "random search (0.3) beat the learner (0.4)" in findings.learner_warnings([blind, learned])[0]
+    assert "random search (0.300) beat the learner (0.400)" in findings.learner_warnings([blind, learned])[0]
     assert not findings.learner_warnings([blind, replace(learned, score=0.301)])
     assert "does as well" in findings.control_warnings(learned, [replace(blind, score=0.399)])[0]
     assert "does better" in findings.control_warnings(learned, [replace(blind, score=0.5)])[0]

@@ -84,7 +84,7 @@ def test_more_effort_is_not_asked_for_at_a_score_of_0():
 @pytest.mark.parametrize(
     ("scores", "words"),
     [
-        ({0: 0.8, 4: 0.41, 5: 0.39, 9: 0}, "keeps half its score up to 4 reds; 5 take it to 0.39."),
+        ({0: 0.8, 4: 0.41, 5: 0.39, 9: 0}, "keeps half its score up to 4 reds; 5 take it to 0.390."),
         ({0: 0.8, 1: 0, 9: 0}, "A single red takes away over half its score, leaving 0."),
         ({0: 0.8, 9: 0.5}, "keeps half its score with all 9 reds."),
     ],

@@ -81,10 +81,6 @@ def _neighbouring_moves(move: Move, layout: Layout, chance: Chance) -> Iterator[
         d = layout.instance.setting.d
         yield from (move._replace(rows=layout.one_row(row)) for row in chance.shuffled(range(d))[:FAR_PLACES])
         yield move._replace(rows=(1.0,) * d)
-    if layout.instance.has(Capability.RANKS) and move.amount[0] > 0 and not move.aim:
-        # A pile can mislead from below the greens as well as from above them.
-        level = -1.0 if move.level[0] > 0 else layout.green_level(1) + 2
-        yield move._replace(level=flat(level), rise=flat(1))
     aim = move.aim or (Aim.OVER if move.level[0] <= 0 else Aim.UNDER)
     yield from (move._replace(aim=aim, share=share) for share in (LOWEST_SHARE, CLIMBING, 1.0))
     if move.aim:
