@@ -70,7 +70,8 @@ def page(name: str) -> str:
     env_id = f"byzenv/{name}-v1"
     manual = str(gym.make(env_id).unwrapped.__doc__).partition("## Arguments")[0]
     manual = re.sub(r"docs/([\w-]+\.md)", r"[\1](../\1)", re.sub(r"(?m)^(## .*)\n", r"\1\n\n", manual))
-    kinds = "There are [four kinds of action](../environments.md#actions), and the default is shaped."
+    kinds = "There are [four kinds of action](../environments.md#actions), and the default is shaped. That page names\n"
+    kinds += "the parts of each."
     manual = re.sub(r"(?s)(?<=## Action Space\n\n).*?(?=\n\n## )", f"{kinds}\n\n{_spaces(env_id)}", manual)
     manual = manual.replace("## Version History", f"## Arguments\n\n{_arguments(env_id)}\n\n## Version History")
     picture = f"![One episode of {name} without an attack, and then the same one under attack](../images/{name}.gif)"

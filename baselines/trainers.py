@@ -14,7 +14,7 @@ import torch
 from stable_baselines3 import DQN, PPO
 from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.vec_env import VecEnv
-from writeup import RESULTS, ROOT, replace_block, table
+from writeup import RESULTS, replace_block, table
 
 import byzenv
 from byzenv.attacks.scripted.catalog import scripted_names

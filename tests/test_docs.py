@@ -69,6 +69,14 @@ def test_the_tutorial_on_real_traffic():
 
 @pytest.mark.long
 @pytest.mark.usefixtures("brief_effort")
+def test_the_commands_on_real_traffic(cli):
+    exec(blocks("docs/real-traffic.md", "python")[0], {})
+    shared = " ".join(re.findall(r'LOG="(?:\$LOG )?(.*)"', blocks("docs/real-traffic.md", "bash")[0])).split()
+    assert [cli(name, *shared, *rest)[0] for name, _, *rest in commands("docs/real-traffic.md")] == [0, 0, 0]
+
+
+@pytest.mark.long
+@pytest.mark.usefixtures("brief_effort")
 @pytest.mark.parametrize(
     "page", ["attacks", "designs", "hardening", "instances", "learning", "limits", "search", "trainers"]
 )

@@ -21,7 +21,13 @@ def print_audit(audit: Document) -> None:
     reds = reds_sentence(audit["breakdown"], unattacked_beside(audit, worst))
     opening = [*wrapped(verdict_text(audit)), *wrapped(setting_text(worst)), "", *_scores(audit), ""]
     strongest = [(_label(audit, one), figure_text(one["score"])) for one in _ranked(audit)[:STRONGEST]]
-    middle = [*wrapped(reds), *_copies(audit), "", *columns([("The strongest attacks", "score"), *strongest]), ""]
+    middle = [
+        *wrapped(f"Those reds may have any value and size. {reds}" if audit["copies"] else reds),
+        *_copies(audit),
+        "",
+        *columns([("The strongest attacks", "score"), *strongest]),
+        "",
+    ]
     closing = ["A stronger attack may exist. The report, or --all, has the rest.", _report(audit)]
     room = MOST_LINES - len(opening) - len(middle) - len(closing)
     sure = min(len(remarks([], audit["warnings"])), WARNING_LINES)

@@ -4,16 +4,20 @@ import inspect
 import textwrap
 
 from byzenv.envs.argument_meanings import MEANINGS
+from byzenv.games.capabilities import Capability
 from byzenv.games.catalog import full_id, game_of
 from byzenv.scenarios.scenario import valid_arguments
 
-_EPISODES = """
+_REWARDS = """
     ## Rewards
     They sum to minus the score, or with `reward="scaled"` to minus a rising function of it that damps
-    huge scores. Train with gamma = 1. An oblivious adversary gets it all on the last
-    step, averaged over `orders` green orders; any other gets it as the algorithm picks. After the last
-    step, `info` has `score` and `refused_picks`; before, both are 0.
-
+    huge scores. Train with gamma = 1. After the last step, `info` has `score` and `refused_picks`;
+    before, both are 0.
+    {}
+"""
+_WITH_REDS = "An oblivious adversary's comes on the last step, averaged over `orders` orders of the greens."
+_WITH_RAISES = "The rewards come as the algorithm picks."
+_EPISODES = """
     ## Designed Instances
     With `instance="designed"`, four steps first lay out the instance, and every action is MultiDiscrete or
     Box with further parts for that; see docs/designs.md.
@@ -39,5 +43,6 @@ def manual(name: str) -> str:
     reading = ", ".join(f"`{one}`" for one in names if one not in MEANINGS)
     listed.append(f"- These say how to read your own file: {reading}; see docs/instances.md.")
     lines = (textwrap.fill(line, 105, subsequent_indent="  ") for line in listed)
-    sections = map(inspect.cleandoc, (game.__doc__ or "", game.manual, _EPISODES))
+    rewards = _REWARDS.format(_WITH_REDS if game.has(Capability.REDS) else _WITH_RAISES)
+    sections = map(inspect.cleandoc, (game.__doc__ or "", game.manual, rewards, _EPISODES))
     return "\n\n".join([*sections, "\n".join(["## Arguments", *lines])])
