@@ -87,8 +87,8 @@ def _kind(instance: ByzantineInstance, burst: Burst) -> tuple[str, float]:
     """Return words for the kind of a red, and the number for their gap, as in ("ranked below {} greens", 7)."""
     greens, ranked = instance.greens.descending, instance.has(Capability.RANKS)
     if burst.value == 0:
-        size = float(np.mean(burst.size)) if instance.has(Capability.BUDGET) else 0.0
-        return "worthless" + f", of mean size {number_text(size, 1)}" * bool(size), 0
+        load = float(np.mean(burst.size)) if instance.has(Capability.BUDGET) else 0.0
+        return "worthless" + f", of mean size {number_text(load, 1)}" * bool(load), 0
     if instance.has(Capability.BUDGET):
         size = np.asarray(burst.size)
         rows, cost = np.flatnonzero(size), float(instance.reference_cost(size))
