@@ -12,10 +12,9 @@ from concurrent.futures import ProcessPoolExecutor
 
 from record_keeping import challenge, record_of
 from settings import RECORDED, Setting
-from written_attacks import written_attacks
+from written_attacks import best_variant, written_attacks
 
 from byzenv.attacks.budget import Budget
-from byzenv.attacks.exact import exact_attack, exact_obstacle
 from byzenv.attacks.saving.candidates import read_candidate
 from byzenv.attacks.search.plans.candidates import Candidate
 from byzenv.attacks.search.plans.search import plan_search, search_from, usual_budget
@@ -23,11 +22,16 @@ from byzenv.base.cores import available_cores, limited_to
 from byzenv.base.figures import NEGLIGIBLE, figure_text
 from byzenv.scenarios.rehearsal.moves import inner_times, shifted, volleys_of
 from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
+from byzenv.studies.audit.run import strongest_finalist
 
 # The search from nothing gets this effort, and the one from known moves so many nominal seconds.
 FRESH_EFFORT, WORK = 0.1, 10.0
+# A given instance also gets an audit of this effort, which has the scripts.
+AUDIT_EFFORT = 0.2
 # A tier or a move grows with n if it holds over this share of the items.
 GROWING_SHARE = 0.02
+# A scaled attack is tried in so many phases of a grid of prices.
+PHASES = 16
 
 
 def neighbours(setting: Setting) -> list[Setting]:
@@ -39,7 +43,9 @@ def neighbours(setting: Setting) -> list[Setting]:
         reds = (float(str(dict(one.arguments).get("reds", one.n))) + 1 for one in (setting, other))
         return abs(math.log(other.n / setting.n)) + abs(math.log(next(reds) / next(reds)))
 
-    return sorted((one for one in alike if record_of(one)), key=distance)[:3] if setting.is_designed else [setting]
+    # A large setting starts from smaller ones, which have had longer searches.
+    known = (one for one in alike if record_of(one) and (one != setting or setting.n <= setting.at(n=None).n))
+    return sorted(known, key=distance)[:3] if setting.is_designed else [setting]
 
 
 def scaled(candidate: Candidate, old: Scenario, new: Scenario) -> Iterator[Candidate]:
@@ -60,6 +66,19 @@ def scaled(candidate: Candidate, old: Scenario, new: Scenario) -> Iterator[Candi
     yield from dict.fromkeys([Candidate(design, tuple(moves)), Candidate(design, candidate.moves)])
 
 
+def shifted_variants(candidate: Candidate) -> Iterator[Candidate]:
+    """Yield the candidate with its first tier or its first move worth a little more, by up to a factor 2.
+
+    A rule that rounds prices to a grid is weakest in one narrow phase of that grid, and the phase depends on n.
+    """
+    design, moves = candidate
+    for step in (math.log(2) * phase / PHASES for phase in range(PHASES)):
+        if design and len(design.tiers) > 1:
+            first = design.tiers[0]._replace(value=design.tiers[0].value * math.exp(step))
+            yield Candidate(design._replace(tiers=(first, *design.tiers[1:])), moves)
+        yield candidate.with_move(0, shifted(moves[0], "level", step)) if moves else candidate
+
+
 def known_moves(setting: Setting, scenario: Scenario) -> Iterator[Candidate]:
     for other in neighbours(setting):
         if (record := record_of(other)) and record["search"]:
@@ -72,9 +91,14 @@ def improve(setting: Setting, seed: int, factor: float) -> None:
     written = list(written_attacks(setting))
     for attack, moves, idea in written:
         challenge(setting, attack, f"a written attack: {idea}", moves)
-    if not isinstance(scenario, ScenarioToDesign) and not exact_obstacle(scenario):
-        challenge(setting, exact_attack(scenario), "`exact`")
+    if not setting.is_designed:
+        attack = strongest_finalist(scenario, seed, AUDIT_EFFORT * factor).trial.attack
+        challenge(setting, attack, f"`{attack.name}`, in a short audit on seed {seed}")
     earlier, begun = [*known_moves(setting, scenario), *(one.moves for one in written if one.moves)], None
+    if earlier and setting.n > setting.at(n=None).n:
+        best = best_variant(setting, dict.fromkeys([*earlier, *shifted_variants(earlier[0])]), "")
+        challenge(setting, best.attack, "the moves of a smaller setting's record, scaled up", best.moves)
+        earlier[:0] = filter(None, [best.moves])
     if not earlier or setting.n <= setting.at(n=None).n:
         begun = plan_search(scenario, seed, usual_budget(scenario, FRESH_EFFORT * factor))
         exhausted = begun.exhausted

@@ -1,7 +1,7 @@
 """Attacks that were written from an algorithm's code. They compete for records, and no audit uses them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -36,9 +36,11 @@ def written_attacks(setting: Setting) -> Iterator[Written]:
         return
     if setting.game == SECRETARY and setting.algorithm != "dynkin":
         idea = "a pile that Search must halve, high reds that steer it and stop Struct, and decoys"
-        yield _best(setting, _halvings(setting.scenario()), idea)
+        yield best_variant(setting, _halvings(setting.scenario()), idea)
     if setting.algorithm == MATROID_SEARCH.algorithm:
-        yield _best(setting, _ladders(setting.scenario()), "rising junk, and then ladders beside two parallel greens")
+        yield best_variant(
+            setting, _ladders(setting.scenario()), "rising junk, and then ladders beside two parallel greens"
+        )
     if setting == ROBUST_PROPHET.designed():
         attack = build_attack(ROBUST_PROPHET.at(instance="one-long-shot").scenario(), "plan-search", 0, 0.2)
         yield Written(attack, None, "1,999 zeros and then a 1 with chance 1/2,000, with the raises of `plan-search`")
@@ -69,7 +71,8 @@ def _ladders(scenario: Scenario) -> Iterator[Candidate]:
         yield Candidate(parallel, (junk, last_junk, ladders))
 
 
-def _best(setting: Setting, variants: Iterator[Candidate], idea: str) -> Written:
+def best_variant(setting: Setting, variants: Iterable[Candidate], idea: str) -> Written:
+    """Return the variant that scores lowest on tuning episodes."""
     scenario, sequence = setting.scenario(), stream(0, Stream.SCRIPT_VARIANTS)
     checkpoints = inner_times(scenario.match.rule.checkpoints())
     problem = Problem(scenario, USUAL, 0, sequence, CHOOSING.seconds, checkpoints, repeats=False)

@@ -8,7 +8,7 @@ from worst_cases import AGAINST_DECOYS, AUDITS, DECOYS, Case
 from writeup import table
 
 from byzenv.base.figures import figure_text
-from pages.recorded import RECORDS, paragraph, results
+from pages.recorded import paragraph, results, worst
 
 # An audit has reached a record if it is at most this share above it.
 TOLERANCE = 0.03
@@ -28,7 +28,7 @@ def setting_words(setting: Setting) -> str:
 def audits() -> str:
     rows = []
     for case in AUDITS:
-        record, scores = RECORDS[case.setting]["score"], audit_scores(case)
+        record, scores = worst(case.setting)["score"], audit_scores(case)
         reached = f"{sum(score <= (1 + TOLERANCE) * record for score in scores)} of {len(scores)}"
         found = ", ".join(map(figure_text, scores))
         rows.append([str(case.setting), setting_words(case.setting), figure_text(record), found, reached])
@@ -43,7 +43,7 @@ def audits() -> str:
 
 
 def _multiple(learner: str, setting: Setting) -> float:
-    return float(results("learners")["scores"][f"{learner} {setting.name}"] / RECORDS[setting]["score"])
+    return float(results("learners")["scores"][f"{learner} {setting.name}"] / worst(setting)["score"])
 
 
 def learners() -> str:
