@@ -54,7 +54,7 @@ def evaluate(
     Raises:
         InputError: An argument, a file or the algorithm cannot be used. The message names the cause.
 
-    Example:
+    Examples:
         >>> evaluate("ByzantineSecretary-v1", algorithm="dynkin", attack="early-high", episodes=100).score
         0.0
     """

@@ -42,13 +42,18 @@ def audits() -> str:
     return f"{table(header, rows)}\n\n{large}"
 
 
-def _multiple(learner: str, setting: Setting) -> float:
-    return float(results("learners")["scores"][f"{learner} {setting.name}"] / worst(setting)["score"])
+def _multiples(learner: str, settings: list[Setting]) -> str:
+    """Return the median of a learner's scores as multiples of the records, or a dash if any has not been measured."""
+    scores = [results("learners")["scores"].get(f"{learner} {setting.name}") for setting in settings]
+    if None in scores:
+        return "–"
+    multiples = (score / worst(setting)["score"] for score, setting in zip(scores, settings, strict=True))
+    return f"{statistics.median(multiples):.2f}"
 
 
 def learners() -> str:
     rows = [
-        [str(player), setting_words(one), *(f"{_multiple(learner, one):.2f}" for learner in LEARNERS)]
+        [str(player), setting_words(one), *(_multiples(learner, [one]) for learner in LEARNERS)]
         for player in RIVALS
         for one in (player, player.designed())
     ]
@@ -57,13 +62,8 @@ def learners() -> str:
 
 def learners_in_short() -> str:
     """Return each learner's median over the paper's seven algorithms."""
-    names = ("The generalist, untrained", "A shipped adversary that sees only a clock", "Trained, and rehearsing")
-    rows = [
-        [name]
-        + [
-            f"{statistics.median(_multiple(learner, one.designed() if designed else one) for one in RIVALS):.2f}"
-            for designed in (False, True)
-        ]
-        for name, learner in zip(names, LEARNERS, strict=True)
-    ]
-    return table(["Learned adversary", "On the default instance", "With the instance designed"], rows)
+    names = ("The generalist, untrained", "Trained on the opponent, seeing a clock", "Trained on it, rehearsing")
+    sides = ([*RIVALS], [player.designed() for player in RIVALS])
+    rows = [[name, *(_multiples(one, side) for side in sides)] for name, one in zip(names, LEARNERS, strict=True)]
+    measured = [row for row in rows if set(row[1:]) != {"–"}]
+    return table(["Learned adversary", "On the default instance", "With the instance designed"], measured)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 from settings import BYZLP_REFINED, DUELS, SIZES, Setting
 from writeup import ROOT
 
@@ -38,12 +38,10 @@ def _against_n(axes: Axes, player: Setting) -> None:
     _curve(axes, sizes, records, RED)
     if all(record["floor"] for record in records):
         axes.plot(sizes, [record["floor"] for record in records], color=GREEN, linestyle="--")
-    axes.margins(y=0.15)
-    axes.set(xscale="log", yscale="log", xlabel="n")
-    low, high = axes.get_ylim()
-    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 200 * low else (1,)))
-    axes.yaxis.set_major_formatter("{x:g}")
-    axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.set(xscale="log", xlabel="n", ylim=(0, 1.2 * max(record["score"] for record in records)))
+    ticks = dict.fromkeys((sizes[0], player.n, sizes[-1]))
+    axes.set_xticks([*ticks], [f"{n:,}" for n in ticks])
+    axes.minorticks_off()
 
 
 def _theorems() -> Figure:

@@ -18,7 +18,7 @@ from byzenv.base.remarks import Code, code_of
 from byzenv.games.byzantine.instance import Burst
 from byzenv.games.byzantine.plans import Plans
 from byzenv.games.randomness import stream
-from byzenv.scenarios.rehearsal.moves import Move, flat
+from byzenv.scenarios.rehearsal.moves import CLEARANCE, Move, flat
 from byzenv.scenarios.scenario import make_scenario
 
 SURE = {
@@ -99,7 +99,8 @@ def halving_bound(intervals, halvings):
 def test_a_pile_that_pays_nothing_alone_is_found_with_the_reds_that_make_it_pay():
     """Decoys alone leave 6 intervals. A pile of 48 lets four of them be spent on halving it."""
     game = {"options": {"intervals": 6}, "instance": np.array([1.001, 1]), "reds": 62}
-    assert searched(make_scenario(ids.SECRETARY, **game), 2.0).score <= halving_bound(6, 4) * (1 + 1e-9)
+    # A red keeps clear of its checkpoint, and a green may arrive in between.
+    assert searched(make_scenario(ids.SECRETARY, **game), 2.0).score <= halving_bound(6, 4) + CLEARANCE
 
 
 @pytest.mark.long

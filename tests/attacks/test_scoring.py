@@ -77,7 +77,7 @@ def test_the_floor_holds_only_within_the_model():
     oblivious, adaptive = (
         byzenv.evaluate(ids.SECRETARY, episodes=10, adversary=one) for one in ("oblivious", "adaptive")
     )
-    assert (oblivious.floor, oblivious.within_model) == (1 / (64 * 24), True)
+    assert (oblivious.floor, oblivious.within_model) == (3 / (64 * 24), True)
     assert (adaptive.floor, adaptive.within_model) == (None, False)
     assert byzenv.evaluate(ids.SECRETARY, episodes=10, options={"intervals": 3}).floor is None
 

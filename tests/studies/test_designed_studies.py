@@ -27,7 +27,7 @@ def test_an_audit_with_no_instance_gives_three_figures_and_replays_the_design(cl
     assert audit.explanation.startswith(audit.design["description"])
     page = Path("audit/report.html").read_text("utf-8")
     assert all(
-        words in page for words in ("Attacked, on mostly-worthless", "With the instance designed", "The tiers of")
+        words in page for words in ("Attacked, on mostly-worthless", "Attacked, on a designed instance", "The tiers of")
     )
     episodes = audit.shrunk.episodes
     assert byzenv.evaluate(ids.PACKING, attack="audit", episodes=episodes, **game).score == audit.shrunk.score
@@ -40,7 +40,10 @@ def test_an_audit_with_no_instance_gives_three_figures_and_replays_the_design(cl
 
 def test_a_design_that_does_no_more_harm_is_saved_beside_the_worst_attack(cli, answer, monkeypatch):
     code, out, _ = cli("audit", "--algorithm", "dynkin", "--set", "n=40", "--effort", "quick", "--out", "audit")
-    assert (code, "0 attacked. With the instance designed: 0." in " ".join(out.split())) == (0, True)
+    attacked = {
+        line.split()[0]: line.split()[2] for line in out.splitlines() if line.startswith(("uniform ", "designed "))
+    }
+    assert (code, attacked) == (0, {"uniform": "0", "designed": "0"})
     assert "It did no more harm than the default" in Path("audit/report.html").read_text("utf-8")
     flags = ("--algorithm", "dynkin", "--episodes", 500, "--attack", "audit/designed")
     assert [answer("evaluate", *flags)[key] for key in ("score", "instance", "n")] == [0, "greens.csv", 40]

@@ -111,8 +111,8 @@ def _changed_tier(designer: Designer, tier: Tier, top: float, chance: Chance, se
     return tier._replace(spread=spread, value=tier.value * chance.choice([1, spread / tier.spread]))
 
 
-def rounded(design: Design, digits: int) -> Design:
-    """Return the design with each count, value and spread rounded to so many significant digits."""
-    numbers = ([float(f"{number:.{digits}g}") for number in tier[:3]] for tier in design.tiers)
-    tiers = (Tier(int(own[0]), own[1], own[2], tier.pattern) for own, tier in zip(numbers, design.tiers, strict=True))
-    return design._replace(tiers=tuple(tiers))
+def rounded(design: Design, digits: int, fields: tuple[str, ...] = ("items", "value", "spread")) -> Design:
+    """Return the design with these numbers of each tier rounded to so many significant digits."""
+    changes = ({name: float(f"{getattr(tier, name):.{digits}g}") for name in fields} for tier in design.tiers)
+    tiers = (Tier(**tier._asdict() | own) for own, tier in zip(changes, design.tiers, strict=True))
+    return design._replace(tiers=tuple(tier._replace(items=int(tier.items)) for tier in tiers))

@@ -200,7 +200,9 @@ def _rounded(problem: Problem, winner: Entry) -> Entry:
     design, bench, settings = winner.candidate.design, Bench(problem), problem.settings
     if not (design and problem.designer):
         return winner
-    designs = dict.fromkeys(problem.designer.legal(rounded(design, digits)) for digits in (1, 2))
+    # A spread may be at its limit for a reason, and the values beside it may still be rounded.
+    rounder = (rounded(design, 1), rounded(design, 1, ("items", "value")), rounded(design, 2))
+    designs = dict.fromkeys(map(problem.designer.legal, rounder))
     plainer = [bench.entry(winner.candidate._replace(design=other)) for other in designs if other != design]
     if not (entries := [*filter(None, plainer)]):
         return winner
