@@ -1,6 +1,5 @@
 """The whole search: independent starts, which later pool what they have, and a play-off among their champions."""
 
-import copy
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -180,7 +179,8 @@ def _judged(problem: Problem, entries: list[Entry], share: float) -> tuple[Panel
     """Return a fresh panel that takes this share of the search, and the entries ranked on it."""
     size = share * problem.work / sum(entry.episode_cost for entry in entries)
     panel = Panel(Bench(problem), problem.sequence.spawn(1)[0], size, size)
-    return panel, sorted(map(copy.copy, entries), key=lambda entry: entry.handicap * panel.mean(entry, 1))
+    unplayed = (replace(entry, scores=np.zeros(0)) for entry in entries)
+    return panel, sorted(unplayed, key=lambda entry: entry.handicap * panel.mean(entry, 1))
 
 
 def _play_off(problem: Problem, champions: list[Entry]) -> Entry:
