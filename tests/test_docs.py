@@ -129,7 +129,7 @@ def test_the_examples_for_other_trainers(tmp_path):
     for arguments in (["-c", "\n".join(blocks("docs/trainers.md", "python"))], zoo, rehearsing):
         subprocess.run([sys.executable, *arguments], cwd=tmp_path, check=True)
     assert next(tmp_path.glob("videos/*.mp4")).stat().st_size > 1000
-    models = [PPO.load(path) for path in sorted(tmp_path.glob("logs/ppo/*/Byzantine*.zip"))]
+    models = [PPO.load(path) for path in sorted(tmp_path.glob("logs/ppo/*/*-v1.zip"))]
     assert [type(model.action_space).__name__ for model in models] == ["MultiDiscrete", "Discrete"]
 
 
