@@ -21,9 +21,9 @@ from byzenv.scenarios.scenario import make_scenario
 
 # Each game gets so many of the environments in turn. Packing has the most moves, and one prophet pick most noise.
 TURNS = dict.fromkeys(GAMES, 1) | {"ByzantinePacking": 2, "AugmentedProphet": 2}
-# A rule in plain Python affords only a few rehearsals, so the policy learns with as few. Prophet games are smaller.
-REHEARSALS = {name: 6 for name in GAMES if name.startswith("Byzantine")}
-ENVIRONMENTS, ROLLOUTS, SEED = 64, 800, 0
+# A rule in plain Python affords only a few rehearsals with many picks, so the policy learns with as few.
+REHEARSALS = {"ByzantineSecretary": 16, "ByzantineValue": 16, "ByzantineMatroid": 8, "ByzantinePacking": 8}
+ENVIRONMENTS, ROLLOUTS, SEED = 64, 600, 0
 CHECKPOINT, REPORT_EVERY = ROOT / "runs" / "generalist" / "checkpoint.safetensors", 50
 
 

@@ -21,13 +21,18 @@ STATE = (
     *("unattacked", "score so far", "forecast", "still expected", "expected in this step"),
     *("change of threshold", "change of forecast", "change of budget used"),
 )
-PREVIEW = ("change", "change of what is left", "its error", "cost", "change in this step", "change of budget used")
+PREVIEW = (
+    *("change", "change of what is left", "its error", "cost", "change in this step", "change of budget used"),
+    *("share of the best gain", "share of the best gain for its cost"),
+)
 # The first so many entries are known when the episode starts.
 FIXED = STATE.index("reds left")
 # Scores are shown as shares of the unattacked forecast, or of this if that is lower.
 LEAST_SCALE = 0.02
 # A threshold or a count whose logarithm is this far from 0 is shown as 3/4 or 1/4.
 LOG_SCALE = 2.0
+# The best move's gain counts as at least this share of the forecast, so that a trifle does not look like much.
+LEAST_BEST_GAIN = 0.005
 _TINY = 1e-30
 
 
@@ -48,6 +53,12 @@ def _logarithmic(amounts: Floats) -> Floats:
 
 def _squashed(amounts: Floats) -> Floats:
     return 1 - 1 / (1 + np.maximum(amounts, 0))
+
+
+def _beside_the_best(gains: Floats) -> Floats:
+    """Map each row into [0, 1]: its best gain to 1, no gain to 1/2, and an equal or greater loss to 0."""
+    best = np.maximum(gains.max(axis=1, keepdims=True), LEAST_BEST_GAIN)
+    return 0.5 + 0.5 * np.maximum(gains / best, -1)
 
 
 def traits_of(opposition: Opposition) -> list[float]:
@@ -101,5 +112,7 @@ def write_previews(seen: Singles, previews: Floats, now: Floats, unattacked: Flo
         ),
         *(np.sqrt(previews[:, :, raw.COST]), _signed(previews[:, :, raw.STEP_CHANGE] / scale)),
         _signed(previews[:, :, raw.USED_CHANGE]),
+        _beside_the_best(-change / present),
+        _beside_the_best(-change / present / np.maximum(previews[:, :, raw.COST], _TINY)),
     ]
     seen[:, len(STATE) :] = np.stack(entries, axis=2).reshape(len(seen), -1)

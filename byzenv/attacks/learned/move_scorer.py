@@ -53,7 +53,10 @@ class MoveScorer(Policy):
     """This policy makes the move with the highest score. For more varied plans, it can draw moves as in training."""
 
     def act(self, observations: Observations) -> np.ndarray:
-        return move_scores(self.layers, observations).argmax(axis=1)
+        """Wait only if that is likelier than all other moves together, since many of those are much alike."""
+        scores = move_scores(self.layers, observations)
+        waiting, others = scores[:, 0], scores[:, 1:]
+        return np.where(waiting > np.logaddexp.reduce(others, axis=1), 0, 1 + others.argmax(axis=1))
 
     def explorer(self, rng: np.random.Generator) -> Actor:
         def act(observations: Observations) -> np.ndarray:

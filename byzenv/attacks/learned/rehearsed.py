@@ -1,5 +1,6 @@
 """Turn a policy that rehearses into an attack: play it a few times, and keep the plan that does best afresh."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -22,7 +23,9 @@ from byzenv.scenarios.scenario import Rehearsing, Scenario, ScenarioToDesign
 REHEARSING_WORK, CHOOSING_SHARE = 5.0, 0.2
 # There are at most so many plays on each instance. Unless the user names a number of rehearsals, it is raised within
 # this range until about so many plays are affordable.
-MOST_PLAYS, AFFORDABLE_REHEARSALS, FEW_PLAYS = 16, (3, 64), 8
+MOST_PLAYS, AFFORDABLE_REHEARSALS, FEW_PLAYS = 16, (3, 96), 8
+# With one pick, a plan soon fits a few rehearsals perfectly. So there are fewer plays, with more rehearsals in each.
+FEW_ONE_PICK_PLAYS = 3
 # In a step with previews, about so many moves place something, and each plays half of every rehearsal again.
 PREVIEWED_MOVES = 16
 # Besides its rehearsals, a step takes so many nominal nanoseconds.
@@ -106,17 +109,9 @@ def rehearsed_attack(
         return Attack(name, "learned", scenario, policy=against_each)
     count = given or _affordable_rehearsals(scenario, previews, budget)
     batch = RehearsingBatch([scenario.with_rehearsing(Rehearsing(count, previews))], 1, drawn=False)
-    turns, attacks, spent = batch.designing and not designs, list[Attack](), 0.0
-    most = len(batch.opponents[0].corners) if turns else MOST_PLAYS
-    for seeds in episode_seeds(stream(seed, Stream.REHEARSED_EPISODES), 0, most)[:, None]:
-        # Every other play draws its moves. The others differ only by their rehearsals.
-        drawing = len(attacks) % 2 and not turns
-        act = policy.explorer(np.random.default_rng(seeds.view(np.uint64))) if drawing else policy.actor()
-        _played(batch, act, seeds, np.array([len(attacks)]) if turns else None)
+    attacks = list[Attack]()
+    for _ in _plays(batch, policy, seed, batch.designing and not designs, budget.share(1 - CHOOSING_SHARE)):
         attacks.append(Attack(name, "learned", batch.scenario_of(0), batch.rehearsers[0].schedule()))
-        spent += batch.spent + batch.moves.steps * STEP_COST / 1e9
-        if spent * (len(attacks) + 1) / len(attacks) > (1 - CHOOSING_SHARE) * budget.seconds:
-            break
     # A plan that fits only its rehearsals may be worse than none.
     attacks.append(replace(attacks[0], schedule=attacks[0].scenario.unattacked()))
     episodes = budget.share(CHOOSING_SHARE).episodes(scenario, len(attacks), least=4)
@@ -130,8 +125,30 @@ def rehearsed_attack(
     return replace(best, scenario=scenario)
 
 
+def _plays(batch: RehearsingBatch, policy: Rehearses, seed: int, each_corner: bool, budget: Budget) -> Iterator[None]:
+    """Play on fresh rehearsals while the budget lasts, and yield after each play.
+
+    On one instance, the plays differ in turn in two ways. One does without the moves that have done most so far, so it
+    finds another kind of attack. The next draws its moves, so it varies the usual kind.
+    """
+    most, spent = len(batch.opponents[0].corners) if each_corner else MOST_PLAYS, 0.0
+    main_moves: list[int] = []
+    for play, seeds in enumerate(episode_seeds(stream(seed, Stream.REHEARSED_EPISODES), 0, most)[:, None]):
+        hiding = not each_corner and play % 2 == 1
+        drawing = not each_corner and not hiding and play > 0
+        batch.hidden_moves = main_moves if hiding else []
+        act = policy.explorer(np.random.default_rng(seeds.view(np.uint64))) if drawing else policy.actor()
+        gains = _played(batch, act, seeds, np.array([play]) if each_corner else None).gains[0]
+        yield
+        main_moves = [*main_moves, int(gains.argmax())] if gains.max() > 0 else []
+        spent += batch.spent + batch.moves.steps * STEP_COST / 1e9
+        if spent * (play + 2) / (play + 1) > budget.seconds:
+            return
+
+
 def _affordable_rehearsals(scenario: Scenario, previews: bool, budget: Budget) -> int:
     """Return the usual number of rehearsals; or more if they are cheap, or fewer if even one play is too dear."""
     affordable = budget.seconds / play_cost(scenario, 1, previews)
+    plays = FEW_ONE_PICK_PLAYS if scenario.game.has(Capability.ONE_PICK) else FEW_PLAYS
     usual = min(scenario.rehearsal_count(), affordable * FEW_PLAYS)
-    return int(np.clip(max(affordable / FEW_PLAYS, usual), *AFFORDABLE_REHEARSALS))
+    return int(np.clip(max(affordable / plays, usual), *AFFORDABLE_REHEARSALS))

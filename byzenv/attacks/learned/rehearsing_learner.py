@@ -24,15 +24,20 @@ from byzenv.games.randomness import Stream, stream
 from byzenv.scenarios.rehearsal.stepping import MOVE_COUNT
 from byzenv.scenarios.scenario import Scenario
 
-# The policy starts near the choice of the best preview: a move's score falls by these multiples of two of its inputs.
-FIRST_WEIGHTS = {"change of what is left": -8.0, "cost": -0.5}
+# The policy starts near the choice of the best preview: a move's score changes by these multiples of its inputs.
+FIRST_WEIGHTS = {"change of what is left": -6.0, "share of the best gain": 2.0, "cost": -0.5}
 # It also starts with this bonus for waiting, or it would spend its reds in the first few steps.
-WAITING_BONUS = 3.0
-# The last layers start this small, so that those two decide at first.
+WAITING_BONUS = 4.0
+# The last layers start this small, so that the weights above decide at first.
 HEAD_GAIN = 0.05
 # A score counts as a share of the unattacked one. Above the first share, it counts only by this multiple of its
 # logarithm, or the rare gift of a huge red would drown all else.
 HIGHEST_SHARE, GIFT_WEIGHT = 1.1, 0.03
+# Rewards are divided by the most damage in their group plus this, so that a hard opponent counts like an easy one.
+LEAST_DAMAGE = 0.25
+# Against the population, the weights that know a move by its name decay at this rate. Otherwise the policy comes to
+# like some moves whatever their previews say, and makes them against rules where they fail.
+NAME_DECAY = 1.0
 
 
 class _Networks(torch.nn.Module):
@@ -51,6 +56,12 @@ class _Networks(torch.nn.Module):
             from_state.bias[0] = WAITING_BONUS
             for name, weight in FIRST_WEIGHTS.items():
                 from_preview.weight[0, MOVE_UNITS + PREVIEW.index(name)] = weight
+
+    def parameter_groups(self, name_decay: float) -> list[dict[str, Any]]:
+        """Return the parameters for an optimiser, with this decay for the two layers that tell the moves apart."""
+        naming = [self.layers[3].weight, self.layers[5].weight]
+        others = [one for one in self.parameters() if not any(one is weight for weight in naming)]
+        return [{"params": naming, "weight_decay": name_decay}, {"params": others, "weight_decay": 0.0}]
 
     def _inputs(self, observations: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
         inputs, shape = STRETCH * (observations - 0.5), (len(observations), MOVE_COUNT, len(PREVIEW))
@@ -92,7 +103,8 @@ class _GroupedEnv(AttackVecEnv):
             shares = batch.outcome.scores.reshape(-1, batch.group) / np.maximum(unattacked, LEAST_SCALE)
             self.shares = np.minimum(shares, HIGHEST_SHARE)
             costs = self.shares + GIFT_WEIGHT * np.log(np.maximum(shares / HIGHEST_SHARE, 1))
-            rewards[:] = (costs.mean(axis=1, keepdims=True) - costs).ravel()
+            damage = np.maximum(1 - costs.min(axis=1, keepdims=True), 0)
+            rewards[:] = ((costs.mean(axis=1, keepdims=True) - costs) / (damage + LEAST_DAMAGE)).ravel()
         # Each rollout resets the episodes itself.
         return observations, rewards, ended, [{}] * self.num_envs
 
@@ -122,6 +134,9 @@ class RehearsingLearner(Learner):
             self.env = _GroupedEnv(self.runner)
             self.model = PPO(_Policy, self.env, policy_kwargs={"ortho_init": False}, device="cpu", **settings)
         torch.nn.init.zeros_(self.model.policy.value_net.bias)
+        networks: Any = self.model.policy.mlp_extractor
+        groups = networks.parameter_groups(NAME_DECAY * self.scenario.is_population)
+        self.model.policy.optimizer = torch.optim.AdamW(groups, eps=self.model.policy.optimizer.defaults["eps"])
         self.model.set_logger(Logger(None, []))
 
     def rollout(self, best: Policy | None) -> None:

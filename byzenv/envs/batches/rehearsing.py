@@ -64,6 +64,8 @@ class RehearsingBatch(Batch):
         self.scoring, self.reference = True, self._reference() if self.scale else 1.0
         self.rehearsers: list[Rehearser] = []
         self.history: list[np.ndarray] = []
+        # The previews say that these moves would place nothing, so that a policy looks for another way.
+        self.hidden_moves: list[int] = []
 
     def _checkpoints(self) -> tuple[float, ...]:
         return () if self.opponents[0].drawn else self.opponents[0].checkpoints
@@ -77,6 +79,8 @@ class RehearsingBatch(Batch):
     def reset(self, seeds: Ints) -> None:
         super().reset(seeds.repeat(self.count // len(seeds)))
         self.rehearsers, self.history, self.charged = [], [], np.zeros(self.count)
+        # Each move has lowered each episode's forecast by so much in all.
+        self.gains = np.zeros((self.count, MOVE_COUNT))
         if not self.designing:
             self._start(np.zeros(self.count, np.int64))
 
@@ -125,6 +129,7 @@ class RehearsingBatch(Batch):
         if self.rehearsers:
             self.before = self.states.copy()
             self._step(actions[:, 0].tolist())
+            self.gains[np.arange(self.count), actions[:, 0]] += self.before[:, FORECAST] - self.states[:, FORECAST]
         else:
             self._start(actions[:, 0])
         self.step_index += 1
@@ -166,6 +171,7 @@ class RehearsingBatch(Batch):
         observations[:, : sights.FIXED] = self.fixed[self.step_index - self.designing]
         sights.write_state(observations, self.states, self.before, self.unattacked, self.amounts)
         if self.previewing:
+            self.previews[:, self.hidden_moves] = 0
             sights.write_previews(observations, self.previews, self.states, self.unattacked)
 
     def _describe_designs(self, observations: Observations) -> None:
