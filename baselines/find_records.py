@@ -23,11 +23,10 @@ from byzenv.base.figures import NEGLIGIBLE, figure_text
 from byzenv.scenarios.rehearsal.moves import inner_times, shifted, volleys_of
 from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 from byzenv.studies.audit.run import strongest_finalist
+from byzenv.studies.efforts import EFFORTS
 
 # The search from nothing gets this effort, and the one from known moves so many nominal seconds.
 FRESH_EFFORT, WORK = 0.1, 10.0
-# A given instance also gets an audit of this effort, which has the scripts.
-AUDIT_EFFORT = 0.2
 # A tier or a move grows with n if it holds over this share of the items.
 GROWING_SHARE = 0.02
 # A scaled attack is tried in so many phases of a grid of prices.
@@ -92,7 +91,8 @@ def improve(setting: Setting, seed: int, factor: float) -> None:
     for attack, moves, idea in written:
         challenge(setting, attack, f"a written attack: {idea}", moves)
     if not setting.is_designed:
-        attack = strongest_finalist(scenario, seed, AUDIT_EFFORT * factor).trial.attack
+        # An audit brings in the scripts.
+        attack = strongest_finalist(scenario, seed, EFFORTS["quick"] * factor).trial.attack
         challenge(setting, attack, f"`{attack.name}`, in a short audit on seed {seed}")
     earlier, begun = [*known_moves(setting, scenario), *(one.moves for one in written if one.moves)], None
     if earlier and setting.n > setting.at(n=None).n:

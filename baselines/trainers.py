@@ -7,12 +7,9 @@ import argparse
 import json
 import multiprocessing
 import time
-from collections.abc import Callable
-from typing import NamedTuple
 
 import torch
 from stable_baselines3 import DQN, PPO
-from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.vec_env import VecEnv
 from writeup import RESULTS, replace_block, table
 
@@ -32,11 +29,6 @@ GAMES: dict[str, Arguments] = {
 FEW_REHEARSALS = 4
 
 
-class Trainer(NamedTuple):
-    heading: str
-    model: Callable[[VecEnv, int], BaseAlgorithm]
-
-
 def stock_ppo(envs: VecEnv, seed: int) -> PPO:
     return PPO("MlpPolicy", envs, gamma=1, n_steps=256, batch_size=512, seed=seed)
 
@@ -45,10 +37,7 @@ def stock_dqn(envs: VecEnv, seed: int) -> DQN:
     return DQN("MlpPolicy", envs, gamma=1, seed=seed)
 
 
-TRAINERS = {
-    "dqn": Trainer("Stock DQN", stock_dqn),
-    "ppo": Trainer("Stock PPO", stock_ppo),
-}
+TRAINERS = {"dqn": stock_dqn, "ppo": stock_ppo}
 
 
 def score(job: tuple[str, str, int]) -> tuple[str, float]:
@@ -60,7 +49,7 @@ def score(job: tuple[str, str, int]) -> tuple[str, float]:
         keywords: Document = dict(arguments)
         if trainer := TRAINERS.get(name):
             keywords |= {"adversary": "rehearsing", "rehearsals": FEW_REHEARSALS if arguments else None}
-            attacks = [trainer.model(byzenv.make_sb3_vec(env_id, ENVIRONMENTS, **keywords), seed).learn(STEPS)]
+            attacks = [trainer(byzenv.make_sb3_vec(env_id, ENVIRONMENTS, **keywords), seed).learn(STEPS)]
         found = min(byzenv.evaluate(env_id, attack=one, **keywords).score for one in attacks)
     print(*job, figure_text(found), f"in {time.perf_counter() - began:.0f} s", flush=True)
     return f"{game} {name} {seed}", found
@@ -86,7 +75,7 @@ def main() -> None:
         for key, value in pool.imap_unordered(score, jobs):
             scores[key] = value
             write_json(RECORD, {"format": 1, "scores": dict(sorted(scores.items()))})
-    header = ["Game", "Unattacked", "Best script", *(one.heading for one in TRAINERS.values())]
+    header = ["Game", "Unattacked", "Best script", *(f"Stock {name.upper()}" for name in TRAINERS)]
     replace_block("trainers", table(header, (row(game, dict(sorted(scores.items()))) for game in GAMES)))
 
 

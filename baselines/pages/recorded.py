@@ -1,5 +1,6 @@
 """The records and other recorded results, the questions that the pages ask of them, and the test of each sentence."""
 
+import functools
 import json
 import math
 import textwrap
@@ -15,6 +16,7 @@ from byzenv.base.mappings import Document
 RECORDS = {setting: record for setting in RECORDED.values() if (record := record_of(setting))}
 
 
+@functools.cache
 def results(name: str) -> Document:
     return json.loads((RESULTS / f"{name}.json").read_text())
 

@@ -52,9 +52,9 @@ class Result:
         refused_picks: How many picks the referee refused because they did not fit.
         warnings: Problems that may make the score misleading.
         notes: What was assumed or skipped.
-        quantile_01: A single run scores below this with chance at most 1%. It is None if there were too few runs.
-        quantile_05: The same for 5%.
-        quantile_10: The same for 10%.
+        quantile_01: A single run scores below this with chance at most 1%. It is None with fewer than 99 runs.
+        quantile_05: The same for 5%, and 19 runs.
+        quantile_10: The same for 10%, and 9 runs.
         version: The release of byzenv that gave the result.
         order: How the greens arrived, "random" or "recorded". It is None in a prophet game.
         value_range: The least and the greatest value that the adversary could make, or None without that limit.
@@ -142,9 +142,8 @@ class Result:
         return f"{self.algorithm} in {short_id(self.env)}, on {self.instance} with n={self.n:,}{terms}"
 
     def __repr__(self) -> str:
-        return (
-            f"<{type(self).__name__} {self.score_text()}: {self.name} against {self.algorithm}{warned(self.warnings)}>"
-        )
+        attack = f"{self.algorithm} " + ("unattacked" if self.name == "none" else f"under the attack {self.name}")
+        return f"<{type(self).__name__} {self.score_text()}: {attack}{warned(self.warnings)}>"
 
     def _repr_html_(self) -> str:
         remarks = filter(None, [quantiles_text(self.to_dict()), *self.notes])

@@ -31,7 +31,7 @@ def figure_text(number: float | None) -> str:
 def interval_text(result: Document) -> str:
     """Return a result's confidence interval as text. A question mark follows an upper end that is not certified."""
     if result["kind"] == "exact":
-        return "exact"
+        return "± 0"
     low = result["low"] if result["low"] >= NEGLIGIBLE else 0.0
     return f"[{figure_text(low)}, {figure_text(result['high'])}{'' if result['high_certified'] else '?'}]"
 

@@ -49,14 +49,14 @@ def print_whole_audit(audit: Document) -> None:
     show(*wrapped(audit["caveat"]), replay, _report(audit))
 
 
-def _place(result: Document) -> str:
+def _instance_label(result: Document) -> str:
     factor = result["estimate"]
     return result["instance"] + (f", estimate {number_text(factor)} times" if factor not in (None, 1) else "")
 
 
 def _label(audit: Document, result: Document) -> str:
-    ranged = len({_place(one) for one in audit["attacks"]}) > 1
-    return result["name"] + f", on {_place(result)}" * ranged
+    ranged = len({_instance_label(one) for one in audit["attacks"]}) > 1
+    return result["name"] + f", on {_instance_label(result)}" * ranged
 
 
 def _ranked(audit: Document) -> list[Document]:
@@ -67,7 +67,7 @@ def _scores(audit: Document) -> list[str]:
     rows = [("Instance", "unattacked", "attacked", "95% interval")]
     for one in filter(None, (audit["attacked"], audit["designed"])):
         calm = unattacked_beside(audit, one)
-        rows.append((_place(one), figure_text(calm["score"]), figure_text(one["score"]), interval_text(one)))
+        rows.append((_instance_label(one), figure_text(calm["score"]), figure_text(one["score"]), interval_text(one)))
     if floor := audit["worst"]["floor"]:
         rows.append(("proved floor", "", figure_text(floor), ""))
     return columns(rows)

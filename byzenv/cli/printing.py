@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from byzenv.algorithms.mixtures import Candidate
 from byzenv.attacks.results import outside_model_text
 from byzenv.base.figures import figure_text, quantiles_text
 from byzenv.base.mappings import Document
@@ -10,10 +11,7 @@ from byzenv.base.user_code import CodeRef
 from byzenv.cli.terminal import floor_text, remarks, say, score_table, setting_text, show
 from byzenv.games.catalog import short_id
 from byzenv.games.designs import DESIGNED
-
-
-def _place(result: Document) -> str:
-    return "a designed instance" if result["instance"] == DESIGNED else result["instance"]
+from byzenv.studies.audit.findings import place_text
 
 
 def _print_details(result: Document) -> None:
@@ -35,7 +33,7 @@ def print_list(document: Document) -> None:
 
 def print_result(result: Document) -> None:
     under = "unattacked" if result["name"] == "none" else f"under the attack {result['name']}"
-    say(f"{result['algorithm']} scores {figure_text(result['score'])} {under}, on {_place(result)}.")
+    say(f"{result['algorithm']} scores {figure_text(result['score'])} {under}, {place_text(result)}.")
     say(setting_text(result))
     show("", *score_table([(f"attack: {result['name']}", result)]), "")
     _print_details(result)
@@ -44,7 +42,7 @@ def print_result(result: Document) -> None:
 def print_training(run: Document) -> None:
     calm, scripted = run["unattacked"], run["best_scripted"]
     change = f"from {figure_text(calm['score'])} to {figure_text(run['score'])}"
-    say(f"The learned adversary takes {run['algorithm']} {change}, on {_place(run)}.")
+    say(f"The learned adversary takes {run['algorithm']} {change}, {place_text(run)}.")
     say(setting_text(run))
     rows = [("unattacked", calm), (f"best scripted ({scripted['name']})", scripted), (f"learned ({run['name']})", run)]
     show("", *score_table(rows), "")
@@ -81,8 +79,7 @@ def _checked_scores(found: Document) -> list[tuple[str, Document]]:
         ("mixture, with any number of reds", found["any_reds"]),
     ]
     if single := found["best_single"]:
-        label = " ".join([single["algorithm"], *(f"{key}={value}" for key, value in single["options"].items())])
-        rows.append((f"best single ({label})", single))
+        rows.append((f"best single ({Candidate(single['algorithm'], single['options']).label})", single))
     if defaults := found["defaults"]:
         rows.append((f"defaults ({defaults['algorithm']})", defaults))
     return [(label, result) for label, result in rows if result]

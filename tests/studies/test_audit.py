@@ -96,6 +96,7 @@ def test_warnings_about_a_weak_learner_and_the_controls_follow_the_scores():
     assert "does as well" in findings.control_warnings(learned, [replace(blind, score=0.399)])[0]
     assert "does better" in findings.control_warnings(learned, [replace(blind, score=0.5)])[0]
     assert not findings.control_warnings(learned, [blind])
+    assert not findings.control_warnings(replace(learned, score=0.0), [replace(blind, score=0.0)])
 
 
 def test_an_audit_gives_the_number_of_reds_that_breaks_a_rule_and_replays_from_anywhere(answer, tmp_path, monkeypatch):

@@ -27,7 +27,8 @@ class Audit:
 
     Attributes:
         attacks: The result of each attack that was tried.
-        worst: The worse of `attacked` and `designed`. The attributes from `shrunk` on refer to it.
+        worst: The worse of `attacked` and `designed`. The attributes from `shrunk` on refer to it. Another attack may
+            show a slightly lower score by chance.
         unattacked: The score under no attack, on the instance of `attacked` if there is one.
         attacked: The worst result on the given or default instance, or None if only a design was attacked.
         designed: The worst result with the instance designed, or None if none was.
@@ -39,11 +40,13 @@ class Audit:
         conditions: Each condition of that theorem, with whether it is met.
         warnings: Problems that may make the scores misleading.
         breakdown: For several numbers of `reds`, the worst `score` with its `low` and `high`.
-        replay: The arguments of `byzenv evaluate` that replay the saved attack, from the audit's folder.
+        replay: The arguments of `byzenv evaluate` that replay the saved attack, from the audit's folder. Anything in
+            angle brackets existed only in your process, so fill it in.
         ensemble: The number of the ensemble of attacks.
         effort: "quick", "standard" or "thorough".
         arguments: The environment's arguments, as far as JSON can hold them.
-        interrupted: Whether Ctrl-C cut the audit short.
+        interrupted: Whether Ctrl-C cut the audit short. It then has the attacks so far, with no shrinking, controls or
+            pictures.
         copies: For your own table with no limit set, what reds can do that are copies of its rows. It has the `worst`
             result as a dict, its `explanation`, the `reds_for_a_tenth` and `reds_for_half` of the score, which are None
             if all reds took less, the `breakdown`, and the `replay` arguments from its `folder`. Otherwise it is None.
@@ -106,8 +109,7 @@ class Audit:
         return scores_picture([one for one in alike if one.estimate == worst.estimate or worst == self.designed])
 
     def _unattacked_beside(self, result: Result) -> Result:
-        alike = (one for one in self.attacks if _is_unattacked_twin(one.to_dict(), result.to_dict()))
-        return next(alike, self.unattacked)
+        return next((one for one in self.attacks if _is_unattacked_twin(vars(one), vars(result))), self.unattacked)
 
     def __repr__(self) -> str:
         worst, state = self.worst, ", interrupted" * self.interrupted + warned(self.warnings)
@@ -178,13 +180,18 @@ def learner_warnings(results: list[Result]) -> list[str]:
 
 
 def control_warnings(worst: Result, controls: list[Result]) -> list[str]:
-    return [
-        f"the control {control.algorithm} does {how} under attack ({figure_text(control.score)}) {than} "
-        f"{worst.algorithm} ({figure_text(worst.score)}), so this setting does not show the algorithm to be robust"
-        for control in controls
-        if control.score >= worst.score or (control.score > CLEAR_GAP and not clearly_lower(control, worst))
-        for how, than in [("better", "than") if clearly_lower(worst, control) else ("as well", "as")]
-    ]
+    """Warn of each control that holds as well as the algorithm. Two scores of 0 need no such warning."""
+    warnings = []
+    for control in controls:
+        holds = control.score >= worst.score or (control.score > CLEAR_GAP and not clearly_lower(control, worst))
+        if holds and control.score >= NEGLIGIBLE:
+            how, than = ("better", "than") if clearly_lower(worst, control) else ("as well", "as")
+            warnings.append(
+                f"the control {control.algorithm} does {how} under attack ({figure_text(control.score)}) {than} "
+                f"{worst.algorithm} ({figure_text(worst.score)}), so this setting does not show the algorithm to be "
+                "robust"
+            )
+    return warnings
 
 
 def attack_warnings(worst: Result, others: list[Result]) -> list[str]:

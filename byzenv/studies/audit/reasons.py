@@ -30,6 +30,8 @@ FEWEST_WATCHED, MOST_WATCHED = 2, 100
 LEAST_EFFECT, LEAST_USE = 1.05, 0.15
 # A budget is used up from this share on, and a threshold has moved if the picks change by this factor.
 NEARLY_ALL, CLEAR_FACTOR = 0.9, 1.5
+# Only a threshold can explain missing picks if episodes end with room for more at least this often.
+USUALLY = 0.9
 
 
 class Behaviour(NamedTuple):
@@ -123,11 +125,11 @@ def _behaviour(scenario: Scenario, schedule: Schedules, group: Ints, start: floa
 def _effect(scenario: Scenario, now: Behaviour, without: Behaviour) -> tuple[str, str]:
     """Return what a group does, as a verb and the rest of the phrase."""
     honest = "green" if scenario.game.has(Capability.REDS) else "honest item"
-    if now.room >= NEARLY_ALL and not now.honest_picks and without.honest_picks >= LEAST_USE:
+    if now.room >= USUALLY and not now.honest_picks and without.honest_picks >= LEAST_USE:
         return "raise", f"its threshold above every {honest}"
     if now.use.max() >= LEAST_USE:
         return _use(scenario, now.use)
-    if now.room >= NEARLY_ALL and without.honest_picks > max(CLEAR_FACTOR * now.honest_picks, LEAST_USE):
+    if now.room >= USUALLY and without.honest_picks > max(CLEAR_FACTOR * now.honest_picks, LEAST_USE):
         counts = (
             f"{number_text(now.honest_picks, 2)} {honest}s a run in place of {number_text(without.honest_picks, 2)}"
         )

@@ -84,9 +84,9 @@ class Checks:
 
     def outside_their_theorems(self, weights: Floats) -> list[str]:
         """Return a warning for each main part whose theorem does not hold where the mixture is weakest."""
-        table, warnings = self.table, []
+        scenario, warnings = self.table.strongest(weights)[0].attack.scenario, []
         for row in np.flatnonzero(weights >= MAIN_WEIGHT).tolist():
-            scenario, part = table.strongest(weights)[0].attack.scenario, table.everyone.candidates[row]
+            part = self.table.everyone.candidates[row]
             if unmet := _unmet_conditions(scenario, part):
                 share = f"{weights[row]:.0%} of the mixture"
                 warnings.append(f"{part.label}, which is {share}, is outside its theorem: {'; '.join(unmet)}")

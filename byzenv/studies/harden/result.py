@@ -41,8 +41,10 @@ class Hardened:
         worst: The mixture's worst result, under an audit that took no part in choosing it.
         best_single: The same for the best single candidate, with its `options`.
         unattacked: The mixture's result under no attack.
-        ceiling: The most that any mixture of the candidates gets against the best mixture of the attacks found.
-        candidates: The `algorithm`, `options`, `label`, `weight`, and `unattacked` and `worst` score of each.
+        ceiling: The most that any mixture of the candidates gets against the best mixture of the attacks found. Only
+            mixtures that meet `least_unattacked` count. It is measured on fresh episodes, and has no interval.
+        candidates: The `algorithm`, `options`, `label`, `weight`, and `unattacked` and `worst` score of each. That
+            `worst` is from short searches, and may be several times an audit's.
         attacks: The `name` and `description` of each, its `weight` behind the ceiling, and the candidates' `scores`.
         rounds: The table's value before each round, `upper`, and its mixture's worst score afterwards, `lower`.
         warnings: Problems that may make the scores misleading.

@@ -106,6 +106,7 @@ class Hardening:
         found["mixture"] = checks.audit(weights, AUDIT)
         found["single"] = found["mixture"] if np.array_equal(weights, single) else checks.audit(single, SINGLE_AUDIT)
         if self.task.candidates[oracle.best_single()] == main._replace(options={}):
+            # The defaults have just had a whole audit, which a second search would only repeat.
             found["defaults"] = found["single"] and found["single"]["worst"]
         else:
             found["defaults"] = checks.with_defaults(main, weights)

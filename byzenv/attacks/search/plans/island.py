@@ -200,9 +200,9 @@ class Turn:
             island.champion = entry
             if settings.agenda:
                 island.waiting += follow_ups(champion.candidate, entry.candidate)
-                nearby = {NEIGHBOURS: neighbours(self.bench, entry.candidate, self.chance)}
                 # The neighbours come first among the lists, and replace those of the last champion.
-                island.agenda = nearby | island.agenda | nearby
+                island.agenda.pop(NEIGHBOURS, None)
+                island.agenda = {NEIGHBOURS: neighbours(self.bench, entry.candidate, self.chance), **island.agenda}
         elif holder and (holder in (champion, entry) or not panel.beats(entry, holder, settings.elite_heats)):
             return
         island.elites[entry.kind] = entry
