@@ -23,13 +23,14 @@ CHECKPOINTS = [0.2, 0.4, 0.6, 0.8]
             [Burst(0, value) for value in (1, 3, 8, 40)],
             "4 rising, the first worth 0.2 times the second-best green and the last worth 4 times",
         ),
+        ([*(Burst(k / 99, k / 9) for k in range(1, 40)), Burst(0.25, 20)], "1 worth 2 times the best green"),
         ([Burst(time + 1e-12, 2) for time in CHECKPOINTS], "one in every interval, just after a checkpoint"),
         ([Burst(0.9, 0, 5), Burst(0.1, 7)], "1 between the two best greens, at time 0.1; 5 worthless, at time 0.9."),
     ],
 )
 def test_plans(bursts, words):
-    instance = make_scenario(ids.VALUE, instance=[1, 2, 5, 10], reds=9).instance
-    assert words in Plans.of([bursts], 9, 0).describe(instance, CHECKPOINTS)
+    instance = make_scenario(ids.VALUE, instance=[1, 2, 5, 10], reds=40).instance
+    assert words in Plans.of([bursts], 40, 0).describe(instance, CHECKPOINTS)
 
 
 @pytest.mark.parametrize(("levels", "order"), [([1, 2, 3], ", rising"), ([3, 2, 1], ", descending"), ([1, 3, 2], "")])

@@ -150,5 +150,8 @@ def _affordable_rehearsals(scenario: Scenario, previews: bool, budget: Budget) -
     """Return the usual number of rehearsals; or more if they are cheap, or fewer if even one play is too dear."""
     affordable = budget.seconds / play_cost(scenario, 1, previews)
     plays = FEW_ONE_PICK_PLAYS if scenario.game.has(Capability.ONE_PICK) else FEW_PLAYS
+    if isinstance(scenario, ScenarioToDesign):
+        # Reaching a good design matters more than precision.
+        plays = MOST_PLAYS
     usual = min(scenario.rehearsal_count(), affordable * FEW_PLAYS)
     return int(np.clip(max(affordable / plays, usual), *AFFORDABLE_REHEARSALS))

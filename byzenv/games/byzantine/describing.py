@@ -1,5 +1,6 @@
 """Put a plan of reds into words."""
 
+import itertools
 import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
@@ -56,10 +57,23 @@ def groups_of(bursts: list[Burst], instance: ByzantineInstance, checkpoints: Seq
     for group in _grouped_by(
         bursts, lambda one: (_checkpoint_words(checkpoints, one.time), (np.asarray(one.size) > 0).tobytes())
     ):
-        if len(set(_values(group))) > FEW_VALUES and trend(_values(group)):
-            yield group
-        else:
-            yield from _grouped_by(group, lambda one: _kind(instance, one)[0])
+        ramp, others = _ramp_and_others(group, instance)
+        if ramp:
+            yield ramp
+        yield from _grouped_by(others, lambda one: _kind(instance, one)[0])
+
+
+def _ramp_and_others(bursts: list[Burst], instance: ByzantineInstance) -> tuple[list[Burst], list[Burst]]:
+    """A ramp is described by its two ends, so it must not hide reds of another kind that lie beyond both."""
+    values = _values(bursts)
+    if len(set(values)) <= FEW_VALUES or not trend(values):
+        return [], bursts
+    (low, high), kinds = sorted(values[[0, -1]]), {_kind(instance, end)[0] for end in (bursts[0], bursts[-1])}
+    beyond = [not low <= one.value <= high and _kind(instance, one)[0] not in kinds for one in bursts]
+    ramp = [one for one, is_beyond in zip(bursts, beyond, strict=True) if not is_beyond]
+    if not trend(_values(ramp)):
+        return [], bursts
+    return ramp, list(itertools.compress(bursts, beyond))
 
 
 def _phrase(group: list[Burst], instance: ByzantineInstance, checkpoints: Sequence[float]) -> str:
