@@ -1,4 +1,4 @@
-"""Audit every algorithm of the gauntlet at quick effort, and write the table in docs/audits.md.
+"""Audit every algorithm of the gauntlet at quick effort, and write the table in docs/strength.md.
 
 Each is audited on three seeds, and again with its checkpoints hidden if it declares any. Audits are kept in
 runs/gauntlet, so a second call only does what is missing.

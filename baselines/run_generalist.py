@@ -1,4 +1,4 @@
-"""Play the generalist against the gauntlet, beside always taking the best preview, and write docs/learning.md's table.
+"""Play the generalist against the gauntlet, beside always taking the best preview, and write docs/strength.md's table.
 
 Both get the same work, on each of three seeds. They are scored on the same fresh episodes as the reference attack.
 """

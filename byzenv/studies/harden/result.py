@@ -50,7 +50,7 @@ class Hardened:
         warnings: Problems that may make the scores misleading.
         interrupted: Whether Ctrl-C cut the run short.
         request: The game, its arguments, and the run's settings.
-        defaults: The worst result of the heaviest part's algorithm with its default options, or None if it has none.
+        defaults: The worst result of the best single candidate with its default options, or None if it has none.
         any_reds: The mixture's worst result on a designed instance of the same size, with any number of reds. It is
             None if `worst` already covers that, or if the game has no reds.
         learners: The results of the generalist, and of an adversary that was trained against the mixture.

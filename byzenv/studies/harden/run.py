@@ -102,14 +102,14 @@ class Hardening:
         weights, single = oracle.best_weights(), table.alone(oracle.best_single())
         if self.folder:
             write_json(self.folder / MIXTURE, table.blend(weights).to_dict(self.task.env))
-        checks, found, main = self.checks, self.found, table.blend(weights).candidates[0]
+        checks, found, best = self.checks, self.found, self.task.candidates[oracle.best_single()]
         found["mixture"] = checks.audit(weights, AUDIT)
         found["single"] = found["mixture"] if np.array_equal(weights, single) else checks.audit(single, SINGLE_AUDIT)
-        if self.task.candidates[oracle.best_single()] == main._replace(options={}):
+        if not best.options:
             # The defaults have just had a whole audit, which a second search would only repeat.
             found["defaults"] = found["single"] and found["single"]["worst"]
         else:
-            found["defaults"] = checks.with_defaults(main, weights)
+            found["defaults"] = checks.with_defaults(best, weights)
         found["any reds"] = checks.with_any_reds(weights)
         return self.result(interrupted=False)
 
