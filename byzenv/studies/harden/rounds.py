@@ -14,9 +14,9 @@ from byzenv.base.mappings import Document
 from byzenv.base.workers import in_worker_if_long
 from byzenv.games.capabilities import Capability
 from byzenv.games.randomness import Stream, stream
-from byzenv.studies.harden.matrix import MatrixGame
+from byzenv.studies.harden.matrix import LEAST_WEIGHT, MatrixGame
 from byzenv.studies.harden.oracle import attack_in, best_response
-from byzenv.studies.harden.table import Table
+from byzenv.studies.harden.table import Column, Table
 
 # Nominal seconds at standard effort: for one attack on a mixture, and for the first attacks on all the candidates.
 ATTACK_WORK, OPENING_WORK = 10.0, 50.0
@@ -29,8 +29,8 @@ LEADER_SHARE = 2.5
 MOST_LEADING_MIXTURES = 2
 # An attack helps if it takes this share off the score. It takes so many rounds in a row without one to end.
 LEAST_GAIN, QUIET_ROUNDS = 0.02, 2
-# A search starts from so many of the strongest known attacks.
-STARTS = 4
+# A search starts from so many known attacks.
+STARTS = 5
 # So many candidates are first attacked side by side.
 TOGETHER = 4
 
@@ -149,7 +149,7 @@ class DoubleOracle:
 
         def searching() -> Document:
             scenario = table.arenas[arena].against(blend)
-            starts = [column.response for column in table.strongest(target.weights, arena)[:STARTS]]
+            starts = [column.response for column in self._starts(target.weights, arena)]
             seed = int(stream(table.seed, Stream.BEST_RESPONSES, number).generate_state(1)[0])
             search = partial(best_response, scenario, starts, seed, work, target.afresh)
             name = blend.candidates[0].label if len(blend.candidates) == 1 else f"mixture {len(self.rounds) + 1}"
@@ -157,6 +157,18 @@ class DoubleOracle:
                 return search() if scenario.match.templates.in_python else in_worker_if_long(search, work)
 
         return table.journal.step(f"search {number}", searching)
+
+    def _starts(self, weights: Floats, arena: int) -> list[Column]:
+        """Return the strongest known attack, those that hold the table's value down, and then the next strongest.
+
+        The strongest few are often much alike. The second kind each hit a different part of the mixture.
+        """
+        columns = self.table.strongest(weights, arena)
+        if not columns:
+            return []
+        attack_weights = zip(self.table.columns, self.game.solve().attack_weights, strict=True)
+        binding = {column.attack.name for column, weight in attack_weights if weight > LEAST_WEIGHT}
+        return [columns[0], *sorted(columns[1:], key=lambda column: column.attack.name not in binding)][:STARTS]
 
     def _consider(self, weights: Floats, arena: int, response: Document, name: str) -> bool:
         """Only an attack that does better than those in its arena is scored against all."""
