@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from byzenv.attacks.learned.rehearsed import play_cost
+from byzenv.attacks.learned.rehearsed import piloted_cost
 from byzenv.attacks.learned.shipped import AGENTS
 from byzenv.base.errors import InputError
 from byzenv.base.limits import MOST_NUMBERS
@@ -49,7 +49,7 @@ class Recipe:
     def work(self, scenario: Scenario) -> float:
         playing = self.orders * scenario.episode_cost / 1e9
         if scenario.rehearsing:
-            playing = play_cost(scenario, scenario.rehearsal_count(), scenario.rehearsing.previews)
+            playing = piloted_cost(replace(scenario, orders=self.orders))
         return self.rollouts * self.environments * (playing + _learning_cost(scenario) / 1e9)
 
     def learning_work(self, scenario: Scenario) -> float:
@@ -119,9 +119,11 @@ def recipe_for(scenario: Scenario, learner: str = "ppo", effort: float = 1.0, fi
 def _rehearsing_recipe(scenario: Scenario, settings: Document, effort: float) -> Recipe:
     """A costly opponent gets fewer environments, and then fewer rollouts."""
     work, recipe = settings.pop("work") * effort, Recipe("ppo", **settings)
-    while recipe.work(scenario) > 2 * work and recipe.environments > FEWEST_REHEARSING_ENVIRONMENTS:
-        recipe = replace(recipe, environments=recipe.environments // 2)
-    return replace(recipe, rollouts=max(1, min(recipe.rollouts, int(recipe.rollouts * work / recipe.work(scenario)))))
+    episodes, environments = work / replace(recipe, rollouts=1, environments=1).work(scenario), recipe.environments
+    while recipe.rollouts * environments > 2 * episodes and environments > FEWEST_REHEARSING_ENVIRONMENTS:
+        environments //= 2
+    rollouts = max(1, min(recipe.rollouts, int(episodes / environments)))
+    return replace(recipe, environments=environments, rollouts=rollouts)
 
 
 def _too_large(recipe: Recipe, scenario: Scenario) -> bool:

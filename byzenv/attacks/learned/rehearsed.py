@@ -30,6 +30,8 @@ FEW_ONE_PICK_PLAYS = 3
 PREVIEWED_MOVES = 16
 # Besides its rehearsals, a step takes so many nominal nanoseconds.
 STEP_COST = 40_000
+# The cost of playing the population is the mean over so many of its rules.
+PILOTED_OPPONENTS = 8
 # The best plan is also tried with its multiples of the best green raised to this power.
 LOWERING_POWER = 0.25
 
@@ -61,6 +63,18 @@ def _played(batch: RehearsingBatch, act: Actor, seeds: Ints, designs: Ints | Non
     while batch.outcome is None:
         batch.step(act(batch.observe()))
     return batch
+
+
+def piloted_cost(scenario: Scenario) -> float:
+    """Return the nominal seconds of an episode that keeps all its reds, by playing one. `play_cost` may be far less.
+
+    The probes that previews take depend on the opponent, and no formula foresees them.
+    """
+    batch = RehearsingBatch([scenario], PILOTED_OPPONENTS if scenario.is_population else 1)
+    seeds = episode_seeds(stream(0, Stream.REHEARSED_EPISODES), 0, batch.count)
+    _played(batch, lambda observations: np.zeros(len(observations), np.int64), seeds)
+    scoring = scenario.orders * scenario.scoring_match.episode_cost
+    return batch.spent / batch.count + (batch.moves.steps * STEP_COST + scoring) / 1e9
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from byzenv.attacks.attack import Attack
@@ -66,9 +66,14 @@ class Training:
                 self.check()
             yield due
 
+    @cached_property
+    def work(self) -> float:
+        """Return the nominal seconds of all the rollouts."""
+        return self.learner.recipe.work(self.learner.scenario)
+
     def check(self) -> None:
         learner, scenario, recipe = self.learner, self.learner.scenario, self.learner.recipe
-        policy, budget = learner.policy(), Budget(recipe.work(scenario)).share(CHECKING_SHARE).split(CHECKS)
+        policy, budget = learner.policy(), Budget(self.work).share(CHECKING_SHARE).split(CHECKS)
         attack = policy_attack(recipe.learner, policy, scenario, learner.seed, budget.seconds / REHEARSING_WORK)
         episodes = episodes_for(attack, budget, least=2)
         score = tuning_mean(attack, episodes, stream(learner.seed, Stream.LEARNER_CHECKS))

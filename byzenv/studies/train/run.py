@@ -39,7 +39,7 @@ class TrainingRun:
 
     def to_the_end(self, episodes: int | None) -> Trained:
         learner, scenario = self.training.learner, self.scenario
-        left = (1 + CHECKING_SHARE) * learner.recipe.work(scenario) * (1 - learner.done / learner.recipe.rollouts)
+        left = (1 + CHECKING_SHARE) * self.training.work * (1 - learner.done / learner.recipe.rollouts)
 
         def whole() -> Trained:
             with progress.stage("learning", left):
