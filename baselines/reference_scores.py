@@ -1,6 +1,6 @@
 """Measure the scores of the findings that need no search: with no attack at all, and with an adaptive script."""
 
-from settings import PLAYERS, STRUCT, Setting
+from settings import HARDENED, PLAYERS, STRUCT, Setting
 from writeup import RESULTS
 
 from byzenv.attacks.scoring import score_attack
@@ -15,7 +15,7 @@ def without_reds(player: Setting) -> Setting:
 
 
 def main() -> None:
-    attacks = {without_reds(one): "none" for one in PLAYERS}
+    attacks = {without_reds(one): "none" for one in (*PLAYERS, *HARDENED, *HARDENED.values())}
     scores = {}
     for setting, attack in (attacks | {ADAPTIVE: "cover"}).items():
         scenario = setting.scenario()

@@ -10,7 +10,18 @@ from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
 from record_keeping import challenge
-from settings import HARDENED, HARDENED_PACKING, HARDENED_SECRETARY, RECORDED, RIVALS, SAMPLE_GREEDY, STRUCT, Setting
+from settings import (
+    ANY_ESTIMATE,
+    HARDENED,
+    HARDENED_PACKING,
+    HARDENED_SECRETARY,
+    LOWEST_ESTIMATES,
+    RECORDED,
+    RIVALS,
+    SAMPLE_GREEDY,
+    STRUCT,
+    Setting,
+)
 from writeup import RESULTS, ROOT
 
 from byzenv.attacks.names import PLAN_SEARCH
@@ -44,7 +55,7 @@ AUDITS = [
 # The hardenings ran on seed 0, so these seeds are fresh.
 MIXTURE_AUDITS = [
     Case(one, (1, 2, 3), "thorough") if one in (HARDENED_SECRETARY, HARDENED_PACKING) else Case(one, (1,))
-    for one in HARDENED
+    for one in (*HARDENED, ANY_ESTIMATE, *LOWEST_ESTIMATES)
 ]
 _LARGE = STRUCT.at(instance="uniform", n=3000, reds=80)
 DECOYS, AGAINST_DECOYS = Case(_LARGE, (0,), attack="decoys"), Case(_LARGE, attack=PLAN_SEARCH)

@@ -43,10 +43,8 @@ def audits() -> str:
 
 
 def _multiples(learner: str, settings: list[Setting]) -> str:
-    """Return the median of a learner's scores as multiples of the records, or a dash if any has not been measured."""
-    scores = [results("learners")["scores"].get(f"{learner} {setting.name}") for setting in settings]
-    if None in scores:
-        return "–"
+    """Return the median of a learner's scores as multiples of the records."""
+    scores = [results("learners")["scores"][f"{learner} {setting.name}"] for setting in settings]
     multiples = (score / worst(setting)["score"] for score, setting in zip(scores, settings, strict=True))
     return f"{statistics.median(multiples):.2f}"
 
@@ -65,5 +63,4 @@ def learners_in_short() -> str:
     names = ("The generalist, untrained", "Trained on the opponent, seeing a clock", "Trained on it, rehearsing")
     sides = ([*RIVALS], [player.designed() for player in RIVALS])
     rows = [[name, *(_multiples(one, side) for side in sides)] for name, one in zip(names, LEARNERS, strict=True)]
-    measured = [row for row in rows if set(row[1:]) != {"–"}]
-    return table(["Learned adversary", "On the default instance", "With the instance designed"], measured)
+    return table(["Learned adversary", "On the default instance", "With the instance designed"], rows)

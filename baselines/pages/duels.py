@@ -4,13 +4,14 @@ from settings import (
     AGRAWAL_DEVANUR,
     DUAL_DESCENT,
     DUELS,
+    HARDENED,
+    HARDENED_PACKING,
     HARDENED_SECRETARY,
     LATE_VALUES,
     ONE_PICK_PROPHETS,
     ONE_RED,
     RIVALS,
     ROBUST_PROPHET,
-    STRUCT,
     Setting,
 )
 from writeup import table
@@ -94,13 +95,27 @@ def by_share() -> str:
     return f"{table(header, (_crossover(*pair) for pair in DUELS))}\n\n{first}\n\n{second}"
 
 
+def _adversary_words(setting: Setting) -> str:
+    given = dict(setting.arguments)
+    if "reds" in given:
+        return f"At most {given['reds']} reds"
+    return "An exact estimate" if "estimate" in given else "The paper's whole adversary"
+
+
 def hardening() -> str:
-    mixture, papers = worst(HARDENED_SECRETARY), worst(STRUCT.designed())
-    return paragraph(
-        claim(
-            ahead(papers, mixture),
-            f"The [shipped mixture](hardening.md#the-two-that-ship) {HARDENED_SECRETARY} buys nothing against the "
-            f"paper's adversary. It was tuned for at most 64 reds. With any number it keeps {score(mixture)}, where "
-            f"{STRUCT} keeps {score(papers)}.",
-        )
+    gains = {mixture: worst(mixture)["score"] / worst(paper)["score"] for mixture, paper in HARDENED.items()}
+    rows = [
+        [str(mixture), _adversary_words(mixture), *map(score, map(worst, (mixture, paper))), f"{gains[mixture]:.1f}"]
+        for mixture, paper in HARDENED.items()
+    ]
+    shipped = [(mixture, HARDENED[mixture]) for mixture in (HARDENED_SECRETARY, HARDENED_PACKING)]
+    calm = (
+        f"{mixture} scores {score(unattacked(mixture))} against {score(unattacked(paper))}"
+        for mixture, paper in shipped
     )
+    verdict = claim(
+        all(ahead(unattacked(mixture), unattacked(paper)) for mixture, paper in shipped),
+        f"Neither pays for that when there are no reds: {', and '.join(calm)}.",
+    )
+    header = ["Mixture", "Against", "Its worst score", "The paper's algorithm's", "Ratio"]
+    return f"{table(header, rows)}\n\n{paragraph(verdict)}"

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import byzenv
+from byzenv.algorithms.mixtures import TUNED
 
 MINE = "open('imported', 'w').close()\nclass Mine:\n    def decide(self, item):\n        return item.index == 3\n"
 
@@ -95,3 +96,12 @@ def test_a_mixture_that_ships_beats_the_papers_constants_and_says_it_is_unproved
         assert hardened.score > least * original.score
         assert hardened.floor is None
         assert any("unproved" in note for note in hardened.notes)
+
+
+def test_high_reds_that_stop_struct_pay_the_random_part_of_the_secretary_mixture():
+    """A high red ends each of the 24 intervals, so only the random pick wins: on those reds or on the two greens."""
+    reds = [{"time": 0.25 + interval / 48 - 1e-9, "value": 100 - interval} for interval in range(1, 25)]
+    game = {"instance": [1, 2], "reds": 998, "attack": {"reds": reds}, "episodes": 200}
+    parts = json.loads((TUNED / "hardened-secretary.json").read_text())["mixture"]
+    chance = next(part["weight"] for part in parts if part["algorithm"] == "random")
+    assert byzenv.evaluate(ids.SECRETARY, algorithm="hardened-secretary", **game).score == pytest.approx(chance * 0.026)

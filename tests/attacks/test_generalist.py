@@ -12,13 +12,15 @@ from opponents.exploitable import RisingPrice, Trimming
 from stable_baselines3 import DQN
 
 import byzenv
-from byzenv.attacks.learned.generalist import FOLDER
-from byzenv.attacks.learned.move_scorer import move_scores
+from byzenv.attacks.learned.generalist import FOLDER, generalist_layers
+from byzenv.attacks.learned.move_scorer import MoveScorer, move_scores
 from byzenv.attacks.learned.recipes import recipe_for
 from byzenv.attacks.learned.rehearsing_learner import RehearsingLearner
 from byzenv.attacks.scoring import score_attack
 from byzenv.attacks.search.plans import search
 from byzenv.attacks.specs import build_attack
+from byzenv.envs.batches.rehearsing import RehearsingBatch
+from byzenv.scenarios.rehearsal.stepping import FORECAST
 from byzenv.scenarios.scenario import make_scenario
 
 
@@ -99,3 +101,21 @@ def test_it_goes_first_in_an_audit_and_is_refined(monkeypatch):
     audit = byzenv.audit(ids.VALUE, effort="quick", instance="uniform", n=40, adversary="rehearsing")
     assert audit.attacks[0].name == "generalist"
     assert "generalist" in [attack.name for attack in refined]
+
+
+def test_a_play_with_hidden_moves_does_without_them():
+    scenario = make_scenario(ids.VALUE, algorithm="dynkin", n=40, adversary="rehearsing", previews=True)
+    batch, act = RehearsingBatch([scenario], 1), MoveScorer(scenario, generalist_layers(), False).actor()
+
+    def gains_without(hidden):
+        batch.hidden_moves = hidden
+        batch.reset(np.array([5]))
+        while batch.outcome is None:
+            batch.step(act(batch.observe()))
+        return batch.gains[0]
+
+    main = int(gains_without([]).argmax())
+    gains = gains_without([main])
+    assert main not in [int(actions[0, 0]) for actions in batch.history]
+    assert gains.sum() == pytest.approx(batch.unattacked[0] - batch.states[0, FORECAST])
+    assert gains.sum() > 0.9 * batch.unattacked[0]
