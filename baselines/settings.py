@@ -111,7 +111,7 @@ HARDENED = {
     HARDENED_PACKING: ANY_ESTIMATE,
     HARDENED_PACKING.at(estimate=1): BYZLP.designed(),
 }
-# A search that chooses the estimate's error tends to stay at its highest, so the lowest gets a search of its own.
+# A search that chooses the estimate's error may never leave the highest, so the lowest gets a search of its own.
 LOWEST_ESTIMATES = [one.at(estimate=1 / one.n) for one in (ANY_ESTIMATE, HARDENED_PACKING)]
 _RECORDED = [
     *(setting for one in PLAYERS for setting in (one, one.designed())),

@@ -86,7 +86,7 @@ def test_the_mixtures_that_ship_are_known_by_name_in_the_games_of_their_parts(an
     ("env", "name", "paper", "attack", "factor"),
     [
         (ids.SECRETARY, "hardened-secretary", "struct-search", "ppo-struct-search", 1.6),
-        (ids.PACKING, "hardened-packing", "byzlp-refined", "ppo-byzlp-refined-designed", 1),
+        (ids.PACKING, "hardened-packing", "byzlp", "ppo-byzlp-designed", 1.6),
     ],
 )
 def test_a_mixture_that_ships_beats_the_papers_constants_and_says_it_is_unproved(env, name, paper, attack, factor):
