@@ -14,10 +14,13 @@ from settings import (
     ROBUST_PROPHET,
     Setting,
 )
+from worst_cases import MIXTURE_AUDITS, Case
 from writeup import table
 
+from byzenv.base.figures import figure_text
 from byzenv.base.mappings import Document
-from pages.recorded import ahead, claim, paragraph, score, unattacked, worst
+from pages.attackers import audit_scores
+from pages.recorded import ahead, claim, paragraph, results, score, unattacked, worst
 
 PROBLEMS = {
     "ByzantineSecretary-v1": "Pick one of the best two",
@@ -102,6 +105,17 @@ def _adversary_words(setting: Setting) -> str:
     return "An exact estimate" if "estimate" in given else "The paper's whole adversary"
 
 
+def _promise(case: Case) -> str:
+    """Return what a mixture's hardening has promised, beside what later audits have found."""
+    promised = results(case.setting.algorithm.replace("hardened", "hardening"))["worst"]["score"]
+    found = audit_scores(case)
+    return paragraph(
+        f"The hardening of {case.setting} promised {figure_text(promised)}. Thorough audits on fresh seeds found",
+        f"{', '.join(map(figure_text, found))}, so the promise was {promised / min(found) - 1:.0%} too high.",
+        bullet=True,
+    )
+
+
 def hardening() -> str:
     gains = {mixture: worst(mixture)["score"] / worst(paper)["score"] for mixture, paper in HARDENED.items()}
     rows = [
@@ -118,4 +132,5 @@ def hardening() -> str:
         f"Neither pays for that when there are no reds: {', and '.join(calm)}.",
     )
     header = ["Mixture", "Against", "Its worst score", "The paper's algorithm's", "Ratio"]
-    return f"{table(header, rows)}\n\n{paragraph(verdict)}"
+    promises = "\n".join(_promise(case) for case in MIXTURE_AUDITS if case.effort == "thorough")
+    return f"{table(header, rows)}\n\n{paragraph(verdict)}\n\n{promises}"
