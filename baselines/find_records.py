@@ -31,6 +31,7 @@ FRESH_EFFORT, WORK = 0.1, 10.0
 GROWING_SHARE = 0.02
 # A scaled attack is tried in so many phases of a grid of prices.
 PHASES = 16
+SCALED = "the moves of a smaller setting's record, scaled up"
 
 
 def neighbours(setting: Setting) -> list[Setting]:
@@ -96,8 +97,8 @@ def improve(setting: Setting, seed: int, factor: float) -> None:
         challenge(setting, attack, f"`{attack.name}`, in a short audit on seed {seed}")
     earlier, begun = [*known_moves(setting, scenario), *(one.moves for one in written if one.moves)], None
     if earlier and setting.n > setting.at(n=None).n:
-        best = best_variant(setting, dict.fromkeys([*earlier, *shifted_variants(earlier[0])]), "")
-        challenge(setting, best.attack, "the moves of a smaller setting's record, scaled up", best.moves)
+        best = best_variant(setting, dict.fromkeys([*earlier, *shifted_variants(earlier[0])]), SCALED)
+        challenge(setting, best.attack, best.idea, best.moves)
         earlier[:0] = filter(None, [best.moves])
     if not earlier or setting.n <= setting.at(n=None).n:
         begun = plan_search(scenario, seed, usual_budget(scenario, FRESH_EFFORT * factor))

@@ -111,13 +111,11 @@ HARDENED = {
     HARDENED_PACKING: ANY_ESTIMATE,
     HARDENED_PACKING.at(estimate=1): BYZLP.designed(),
 }
-# A search that chooses the estimate's error may never leave the highest, so the lowest gets a search of its own.
-LOWEST_ESTIMATES = [one.at(estimate=1 / one.n) for one in (ANY_ESTIMATE, HARDENED_PACKING)]
 _RECORDED = [
     *(setting for one in PLAYERS for setting in (one, one.designed())),
     *(one.designed(n=n) for one, sizes in SIZES.items() for n in sizes),
     *(one.with_share(share) for pair, shares in DUELS.items() for one in pair for share in shares),
     *(*ONE_RED, *LATE_VALUES, *ONE_PICK_PROPHETS, FEW_INTERVALS, RANDOM_PICKS.designed()),
-    *(*HARDENED, *HARDENED.values(), *LOWEST_ESTIMATES),
+    *(*HARDENED, *HARDENED.values()),
 ]
 RECORDED = {setting.name: setting for setting in _RECORDED}

@@ -15,7 +15,6 @@ from settings import (
     HARDENED,
     HARDENED_PACKING,
     HARDENED_SECRETARY,
-    LOWEST_ESTIMATES,
     RECORDED,
     RIVALS,
     SAMPLE_GREEDY,
@@ -55,7 +54,7 @@ AUDITS = [
 # The hardenings ran on seed 0, so these seeds are fresh.
 MIXTURE_AUDITS = [
     Case(one, (1, 2, 3), "thorough") if one in (HARDENED_SECRETARY, HARDENED_PACKING) else Case(one, (1,))
-    for one in (*HARDENED, ANY_ESTIMATE, *LOWEST_ESTIMATES)
+    for one in (*HARDENED, ANY_ESTIMATE)
 ]
 _LARGE = STRUCT.at(instance="uniform", n=3000, reds=80)
 DECOYS, AGAINST_DECOYS = Case(_LARGE, (0,), attack="decoys"), Case(_LARGE, attack=PLAN_SEARCH)

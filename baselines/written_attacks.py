@@ -5,20 +5,18 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from settings import LOWEST_ESTIMATES, MATROID_SEARCH, ROBUST_PROPHET, SECRETARY, Setting
+from settings import MATROID_SEARCH, ROBUST_PROPHET, SECRETARY, Setting
 
 from byzenv.attacks.attack import Attack
 from byzenv.attacks.budget import Budget
 from byzenv.attacks.scoring import episodes_for, tuning_mean
 from byzenv.attacks.search.plans.candidates import Bench, Candidate, Problem
 from byzenv.attacks.search.plans.designs import legal_corners
-from byzenv.attacks.search.plans.ladders import stacked_ramps
 from byzenv.attacks.search.plans.search import USUAL
 from byzenv.attacks.specs import build_attack
 from byzenv.games.byzantine.designers.greens import DISTINCT
 from byzenv.games.randomness import Stream, stream
 from byzenv.games.tiers import Design, Tier
-from byzenv.scenarios.rehearsal.layouts import layout_for
 from byzenv.scenarios.rehearsal.moves import Aim, Move, Timing, flat, inner_times
 from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 
@@ -43,9 +41,6 @@ def written_attacks(setting: Setting) -> Iterator[Written]:
         yield best_variant(
             setting, _ladders(setting.scenario()), "rising junk, and then ladders beside two parallel greens"
         )
-    if setting in LOWEST_ESTIMATES:
-        idea = "one green that holds most of the optimum among many small ones, and stacked ramps"
-        yield best_variant(setting, _great_greens(setting.scenario()), idea)
     if setting == ROBUST_PROPHET.designed():
         attack = build_attack(ROBUST_PROPHET.at(instance="one-long-shot").scenario(), "plan-search", 0, 0.2)
         yield Written(attack, None, "1,999 zeros and then a 1 with chance 1/2,000, with the raises of `plan-search`")
@@ -74,17 +69,6 @@ def _ladders(scenario: Scenario) -> Iterator[Candidate]:
     for top, slope in ((-3.2, 1.4), (-2.8, 1.4), (-3.5, 0.7), (-2.5, 0.7)):
         ladders = last_junk._replace(amount=flat(math.log(24)), level=flat(top, slope), rise=flat(8, slope))
         yield Candidate(parallel, (junk, last_junk, ladders))
-
-
-def _great_greens(scenario: Scenario) -> Iterator[Candidate]:
-    """Yield variants that differ in the great green's worth. The small greens use up the budget before it comes."""
-    assert isinstance(scenario, ScenarioToDesign)
-    setting = scenario.instance.setting
-    for budgets in (4, 16):
-        tiers = (Tier(1, budgets * setting.budget, 1.0), Tier(setting.n // 2, 1.0, 1.0))
-        design = scenario.designer.legal(Design(tiers))
-        layout = layout_for(scenario.on_design(design).instance, inner_times(scenario.match.rule.checkpoints()), False)
-        yield Candidate(design, stacked_ramps(layout))
 
 
 def best_variant(setting: Setting, variants: Iterable[Candidate], idea: str) -> Written:

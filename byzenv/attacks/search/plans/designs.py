@@ -113,6 +113,9 @@ def _changed_tier(designer: Designer, tier: Tier, top: float, chance: Chance, se
 
 def rounded(design: Design, digits: int, fields: tuple[str, ...] = ("items", "value", "spread")) -> Design:
     """Return the design with these numbers of each tier rounded to so many significant digits."""
-    changes = ({name: float(f"{getattr(tier, name):.{digits}g}") for name in fields} for tier in design.tiers)
-    tiers = (Tier(**tier._asdict() | own) for own, tier in zip(changes, design.tiers, strict=True))
-    return design._replace(tiers=tuple(tier._replace(items=int(tier.items)) for tier in tiers))
+
+    def plainer(tier: Tier) -> Tier:
+        numbers = tier._asdict() | {name: float(f"{getattr(tier, name):.{digits}g}") for name in fields}
+        return Tier(**numbers | {"items": int(numbers["items"])})
+
+    return design._replace(tiers=tuple(map(plainer, design.tiers)))

@@ -71,6 +71,9 @@ class PackingDesigner(GreensDesigner):
             )
         ends = range(min(3, self.variants))
         paired = [Design(tiers, variant) for tiers in layouts[:3] for variant in ends]
+        if (lowest := min(factor or 1 for factor in self.factors)) < 1:
+            # Under a low estimate, many small greens use up the budget before the one great green comes.
+            paired.insert(len(ends), Design((Tier(1, 4.0 * picks), Tier(n // 2, 1.0)), self.factors.index(lowest)))
         return paired + [Design(tiers, index % len(ends)) for index, tiers in enumerate(layouts[3:])]
 
     def laid_out(self, design: Design) -> list[Tier]:
