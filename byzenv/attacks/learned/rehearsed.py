@@ -10,13 +10,14 @@ from byzenv.attacks.attack import Attack
 from byzenv.attacks.budget import Budget
 from byzenv.attacks.learned.player import Actor
 from byzenv.attacks.racing import compare
-from byzenv.base.arrays import Ints
+from byzenv.base.arrays import Floats, Ints
 from byzenv.envs.batches.rehearsing import RehearsingBatch
 from byzenv.games.capabilities import Capability
 from byzenv.games.episodes import Outcome
 from byzenv.games.randomness import SCORED, Stream, episode_seeds, for_use, stream
 from byzenv.games.schedules import Schedules
 from byzenv.scenarios.moves.rehearsed import USUAL_STEPS
+from byzenv.scenarios.rehearsal.stepping import FORECAST, MOVE_COUNT
 from byzenv.scenarios.scenario import Rehearsing, Scenario, ScenarioToDesign
 
 # At standard effort, playing and choosing take so many nominal seconds, of which choosing takes this share.
@@ -55,14 +56,18 @@ def least_work(scenario: Scenario) -> float:
     return play_cost(scenario, AFFORDABLE_REHEARSALS[0], previews=True)
 
 
-def _played(batch: RehearsingBatch, act: Actor, seeds: Ints, designs: Ints | None = None) -> RehearsingBatch:
-    batch.scoring = False
+def _played(batch: RehearsingBatch, act: Actor, seeds: Ints, designs: Ints | None = None) -> Floats:
+    """Play the batch's episodes unscored. Return how far each move has lowered the forecast of the first, in all."""
+    batch.scoring, gains = False, np.zeros(MOVE_COUNT)
     batch.reset(seeds)
     if designs is not None:
         batch.step(designs)
     while batch.outcome is None:
+        attacking = bool(batch.rehearsers)
         batch.step(act(batch.observe()))
-    return batch
+        if attacking:
+            gains[batch.history[-1][0, 0]] += batch.before[0, FORECAST] - batch.states[0, FORECAST]
+    return gains
 
 
 def piloted_cost(scenario: Scenario) -> float:
@@ -96,7 +101,9 @@ class AgainstEach:
         return MOST_PLAYS
 
     def _episodes(self, seeds: Ints) -> RehearsingBatch:
-        return _played(RehearsingBatch([self.scenario], len(seeds), varied=False), self.policy.actor(), seeds)
+        batch = RehearsingBatch([self.scenario], len(seeds), varied=False)
+        _played(batch, self.policy.actor(), seeds)
+        return batch
 
     def outcome(self, seeds: Ints, averaged: bool = True) -> Outcome:
         batch, outcome, only = self._episodes(seeds), Outcome.empty((len(seeds),)), np.zeros((1, 1), np.int64)
@@ -123,9 +130,8 @@ def rehearsed_attack(
         return Attack(name, "learned", scenario, policy=against_each)
     count = given or _affordable_rehearsals(scenario, previews, budget)
     batch = RehearsingBatch([scenario.with_rehearsing(Rehearsing(count, previews))], 1, drawn=False)
-    attacks = list[Attack]()
-    for _ in _plays(batch, policy, seed, batch.designing and not designs, budget.share(1 - CHOOSING_SHARE)):
-        attacks.append(Attack(name, "learned", batch.scenario_of(0), batch.rehearsers[0].schedule()))
+    plays = _plays(batch, policy, seed, batch.designing and not designs, budget.share(1 - CHOOSING_SHARE))
+    attacks = [Attack(name, "learned", *play) for play in plays]
     # A plan that fits only its rehearsals may be worse than none.
     attacks.append(replace(attacks[0], schedule=attacks[0].scenario.unattacked()))
     episodes = budget.share(CHOOSING_SHARE).episodes(scenario, len(attacks), least=4)
@@ -139,8 +145,10 @@ def rehearsed_attack(
     return replace(best, scenario=scenario)
 
 
-def _plays(batch: RehearsingBatch, policy: Rehearses, seed: int, each_corner: bool, budget: Budget) -> Iterator[None]:
-    """Play on fresh rehearsals while the budget lasts, and yield after each play.
+def _plays(
+    batch: RehearsingBatch, policy: Rehearses, seed: int, each_corner: bool, budget: Budget
+) -> Iterator[tuple[Scenario, Schedules]]:
+    """Play on fresh rehearsals while the budget lasts, and yield each play's scenario and plan.
 
     On one instance, the plays differ in turn in two ways. One does without the moves that have done most so far, so it
     finds another kind of attack. The next draws its moves, so it varies the usual kind.
@@ -152,8 +160,8 @@ def _plays(batch: RehearsingBatch, policy: Rehearses, seed: int, each_corner: bo
         drawing = not each_corner and not hiding and play > 0
         batch.hidden_moves = main_moves if hiding else []
         act = policy.explorer(np.random.default_rng(seeds.view(np.uint64))) if drawing else policy.actor()
-        gains = _played(batch, act, seeds, np.array([play]) if each_corner else None).gains[0]
-        yield
+        gains = _played(batch, act, seeds, np.array([play]) if each_corner else None)
+        yield batch.scenario_of(0), batch.rehearsers[0].schedule()
         main_moves = [*main_moves, int(gains.argmax())] if gains.max() > 0 else []
         spent += batch.spent + batch.moves.steps * STEP_COST / 1e9
         if spent * (play + 2) / (play + 1) > budget.seconds:

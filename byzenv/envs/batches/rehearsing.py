@@ -79,8 +79,6 @@ class RehearsingBatch(Batch):
     def reset(self, seeds: Ints) -> None:
         super().reset(seeds.repeat(self.count // len(seeds)))
         self.rehearsers, self.history, self.charged = [], [], np.zeros(self.count)
-        # Each move has lowered each episode's forecast by so much in all.
-        self.gains = np.zeros((self.count, MOVE_COUNT))
         if not self.designing:
             self._start(np.zeros(self.count, np.int64))
 
@@ -129,7 +127,6 @@ class RehearsingBatch(Batch):
         if self.rehearsers:
             self.before = self.states.copy()
             self._step(actions[:, 0].tolist())
-            self.gains[np.arange(self.count), actions[:, 0]] += self.before[:, FORECAST] - self.states[:, FORECAST]
         else:
             self._start(actions[:, 0])
         self.step_index += 1
