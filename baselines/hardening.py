@@ -24,6 +24,7 @@ class Job(NamedTuple):
     setting: Setting
     candidates: list[str]
     tuned_for: str
+    effort: str = "standard"
 
 
 # Numbers of intervals that divide each other share their checkpoints. Others would only hide attacks from the search.
@@ -37,16 +38,20 @@ JOBS = {
         HARDENED_PACKING,
         ["byzlp intervals=7,14,28", "byzlp-refined intervals=14 epsilon=0.5", "cascade", "dual-descent"],
         "n=5,000, d=4 and B=200",
+        # Searches in packing end in many local optima, so a standard hardening promises more than its mixture keeps.
+        "thorough",
     ),
 }
 
 
-def harden(name: str, job: Job) -> None:
+def harden(job: Job) -> None:
     setting, folder = job.setting, ROOT / "runs" / "hardening" / job.setting.algorithm
     arguments: Document = dict(setting.arguments)
-    found = byzenv.harden(setting.game, job.candidates, out=folder, resume=folder.exists(), **arguments)
+    found = byzenv.harden(
+        setting.game, job.candidates, effort=job.effort, out=folder, resume=folder.exists(), **arguments
+    )
     summary = {key: value for key, value in found.to_dict().items() if key != "attacks"}
-    write_json(RESULTS / f"hardening-{name}.json", summary)
+    write_json(RESULTS / f"{setting.algorithm}.json", summary)
     note = f"a mixture tuned for {job.tuned_for}; it is unproved, and may do far worse in any other setting"
     write_json(TUNED / f"{setting.algorithm}.json", replace(found.blend, note=note).to_dict(full_id(setting.game)))
     for outdated in RECORDS.glob(f"*.{setting.algorithm}.*"):
@@ -56,4 +61,4 @@ def harden(name: str, job: Job) -> None:
 
 if __name__ == "__main__":
     for chosen in sys.argv[1:] or JOBS:
-        harden(chosen, JOBS[chosen])
+        harden(JOBS[chosen])

@@ -107,7 +107,7 @@ def _adversary_words(setting: Setting) -> str:
 
 def _promise(case: Case) -> str:
     """Return what a mixture's hardening has promised, beside what later audits have found."""
-    promised = results(case.setting.algorithm.replace("hardened", "hardening"))["worst"]["score"]
+    promised = results(case.setting.algorithm)["worst"]["score"]
     found = audit_scores(case)
     return paragraph(
         f"The hardening of {case.setting} promised {figure_text(promised)}. Thorough audits on fresh seeds found",

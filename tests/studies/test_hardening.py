@@ -69,10 +69,9 @@ def warning_with(found, words):
 
 
 @pytest.mark.long
-def test_a_mixture_for_few_reds_is_reported_with_any_number_and_outside_its_theorem():
-    found = byzenv.harden(
-        ids.SECRETARY, ["struct-search intervals=2,3"], effort="quick", instance="uniform", n=60, reds=1
-    )
+def test_a_mixture_for_few_reds_is_reported_with_any_number_and_outside_its_theorem(tmp_path):
+    game = {"instance": "uniform", "n": 60, "reds": 1}
+    found = byzenv.harden(ids.SECRETARY, ["struct-search intervals=2,3"], effort="quick", out=tmp_path, **game)
     # One red blocks only one of three intervals.
     assert found.any_reds.score < 0.5 * found.worst.low
     assert (found.any_reds.n, found.any_reds.instance) == (60, "designed")
@@ -81,6 +80,13 @@ def test_a_mixture_for_few_reds_is_reported_with_any_number_and_outside_its_theo
     assert {one.name for one in found.learners} >= {"trained-against-it"}
     assert all(one.high >= found.worst.low for one in found.learners)
     assert (found.defaults.algorithm, found.defaults.floor) == ("struct-search", pytest.approx(3 / 64 / 16))
+    replays = {
+        "any-reds": (found.any_reds, {"algorithm": found}),
+        "defaults": (found.defaults, {"algorithm": "struct-search", **game}),
+    }
+    for place, (result, arguments) in replays.items():
+        again = byzenv.evaluate(ids.SECRETARY, attack=tmp_path / place, episodes=result.episodes, **arguments)
+        assert again.score == pytest.approx(result.score)
 
 
 def test_a_hardening_says_when_nothing_beats_one_candidate_or_the_defaults():

@@ -12,6 +12,7 @@ from byzenv.attacks.attack import Attack
 from byzenv.attacks.learned.recipes import recipe_for
 from byzenv.attacks.learned.training import learned_attack
 from byzenv.attacks.names import GENERALIST
+from byzenv.attacks.saving.replay import save_replay
 from byzenv.attacks.scoring import score_attack
 from byzenv.attacks.search.plans.search import usual_budget
 from byzenv.base import progress
@@ -28,7 +29,7 @@ from byzenv.studies.audit.run import run_audit
 from byzenv.studies.efforts import effort_of
 from byzenv.studies.harden.oracle import attack_in, best_response
 from byzenv.studies.harden.request import Task
-from byzenv.studies.harden.saving import AUDIT
+from byzenv.studies.harden.saving import ANY_REDS, AUDIT, DEFAULTS
 from byzenv.studies.harden.table import Table
 
 LEARNER = "trained-against-it"
@@ -103,8 +104,8 @@ class Checks:
             except InputError:
                 return None
             with progress.stage(f"attacking {part.name} with its defaults"):
-                results = [self._worst(arena, weights, index) for index, arena in enumerate(arenas)]
-            return min(results, key=lambda result: result["score"])
+                attacks = [self._searched(arena, weights, index) for index, arena in enumerate(arenas)]
+                return self._saved_worst(attacks, DEFAULTS)
 
         return table.journal.step("defaults", attacking)
 
@@ -117,7 +118,7 @@ class Checks:
             arena = make_scenario(self.task.env, **self._uncapped(), algorithm=self.table.blend(weights))
             designed = (index for index, one in enumerate(self.table.arenas) if isinstance(one, ScenarioToDesign))
             with progress.stage("attacking the mixture with any number of reds"):
-                return self._worst(arena, weights, next(designed, None))
+                return self._saved_worst([self._searched(arena, weights, next(designed, None))], ANY_REDS)
 
         return self.table.journal.step("any reds", attacking)
 
@@ -130,14 +131,23 @@ class Checks:
         kept = {key: value for key, value in shape.items() if value and key in valid}
         return kept | instance.limits.given() | {"instance": DESIGNED}
 
-    def _worst(self, scenario: Scenario, weights: Floats, arena: int | None) -> Document:
+    def _searched(self, scenario: Scenario, weights: Floats, arena: int | None) -> Attack:
         """Search as long as an audit does, from nothing and from the strongest known attack of an arena."""
         starts = [] if arena is None else [one.response for one in self.table.strongest(weights, arena)[:1]]
         seed = int(stream(self.task.seed, Stream.BEST_RESPONSES, CHECKING_SEARCH).generate_state(1)[0])
         work = usual_budget(scenario, effort_of(self.task.effort)).seconds
         with scenario.on_all_cores():
-            attack = attack_in(scenario, best_response(scenario, starts, seed, work), "plan-search")
-            return score_attack(attack, self.task.seed).to_dict()
+            return attack_in(scenario, best_response(scenario, starts, seed, work), "plan-search")
+
+    def _saved_worst(self, attacks: list[Attack], place: str) -> Document:
+        """Return the lowest result of these attacks, and save that attack so that it can be replayed."""
+        with attacks[0].scenario.on_all_cores():
+            scored = [(score_attack(attack, self.task.seed), attack) for attack in attacks]
+        result, attack = min(scored, key=lambda pair: pair[0].score)
+        if self.folder:
+            (self.folder / place).mkdir(exist_ok=True)
+            save_replay(self.folder / place, attack.scenario, attack.usual_schedule())
+        return result.to_dict()
 
 
 def _is_uncapped(arena: Scenario) -> bool:

@@ -139,17 +139,18 @@ class DoubleOracle:
         standing = [one for one in targets if not table.columns or (one.weights @ table.payoffs).min() > 0]
         jobs = list(enumerate(itertools.product(standing, range(len(table.arenas))[::-1]), self.searches + 1))
         self.searches += len(jobs)
-        responses = in_threads(lambda job: self._response(job[0], *job[1], work), jobs, table.arenas[0].jobs_at_once())
+        respond = partial(self._response, work=work, binding=self._binding_attacks())
+        responses = in_threads(lambda job: respond(job[0], *job[1]), jobs, table.arenas[0].jobs_at_once())
         for (number, (target, arena)), response in zip(jobs, responses, strict=True):
             helped |= self._consider(target.weights, arena, response, f"attack-{number}")
         return helped
 
-    def _response(self, number: int, target: Target, arena: int, work: float) -> Document:
+    def _response(self, number: int, target: Target, arena: int, work: float, binding: set[str]) -> Document:
         table, blend = self.table, replace(self.table.blend(target.weights), priced=target.priced)
 
         def searching() -> Document:
             scenario = table.arenas[arena].against(blend)
-            starts = [column.response for column in self._starts(target.weights, arena)]
+            starts = [column.response for column in self._starts(target.weights, arena, binding)]
             seed = int(stream(table.seed, Stream.BEST_RESPONSES, number).generate_state(1)[0])
             search = partial(best_response, scenario, starts, seed, work, target.afresh)
             name = blend.candidates[0].label if len(blend.candidates) == 1 else f"mixture {len(self.rounds) + 1}"
@@ -158,17 +159,19 @@ class DoubleOracle:
 
         return table.journal.step(f"search {number}", searching)
 
-    def _starts(self, weights: Floats, arena: int) -> list[Column]:
-        """Return the strongest known attack, those that hold the table's value down, and then the next strongest.
+    def _binding_attacks(self) -> set[str]:
+        """Return the names of the attacks that hold the table's value down."""
+        weights = self.game.solve().attack_weights if self.table.columns else ()
+        weighted = zip(self.table.columns, weights, strict=True)
+        return {column.attack.name for column, weight in weighted if weight > LEAST_WEIGHT}
 
-        The strongest few are often much alike. The second kind each hit a different part of the mixture.
+    def _starts(self, weights: Floats, arena: int, binding: set[str]) -> list[Column]:
+        """Return the strongest known attack, the `binding` ones, and then the next strongest.
+
+        The strongest few are often much alike, whereas the binding ones each hit a different part of the mixture.
         """
         columns = self.table.strongest(weights, arena)
-        if not columns:
-            return []
-        attack_weights = zip(self.table.columns, self.game.solve().attack_weights, strict=True)
-        binding = {column.attack.name for column, weight in attack_weights if weight > LEAST_WEIGHT}
-        return [columns[0], *sorted(columns[1:], key=lambda column: column.attack.name not in binding)][:STARTS]
+        return [*columns[:1], *sorted(columns[1:], key=lambda column: column.attack.name not in binding)][:STARTS]
 
     def _consider(self, weights: Floats, arena: int, response: Document, name: str) -> bool:
         """Only an attack that does better than those in its arena is scored against all."""

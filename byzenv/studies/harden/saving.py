@@ -13,6 +13,8 @@ from byzenv.studies.reporting.pages import write_page
 RESULT = "harden.json"
 # The folders of the two audits.
 AUDIT, SINGLE_AUDIT = "audit", "best-single"
+# The folders of the attacks on the best candidate's defaults, and on the mixture with any number of reds.
+DEFAULTS, ANY_REDS = "defaults", "any-reds"
 
 
 def save_hardening(folder: RunFolder, hardened: Hardened) -> Hardened:
