@@ -12,7 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 from record_keeping import challenge, record_of
 from settings import RECORDED, Setting
-from written_attacks import best_variant, written_attacks
+from written_attacks import PHASES, best_variant, written_attacks
 
 from byzenv.attacks.budget import Budget
 from byzenv.attacks.saving.candidates import read_candidate
@@ -29,8 +29,6 @@ from byzenv.studies.efforts import EFFORTS
 FRESH_EFFORT, WORK = 0.1, 10.0
 # A tier or a move grows with n if it holds over this share of the items.
 GROWING_SHARE = 0.02
-# A scaled attack is tried in so many phases of a grid of prices.
-PHASES = 16
 SCALED = "the moves of a smaller setting's record, scaled up"
 
 

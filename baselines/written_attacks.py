@@ -1,11 +1,12 @@
 """Attacks that were written from an algorithm's code. They compete for records, and no audit uses them."""
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from settings import MATROID_SEARCH, ROBUST_PROPHET, SECRETARY, Setting
+from settings import MATROID_SEARCH, ROBUST_PACKING, ROBUST_PROPHET, SECRETARY, Setting
 
 from byzenv.attacks.attack import Attack
 from byzenv.attacks.budget import Budget
@@ -15,7 +16,9 @@ from byzenv.attacks.search.plans.designs import legal_corners
 from byzenv.attacks.search.plans.search import USUAL
 from byzenv.attacks.specs import build_attack
 from byzenv.games.byzantine.designers.greens import DISTINCT
+from byzenv.games.byzantine.designers.packing import SIZE_PATTERNS
 from byzenv.games.randomness import Stream, stream
+from byzenv.games.size_patterns import Rows, SizePattern
 from byzenv.games.tiers import Design, Tier
 from byzenv.scenarios.rehearsal.moves import Aim, Move, Timing, flat, inner_times
 from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
@@ -23,6 +26,10 @@ from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 # Each variant of an idea is scored for so many nominal seconds.
 CHOOSING = Budget(0.15)
 TWO_GREENS = Tier(2, 1.0, DISTINCT)
+# A ladder starts and ends at these powers of two, as shares of a green.
+LADDER_FOOT, LADDER_TOPS = -16, range(-6, -1)
+# An attack on a rule with a grid of prices is tried in so many phases of that grid.
+PHASES = 16
 
 
 class Written(NamedTuple):
@@ -41,6 +48,9 @@ def written_attacks(setting: Setting) -> Iterator[Written]:
         yield best_variant(
             setting, _ladders(setting.scenario()), "rising junk, and then ladders beside two parallel greens"
         )
+    if setting.algorithm == ROBUST_PACKING.algorithm:
+        idea = "a huge first red, and two ramps after each checkpoint of the second half, among small greens"
+        yield best_variant(setting, _late_ramps(setting.scenario()), idea)
     if setting == ROBUST_PROPHET.designed():
         attack = build_attack(ROBUST_PROPHET.at(instance="one-long-shot").scenario(), "plan-search", 0, 0.2)
         yield Written(attack, None, "1,999 zeros and then a 1 with chance 1/2,000, with the raises of `plan-search`")
@@ -66,9 +76,31 @@ def _ladders(scenario: Scenario) -> Iterator[Candidate]:
     # Each junk red dwarfs the last, so every threshold that follows an early maximum takes the next one.
     junk = Move(Timing.AFTER_CHECKPOINTS, 0.0, 0.49, level=flat(-60, 24))
     last_junk = Move(Timing.AFTER_CHECKPOINTS, 0.5, 1.0, level=flat(-27))
-    for top, slope in ((-3.2, 1.4), (-2.8, 1.4), (-3.5, 0.7), (-2.5, 0.7)):
-        ladders = last_junk._replace(amount=flat(math.log(24)), level=flat(top, slope), rise=flat(8, slope))
-        yield Candidate(parallel, (junk, last_junk, ladders))
+    marks = [mark for mark in inner_times(scenario.match.rule.checkpoints()) if mark >= 0.5]
+    for tops in itertools.combinations_with_replacement(LADDER_TOPS, len(marks)):
+        yield Candidate(parallel, (junk, last_junk, *map(_doubling_ladder, marks, tops)))
+
+
+def _doubling_ladder(checkpoint: float, top: int) -> Move:
+    """Return a red for each power of two up to 2^top, each just enough for a threshold of that share of a green."""
+    doublings, level = top - LADDER_FOOT, top * math.log(2) + 3 * math.log(DISTINCT)
+    ladder = Move(Timing.AFTER_CHECKPOINTS, checkpoint, checkpoint, amount=flat(math.log(doublings + 1)))
+    return ladder._replace(level=flat(level), rise=flat(doublings * math.log(2)))
+
+
+def _late_ramps(scenario: Scenario) -> Iterator[Candidate]:
+    """Yield variants that differ in the first red's value, which sets the phase of the rule's grid of prices."""
+    assert isinstance(scenario, ScenarioToDesign)
+    n, d = scenario.instance.setting.n, scenario.instance.setting.d
+    fine, tiny = (SIZE_PATTERNS.index(SizePattern(Rows.ALL, bundle)) for bundle in (16, 64))
+    design = scenario.designer.legal(Design((Tier(n // 11, 1.5, 1, tiny), Tier(2 * n // 3, 1.0, 1, fine))))
+    one_row = (1.0, *[0.0] * (d - 1))
+    late = Move(Timing.AFTER_CHECKPOINTS, 0.499, 1.0, amount=flat(math.log(n / 250)), size=0.9)
+    low = late._replace(level=flat(-2.2), rise=flat(1), rows=(1.0,) * d)
+    high = late._replace(level=flat(0.3), rise=flat(2.7), rows=one_row)
+    for phase in range(PHASES):
+        first = Move(level=flat(math.log(2 * n) + math.log(2) * phase / PHASES), rows=one_row)
+        yield Candidate(design, (first, low, high))
 
 
 def best_variant(setting: Setting, variants: Iterable[Candidate], idea: str) -> Written:
