@@ -113,9 +113,5 @@ def _changed_tier(designer: Designer, tier: Tier, top: float, chance: Chance, se
 
 def rounded(design: Design, digits: int, fields: tuple[str, ...] = ("items", "value", "spread")) -> Design:
     """Return the design with these numbers of each tier rounded to so many significant digits."""
-
-    def plainer(tier: Tier) -> Tier:
-        numbers = tier._asdict() | {name: float(f"{getattr(tier, name):.{digits}g}") for name in fields}
-        return Tier(**numbers | {"items": int(numbers["items"])})
-
-    return design._replace(tiers=tuple(map(plainer, design.tiers)))
+    tiers = (one._asdict() | {key: float(f"{getattr(one, key):.{digits}g}") for key in fields} for one in design.tiers)
+    return design._replace(tiers=tuple(Tier(**tier | {"items": int(tier["items"])}) for tier in tiers))

@@ -85,8 +85,10 @@ def search_from(
         design = attack.scenario.instance.design if problem.designer else None
         candidates.insert(place, Candidate(design, bench.arena(design).layout.imitation(attack.usual_schedule())))
     candidates = [one if problem.designer else one._replace(design=None) for one in candidates]
-    # The first design of each family founds its island, and stands for the others.
-    founders = {family_of(one.design): one.design for one in reversed(candidates)}
+    # The first design of each family founds its island. They keep their order, since there may not be time for all.
+    founders: dict[int, Design | None] = {}
+    for candidate in candidates:
+        founders.setdefault(family_of(candidate.design), candidate.design)
     starts = [Start([*founders.values()], candidates) for _ in range(USUAL.starts)]
     found = _search(problem, starts if _rounds(problem, len(starts)) > 1 else starts[:1], USUAL.apart_share, None)
     return replace(found, attack=replace(found.attack, notes=(SEEDED,)))

@@ -45,7 +45,9 @@ class Start:
 
 def pooled(starts: list[Start]) -> list[Start]:
     """Return starts that each have the best island of every family. The other champions get their chance there."""
-    together = Start([], islands=[island for start in starts for island in start.islands])
+    # Known attacks that are still to be tried must not get lost.
+    behind = max(starts, key=lambda start: len(start.known))
+    together = Start(behind.unfounded, behind.known, [island for start in starts for island in start.islands])
     champions = [(island.family, island.champion) for island in together.islands]
     together.keep_the_best_of_each_family()
     for island in together.islands:
