@@ -14,6 +14,8 @@ from byzenv.attacks.budget import Budget
 from byzenv.attacks.exact import exact_attack
 from byzenv.attacks.learned.policy import Policy
 from byzenv.attacks.scoring import score_attack
+from byzenv.attacks.search.plans.candidates import Candidate
+from byzenv.attacks.search.plans.island import Island
 from byzenv.attacks.search.plans.search import search_from
 from byzenv.attacks.specs import build_attack
 from byzenv.envs.batches import make_batch
@@ -56,6 +58,16 @@ def test_a_design_loses_the_tiers_and_digits_that_it_does_not_need():
         float(f"{tier.value:.1g}"),
         pytest.approx(0.5, abs=0.003),
     )
+
+
+def test_a_search_from_several_designs_tries_all_of_them_and_the_first_one_first(monkeypatch):
+    tried, founded = [], Island.founded
+    monkeypatch.setattr(Island, "founded", lambda *given: tried.extend(given[2]) or founded(*given))
+    scenario = make_scenario(ids.PACKING, instance="designed", algorithm="byzlp", n=600, d=1, budget=30)
+    earlier = [Candidate(Design((Tier(items, 1.0),))) for items in (300, 2, 30, 100)]
+    # A round is too short to found all four islands.
+    search_from([], scenario, 0, Budget(0.7), earlier=earlier)
+    assert list(dict.fromkeys(tried)) == earlier
 
 
 @pytest.mark.parametrize(("env", "arguments"), [(ids.VALUE, {"adversary": "adaptive"}), (ids.PROPHET, {})])
@@ -130,3 +142,11 @@ def test_a_plan_cannot_design_or_name_code(tmp_path):
     path.write_text(json.dumps(plan | {"made_for": {"env": ids.MATROID, "design": design}}))
     with pytest.raises(byzenv.InputError, match="unknown matroid in"):
         byzenv.evaluate(ids.MATROID, attack=path)
+
+
+@pytest.mark.long
+def test_a_search_finds_that_a_low_estimate_hurts_byzlp_more_than_a_high_one():
+    found = build_attack(make_scenario(ids.PACKING, instance="designed", algorithm="byzlp"), "plan-search", 0, 0.4)
+    # No known attack with a high estimate gets below 0.09.
+    assert score_attack(found, 0).high < 0.088
+    assert found.scenario.instance.estimate_factor == 1 / 5000
