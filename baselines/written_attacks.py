@@ -26,8 +26,12 @@ from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 # Each variant of an idea is scored for so many nominal seconds.
 CHOOSING = Budget(0.15)
 TWO_GREENS = Tier(2, 1.0, DISTINCT)
+# Whatever the best green has over the second adds to the score.
+BARELY_DISTINCT = 1 + 1e-6
 # A ladder starts and ends at these powers of two, as shares of a green.
 LADDER_FOOT, LADDER_TOPS = -16, range(-6, -1)
+# A ladder at time 1 would lie this share above the powers of two.
+LADDER_CLEARANCE = 2e-5
 # An attack on a rule with a grid of prices is tried in so many phases of that grid.
 PHASES = 16
 
@@ -73,17 +77,22 @@ def _ladders(scenario: Scenario) -> Iterator[Candidate]:
     """Yield variants that differ in how the ladders' tops rise from one checkpoint to the next."""
     assert isinstance(scenario, ScenarioToDesign)
     parallel = [design for design in legal_corners(scenario.designer) if design.tiers[0].pattern == 1][-1]
+    parallel = parallel._replace(tiers=(parallel.tiers[0]._replace(spread=BARELY_DISTINCT),))
     # Each junk red dwarfs the last, so every threshold that follows an early maximum takes the next one.
     junk = Move(Timing.AFTER_CHECKPOINTS, 0.0, 0.49, level=flat(-60, 24))
     last_junk = Move(Timing.AFTER_CHECKPOINTS, 0.5, 1.0, level=flat(-27))
     marks = [mark for mark in inner_times(scenario.match.rule.checkpoints()) if mark >= 0.5]
-    for tops in itertools.combinations_with_replacement(LADDER_TOPS, len(marks)):
+    for between in itertools.combinations_with_replacement(LADDER_TOPS, len(marks) - 2):
+        tops = (LADDER_TOPS[0], *between, LADDER_TOPS[-1])
         yield Candidate(parallel, (junk, last_junk, *map(_doubling_ladder, marks, tops)))
 
 
 def _doubling_ladder(checkpoint: float, top: int) -> Move:
-    """Return a red for each power of two up to 2^top, each just enough for a threshold of that share of a green."""
-    doublings, level = top - LADDER_FOOT, top * math.log(2) + 3 * math.log(DISTINCT)
+    """Return a red for each power of two up to 2^top, each just enough for a threshold of that share of a green.
+
+    A later ladder is a little higher, so it also reaches the thresholds that an earlier one has set.
+    """
+    doublings, level = top - LADDER_FOOT, top * math.log(2) + LADDER_CLEARANCE * checkpoint
     ladder = Move(Timing.AFTER_CHECKPOINTS, checkpoint, checkpoint, amount=flat(math.log(doublings + 1)))
     return ladder._replace(level=flat(level), rise=flat(doublings * math.log(2)))
 
