@@ -109,9 +109,11 @@ def _promise(case: Case) -> str:
     """Return what a mixture's hardening has promised, beside what later audits have found."""
     promised = results(case.setting.algorithm)["worst"]["score"]
     found = audit_scores(case)
+    excess = promised / min(found) - 1
+    verdict = f"so the promise was {excess:.0%} too high" if excess > 0 else "none of which is below the promise"
     return paragraph(
         f"The hardening of {case.setting} promised {figure_text(promised)}. Thorough audits on fresh seeds found",
-        f"{', '.join(map(figure_text, found))}, so the promise was {promised / min(found) - 1:.0%} too high.",
+        f"{', '.join(map(figure_text, found))}, {verdict}.",
         bullet=True,
     )
 
@@ -127,10 +129,7 @@ def hardening() -> str:
         f"{mixture} scores {score(unattacked(mixture))} against {score(unattacked(paper))}"
         for mixture, paper in shipped
     )
-    verdict = claim(
-        all(ahead(unattacked(mixture), unattacked(paper)) for mixture, paper in shipped),
-        f"Neither pays for that when there are no reds: {', and '.join(calm)}.",
-    )
+    verdict = f"With no reds, {', and '.join(calm)}."
     header = ["Mixture", "Against", "Its worst score", "The paper's algorithm's", "Ratio"]
     promises = "\n".join(_promise(case) for case in MIXTURE_AUDITS if case.effort == "thorough")
     return f"{table(header, rows)}\n\n{paragraph(verdict)}\n\n{promises}"

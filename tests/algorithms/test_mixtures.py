@@ -83,19 +83,22 @@ def test_the_mixtures_that_ship_are_known_by_name_in_the_games_of_their_parts(an
 
 
 @pytest.mark.parametrize(
-    ("env", "name", "paper", "attack", "factor"),
+    ("env", "name", "paper", "attack", "least"),
     [
+        (ids.SECRETARY, "hardened-secretary", "struct-search", "none", 1),
         (ids.SECRETARY, "hardened-secretary", "struct-search", "ppo-struct-search", 1.6),
+        # The findings say that this mixture gives up about 1% when nobody attacks.
+        (ids.PACKING, "hardened-packing", "byzlp", "none", 0.98),
         (ids.PACKING, "hardened-packing", "byzlp", "ppo-byzlp-designed", 1.6),
+        (ids.PACKING, "hardened-packing", "byzlp-refined", "ppo-byzlp-refined-designed", 1.6),
     ],
 )
-def test_a_mixture_that_ships_beats_the_papers_constants_and_says_it_is_unproved(env, name, paper, attack, factor):
-    for one, least in (("none", 1), (attack, factor)):
-        game = {"attack": one, "episodes": 600 if env == ids.PACKING else 20_000}
-        hardened, original = (byzenv.evaluate(env, algorithm=algorithm, **game) for algorithm in (name, paper))
-        assert hardened.score > least * original.score
-        assert hardened.floor is None
-        assert any("unproved" in note for note in hardened.notes)
+def test_a_mixture_that_ships_holds_up_beside_the_papers_constants_and_is_unproved(env, name, paper, attack, least):
+    game = {"attack": attack, "episodes": 600 if env == ids.PACKING else 20_000}
+    hardened, original = (byzenv.evaluate(env, algorithm=algorithm, **game) for algorithm in (name, paper))
+    assert hardened.score > least * original.score
+    assert hardened.floor is None
+    assert any("unproved" in note for note in hardened.notes)
 
 
 def test_high_reds_that_stop_struct_pay_the_random_part_of_the_secretary_mixture():
