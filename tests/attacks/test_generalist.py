@@ -15,6 +15,7 @@ import byzenv
 from byzenv.attacks.learned.generalist import FOLDER, generalist_layers
 from byzenv.attacks.learned.move_scorer import MoveScorer, move_scores
 from byzenv.attacks.learned.recipes import recipe_for
+from byzenv.attacks.learned.rehearsed import _played
 from byzenv.attacks.learned.rehearsing_learner import RehearsingLearner
 from byzenv.attacks.scoring import score_attack
 from byzenv.attacks.search.plans import search
@@ -109,10 +110,7 @@ def test_a_play_with_hidden_moves_does_without_them():
 
     def gains_without(hidden):
         batch.hidden_moves = hidden
-        batch.reset(np.array([5]))
-        while batch.outcome is None:
-            batch.step(act(batch.observe()))
-        return batch.gains[0]
+        return _played(batch, act, np.array([5]))
 
     main = int(gains_without([]).argmax())
     gains = gains_without([main])
