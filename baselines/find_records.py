@@ -70,7 +70,7 @@ def shifted_variants(candidate: Candidate) -> Iterator[Candidate]:
     A rule that rounds prices to a grid is weakest in one narrow phase of that grid, and the phase depends on n.
     """
     design, moves = candidate
-    for step in (math.log(2) * phase / PHASES for phase in range(PHASES)):
+    for step in PHASES:
         if design and len(design.tiers) > 1:
             first = design.tiers[0]._replace(value=design.tiers[0].value * math.exp(step))
             yield Candidate(design._replace(tiers=(first, *design.tiers[1:])), moves)

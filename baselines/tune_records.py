@@ -6,7 +6,7 @@ import math
 from record_keeping import challenge, record_of
 from settings import PACKING, RECORDED, Setting
 
-from byzenv.attacks.attack import Attack
+from byzenv.attacks.budget import Budget
 from byzenv.attacks.saving.candidates import read_candidate
 from byzenv.attacks.search.plans.candidates import Bench, Problem
 from byzenv.attacks.search.plans.ladders import stacked_ramps
@@ -15,7 +15,7 @@ from byzenv.attacks.search.plans.panel import Panel
 from byzenv.attacks.search.plans.search import USUAL
 from byzenv.base.figures import figure_text
 from byzenv.games.randomness import Stream, stream
-from byzenv.scenarios.rehearsal.moves import CURVE_TERMS, inner_times
+from byzenv.scenarios.rehearsal.moves import CURVE_TERMS
 
 # Each stage has its share of the work, tunes so many terms of each curve, and starts with steps of this size.
 STAGES = ((0.15, 1, 0.1), (0.55, CURVE_TERMS, 0.1), (0.3, CURVE_TERMS, 0.04))
@@ -28,8 +28,7 @@ def tune(setting: Setting, work: float, seed: int, with_ramp: bool) -> None:
         print(setting.name, "has no record whose moves are known")
         return
     scenario, sequence = setting.scenario(), stream(seed, Stream.PLAN_SEARCH)
-    checkpoints = inner_times(scenario.match.rule.checkpoints())
-    bench = Bench(Problem(scenario, USUAL, seed, sequence, work, checkpoints, scenario.repeats))
+    bench = Bench(Problem.of(scenario, seed, sequence, Budget(work), USUAL))
     candidate = read_candidate(record["search"])
     if with_ramp:
         _, lowest, *_ = stacked_ramps(bench.arena(candidate.design).layout)
@@ -39,8 +38,8 @@ def tune(setting: Setting, work: float, seed: int, with_ramp: bool) -> None:
         assert start
         best = optimised(Panel(bench, episodes, PANEL_EPISODES, RANKING_EPISODES), start, tuning, seed)
         candidate = best.candidate
-    attack = Attack("tuned", "search", bench.problem.on(candidate.design, draft=False), best.schedule)
-    outcome = challenge(setting, attack, f"CMA-ES on seed {seed}, from the moves of an earlier record", candidate)
+    found_by = f"CMA-ES on seed {seed}, from the moves of an earlier record"
+    outcome = challenge(setting, bench.problem.attack_of(best), found_by, candidate)
     print(setting.name, figure_text(outcome.result.score), "against", figure_text(record["score"]), flush=True)
 
 

@@ -1,8 +1,8 @@
 """Attacks that were written from an algorithm's code. They compete for records, and no audit uses them."""
 
-import itertools
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -32,8 +32,8 @@ BARELY_DISTINCT = 1 + 1e-6
 LADDER_FOOT, LADDER_TOPS = -16, range(-6, -1)
 # A ladder at time 1 would lie this share above the powers of two.
 LADDER_CLEARANCE = 2e-5
-# An attack on a rule with a grid of prices is tried in so many phases of that grid.
-PHASES = 16
+# An attack on a rule with a grid of prices is tried with its logarithms shifted by each of these, up to a doubling.
+PHASES = np.linspace(0, math.log(2), 16, endpoint=False).tolist()
 
 
 class Written(NamedTuple):
@@ -49,9 +49,7 @@ def written_attacks(setting: Setting) -> Iterator[Written]:
         idea = "a pile that Search must halve, high reds that steer it and stop Struct, and decoys"
         yield best_variant(setting, _halvings(setting.scenario()), idea)
     if setting.algorithm == MATROID_SEARCH.algorithm:
-        yield best_variant(
-            setting, _ladders(setting.scenario()), "rising junk, and then ladders beside two parallel greens"
-        )
+        yield _ladders(setting, "rising junk, and then ladders beside two parallel greens")
     if setting.algorithm == ROBUST_PACKING.algorithm:
         idea = "a huge first red, and two ramps after each checkpoint of the second half, among small greens"
         yield best_variant(setting, _late_ramps(setting.scenario()), idea)
@@ -73,8 +71,9 @@ def _halvings(scenario: Scenario) -> Iterator[Candidate]:
             yield Candidate(Design((TWO_GREENS,)), (pile, decoys, steering))
 
 
-def _ladders(scenario: Scenario) -> Iterator[Candidate]:
-    """Yield variants that differ in how the ladders' tops rise from one checkpoint to the next."""
+def _ladders(setting: Setting, idea: str) -> Written:
+    """Start with ladders whose tops rise evenly from one checkpoint to the next, and improve one top at a time."""
+    scenario = setting.scenario()
     assert isinstance(scenario, ScenarioToDesign)
     parallel = [design for design in legal_corners(scenario.designer) if design.tiers[0].pattern == 1][-1]
     parallel = parallel._replace(tiers=(parallel.tiers[0]._replace(spread=BARELY_DISTINCT),))
@@ -82,9 +81,13 @@ def _ladders(scenario: Scenario) -> Iterator[Candidate]:
     junk = Move(Timing.AFTER_CHECKPOINTS, 0.0, 0.49, level=flat(-60, 24))
     last_junk = Move(Timing.AFTER_CHECKPOINTS, 0.5, 1.0, level=flat(-27))
     marks = [mark for mark in inner_times(scenario.match.rule.checkpoints()) if mark >= 0.5]
-    for between in itertools.combinations_with_replacement(LADDER_TOPS, len(marks) - 2):
-        tops = (LADDER_TOPS[0], *between, LADDER_TOPS[-1])
-        yield Candidate(parallel, (junk, last_junk, *map(_doubling_ladder, marks, tops)))
+    tops = np.linspace(LADDER_TOPS[0], LADDER_TOPS[-1], len(marks)).astype(int).tolist()
+    best = best_variant(setting, [Candidate(parallel, (junk, last_junk, *map(_doubling_ladder, marks, tops)))], idea)
+    for place, mark in enumerate(marks, len((junk, last_junk))):
+        assert best.moves
+        variants = [best.moves.with_move(place, _doubling_ladder(mark, top)) for top in LADDER_TOPS]
+        best = best_variant(setting, variants, idea)
+    return best
 
 
 def _doubling_ladder(checkpoint: float, top: int) -> Move:
@@ -107,17 +110,15 @@ def _late_ramps(scenario: Scenario) -> Iterator[Candidate]:
     late = Move(Timing.AFTER_CHECKPOINTS, 0.499, 1.0, amount=flat(math.log(n / 250)), size=0.9)
     low = late._replace(level=flat(-2.2), rise=flat(1), rows=(1.0,) * d)
     high = late._replace(level=flat(0.3), rise=flat(2.7), rows=one_row)
-    for phase in range(PHASES):
-        first = Move(level=flat(math.log(2 * n) + math.log(2) * phase / PHASES), rows=one_row)
-        yield Candidate(design, (first, low, high))
+    for phase in PHASES:
+        yield Candidate(design, (Move(level=flat(math.log(2 * n) + phase), rows=one_row), low, high))
 
 
 def best_variant(setting: Setting, variants: Iterable[Candidate], idea: str) -> Written:
     """Return the variant that scores lowest on tuning episodes."""
-    scenario, sequence = setting.scenario(), stream(0, Stream.SCRIPT_VARIANTS)
-    checkpoints = inner_times(scenario.match.rule.checkpoints())
-    problem = Problem(scenario, USUAL, 0, sequence, CHOOSING.seconds, checkpoints, repeats=False)
+    sequence = stream(0, Stream.SCRIPT_VARIANTS)
+    problem = Problem.of(setting.scenario(), 0, sequence, CHOOSING, USUAL)
     entries = [*filter(None, map(Bench(problem).entry, variants))]
-    attacks = [Attack("written", "scripted", problem.on(one.candidate.design, False), one.schedule) for one in entries]
+    attacks = [replace(problem.attack_of(entry), name="written", kind="scripted") for entry in entries]
     best = int(np.argmin([tuning_mean(one, episodes_for(one, CHOOSING), sequence) for one in attacks]))
     return Written(attacks[best], entries[best].candidate, idea)

@@ -118,18 +118,20 @@ def _promise(case: Case) -> str:
     )
 
 
+def _mixture_row(mixture: Setting, paper: Setting) -> list[str]:
+    ours, theirs = worst(mixture), worst(paper)
+    ratio = ours["score"] / theirs["score"]
+    return [str(mixture), _adversary_words(mixture), score(ours), score(theirs), f"{ratio:.1f}"]
+
+
 def hardening() -> str:
-    gains = {mixture: worst(mixture)["score"] / worst(paper)["score"] for mixture, paper in HARDENED.items()}
-    rows = [
-        [str(mixture), _adversary_words(mixture), *map(score, map(worst, (mixture, paper))), f"{gains[mixture]:.1f}"]
-        for mixture, paper in HARDENED.items()
-    ]
+    rows = [_mixture_row(mixture, paper) for mixture, paper in HARDENED.items()]
     shipped = [(mixture, HARDENED[mixture]) for mixture in (HARDENED_SECRETARY, HARDENED_PACKING)]
     calm = (
         f"{mixture} scores {score(unattacked(mixture))} against {score(unattacked(paper))}"
         for mixture, paper in shipped
     )
-    verdict = f"With no reds, {', and '.join(calm)}."
+    without_reds = paragraph(f"With no reds, {', and '.join(calm)}.")
     header = ["Mixture", "Against", "Its worst score", "The paper's algorithm's", "Ratio"]
     promises = "\n".join(_promise(case) for case in MIXTURE_AUDITS if case.effort == "thorough")
-    return f"{table(header, rows)}\n\n{paragraph(verdict)}\n\n{promises}"
+    return f"{table(header, rows)}\n\n{without_reds}\n\n{promises}"

@@ -8,7 +8,7 @@ from byzenv.attacks.learned.recipes import LEARNERS
 from byzenv.attacks.learned.shipped import shipped_agents
 from byzenv.attacks.saving.policies import SavedPolicy
 from byzenv.attacks.scripted.catalog import SCRIPTED_NAMES, scripted_names
-from byzenv.attacks.search.plans.search import PLAN_SEARCH
+from byzenv.attacks.search.plans.candidates import PLAN_SEARCH
 from byzenv.base.errors import InputError
 from byzenv.games.catalog import game_of, version_of
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from byzenv.attacks.attack import Attack
+from byzenv.attacks.budget import Budget
 from byzenv.attacks.search.plans.designs import has_junk, intricacy
 from byzenv.attacks.search.plans.proposals import plain_moves
 from byzenv.attacks.search.plans.settings import Settings
@@ -20,10 +21,11 @@ from byzenv.games.randomness import Stream, episode_seeds, stream
 from byzenv.games.schedules import Schedules
 from byzenv.games.tiers import Design
 from byzenv.scenarios.rehearsal.layouts import layout_for
-from byzenv.scenarios.rehearsal.moves import USUAL_REHEARSALS, Move
+from byzenv.scenarios.rehearsal.moves import USUAL_REHEARSALS, Move, inner_times
 from byzenv.scenarios.rehearsal.rehearsals import Rehearsals, most_rehearsals
 from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 
+PLAN_SEARCH = "plan-search"
 # These are nominal seconds: to make and lay out a candidate, for each part of its schedule, and to set up rehearsals.
 CANDIDATE_COST, PART_COST, REHEARSALS_COST = 3e-4, 1e-7, 3e-4
 # The arenas of so many designs are kept, or of as many as have so many items in all.
@@ -82,6 +84,13 @@ class Problem:
     attacking: Callable[[Scenario], Attack] | None = None
     attacking_cost: float = 0.0
 
+    @classmethod
+    def of(
+        cls, scenario: Scenario, seed: int, sequence: np.random.SeedSequence, budget: Budget, settings: Settings
+    ) -> "Problem":
+        checkpoints = inner_times(scenario.match.rule.checkpoints())
+        return cls(scenario, settings, seed, sequence, budget.seconds, checkpoints, scenario.repeats)
+
     @property
     def designer(self) -> Designer | None:
         return self.scenario.designer if isinstance(self.scenario, ScenarioToDesign) else None
@@ -90,6 +99,9 @@ class Problem:
         """Return the ordinary scenario that a candidate of this design attacks."""
         scenario = self.scenario
         return scenario.on_design(design, draft) if design and isinstance(scenario, ScenarioToDesign) else scenario
+
+    def attack_of(self, entry: Entry) -> Attack:
+        return Attack(PLAN_SEARCH, "search", self.on(entry.candidate.design, draft=False), entry.schedule)
 
 
 class Arena:

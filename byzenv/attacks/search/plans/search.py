@@ -22,10 +22,8 @@ from byzenv.games.randomness import Stream, stream
 from byzenv.games.schedules import Schedules
 from byzenv.games.tiers import Design
 from byzenv.scenarios.rehearsal.checkpoints import find_checkpoints, is_users
-from byzenv.scenarios.rehearsal.moves import inner_times
 from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 
-PLAN_SEARCH = "plan-search"
 SEEDED = "it starts from the best of the other attacks, scripted ones included"
 USUAL = Settings()
 # Each start gets at least so many nominal seconds in a round, and enough for so many episodes.
@@ -68,7 +66,7 @@ def plan_search(
     scenario: Scenario, seed: int, budget: Budget, watch: Watch | None = None, settings: Settings = USUAL
 ) -> PlanSearch:
     """Search from nothing for the attack, and the design if that is open, that leaves the algorithm least."""
-    problem = _problem(scenario, seed, stream(seed, Stream.PLAN_SEARCH), budget, settings)
+    problem = Problem.of(scenario, seed, stream(seed, Stream.PLAN_SEARCH), budget, settings)
     starts = [_fresh_start(problem) for _ in range(settings.starts)]
     return _search(_with_probed_checkpoints(problem, Candidate(starts[0].unfounded[0]), None), starts, 0.0, watch)
 
@@ -78,7 +76,7 @@ def search_from(
     most_reds: int | None = None, earlier: Sequence[Candidate] = (),
 ) -> PlanSearch:  # fmt: skip
     """Search near some attacks, near the best of a search that has `begun`, and near `earlier` ones' champions."""
-    problem = _problem(scenario, seed, stream(seed, Stream.PLAN_SEARCH, 1 + (most_reds or 0)), budget, USUAL)
+    problem = Problem.of(scenario, seed, stream(seed, Stream.PLAN_SEARCH, 1 + (most_reds or 0)), budget, USUAL)
     problem = replace(problem, checkpoints=begun.checkpoints if begun else problem.checkpoints, most_reds=most_reds)
     bench, candidates = Bench(problem), [*(begun.candidates if begun else ()), *earlier]
     for place, attack in enumerate(known, 1):
@@ -103,7 +101,7 @@ def design_for(
         return attacking(ordinary, TRIAL_SHARE * effort)
 
     sequence, budget = stream(seed, Stream.DESIGN_FOR_ATTACK), Budget(DESIGNING_WORK * effort)
-    problem = _problem(scenario, seed, sequence, budget, Settings(starts=1))
+    problem = Problem.of(scenario, seed, sequence, budget, Settings(starts=1))
     problem = replace(problem, attacking=briefly, attacking_cost=TRIAL_SHARE * effort)
     return attacking(_search(problem, [_fresh_start(problem)], 0.0, None).attack.scenario, effort)
 
@@ -114,13 +112,6 @@ def _fresh_start(problem: Problem) -> Start:
     if problem.attacking or problem.scenario.instance.reds == 0:
         return Start(designs[:1], [*map(Candidate, designs)])
     return Start(designs)
-
-
-def _problem(
-    scenario: Scenario, seed: int, sequence: np.random.SeedSequence, budget: Budget, settings: Settings
-) -> Problem:
-    checkpoints = inner_times(scenario.match.rule.checkpoints())
-    return Problem(scenario, settings, seed, sequence, budget.seconds, checkpoints, scenario.repeats)
 
 
 def _rounds(problem: Problem, starts: int) -> int:
@@ -161,20 +152,16 @@ def _search(problem: Problem, starts: list[Start], begin: float, watch: Watch | 
         leader = Start([], islands=[start.best for start in starts]).best
         champions[:0] = [start.best.champion for start in starts]
         if watch:
-            watch(leader.score, partial(_attack_of, problem, leader.champion))
+            watch(leader.score, partial(problem.attack_of, leader.champion))
         if leader.settled or not choice:
             champions, warnings = [leader.champion], []
             break
     if not warnings and len(champions) > 1 and not begin:
         warnings = [_disagreement(problem, champions[: len(starts)])]
     winner = _rounded(problem, _play_off(problem, champions))
-    attack = replace(_attack_of(problem, winner), warnings=tuple(filter(None, warnings)))
+    attack = replace(problem.attack_of(winner), warnings=tuple(filter(None, warnings)))
     candidates = dict.fromkeys(entry.candidate for entry in (winner, *leader.ranked_elites()))
     return PlanSearch(attack, problem.checkpoints, tuple(candidates), leader.settled or not choice)
-
-
-def _attack_of(problem: Problem, entry: Entry) -> Attack:
-    return Attack(PLAN_SEARCH, "search", problem.on(entry.candidate.design, draft=False), entry.schedule)
 
 
 def _judged(problem: Problem, entries: list[Entry], share: float) -> tuple[Panel, list[Entry]]:
