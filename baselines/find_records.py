@@ -20,6 +20,7 @@ from byzenv.attacks.search.plans.candidates import Candidate
 from byzenv.attacks.search.plans.search import plan_search, search_from, usual_budget
 from byzenv.base.cores import available_cores, limited_to
 from byzenv.base.figures import NEGLIGIBLE, figure_text
+from byzenv.games.capabilities import Capability
 from byzenv.scenarios.rehearsal.moves import inner_times, shifted, volleys_of
 from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
 from byzenv.studies.audit.run import strongest_finalist
@@ -47,7 +48,10 @@ def neighbours(setting: Setting) -> list[Setting]:
 
 
 def scaled(candidate: Candidate, old: Scenario, new: Scenario) -> Iterator[Candidate]:
-    """Yield the candidate for another n: with its large tiers and moves grown in step, and with only its tiers."""
+    """Yield the candidate for another n: with its large tiers grown in step, and with or without its large moves.
+
+    A prophet's reference price falls as the budget grows, so the levels are tried grown as well.
+    """
     n, factor = old.instance.setting.n, new.instance.setting.n / old.instance.setting.n
     design = candidate.design
     if design and isinstance(new, ScenarioToDesign):
@@ -61,7 +65,10 @@ def scaled(candidate: Candidate, old: Scenario, new: Scenario) -> Iterator[Candi
         before, after = (volleys_of(move, inner_times(one.match.rule.checkpoints())) for one in (old, new))
         grows = before.total > max(GROWING_SHARE * n, 2 * before.number) and after.total
         moves.append(shifted(move, "amount", math.log(factor * before.total / after.total)) if grows else move)
-    yield from dict.fromkeys([Candidate(design, tuple(moves)), Candidate(design, candidate.moves)])
+    variants = [tuple(moves), candidate.moves]
+    if new.game.has(Capability.RAISES):
+        variants.append(tuple(shifted(move, "level", math.log(factor)) for move in moves))
+    yield from dict.fromkeys(Candidate(design, variant) for variant in variants)
 
 
 def shifted_variants(candidate: Candidate) -> Iterator[Candidate]:

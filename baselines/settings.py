@@ -83,14 +83,14 @@ RIVALS = {
     ROBUST_PROPHET: Setting(PROPHET_PACKING, "dual-descent"),
 }
 PLAYERS = list(dict.fromkeys([*RIVALS, *RIVALS.values()]))
-# These are the sizes of each curve against n. In packing, the attacks that a search finds at larger ones are too weak.
+# These are the sizes of each curve against n.
 SIZES = {
     STRUCT: (100, 300, 600, 800, 1000, 3000, 10_000),
     VALUE_SEARCH: (100, 1000, 10_000),
     MATROID_SEARCH: (100, 1000, 10_000),
-    ROBUST_PACKING: (1000, 2500, 5000),
-    BYZLP: (1000, 2500, 5000),
-    ROBUST_PROPHET: (1000, 2000),
+    ROBUST_PACKING: (1000, 2500, 5000, 20_000),
+    BYZLP: (1000, 2500, 5000, 20_000),
+    ROBUST_PROPHET: (1000, 2000, 10_000),
 }
 # These pairs are compared at each of these caps on the share of reds.
 DUELS = {

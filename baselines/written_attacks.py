@@ -1,12 +1,13 @@
 """Attacks that were written from an algorithm's code. They compete for records, and no audit uses them."""
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from settings import MATROID_SEARCH, ROBUST_PACKING, ROBUST_PROPHET, SECRETARY, Setting
+from settings import BYZLP, MATROID_SEARCH, ROBUST_PACKING, ROBUST_PROPHET, SECRETARY, Setting
 
 from byzenv.attacks.attack import Attack
 from byzenv.attacks.budget import Budget
@@ -53,6 +54,9 @@ def written_attacks(setting: Setting) -> Iterator[Written]:
     if setting.algorithm == ROBUST_PACKING.algorithm:
         idea = "a huge first red, and two ramps after each checkpoint of the second half, among small greens"
         yield best_variant(setting, _late_ramps(setting.scenario()), idea)
+    if setting.algorithm == BYZLP.algorithm:
+        idea = "a ramp on one row after each checkpoint, and a few dear greens that shift the grid of prices"
+        yield best_variant(setting, _ramps(setting.scenario()), idea)
     if setting == ROBUST_PROPHET.designed():
         attack = build_attack(ROBUST_PROPHET.at(instance="one-long-shot").scenario(), "plan-search", 0, 0.2)
         yield Written(attack, None, "1,999 zeros and then a 1 with chance 1/2,000, with the raises of `plan-search`")
@@ -100,18 +104,37 @@ def _doubling_ladder(checkpoint: float, top: int) -> Move:
     return ladder._replace(level=flat(level), rise=flat(doublings * math.log(2)))
 
 
+def _pattern(bundle: int) -> int:
+    """Return the pattern of greens of which so many make up one unit of every row."""
+    return SIZE_PATTERNS.index(SizePattern(Rows.ALL, bundle))
+
+
+def _first_row(scenario: Scenario) -> tuple[float, ...]:
+    return (1.0, *[0.0] * (scenario.instance.setting.d - 1))
+
+
+def _ramps(scenario: Scenario) -> Iterator[Candidate]:
+    """Yield variants that differ in the ramps' top, and in the dear greens, which set the phase of the rule's grid."""
+    assert isinstance(scenario, ScenarioToDesign)
+    budget, volleys = round(scenario.instance.setting.budget), len(scenario.match.rule.checkpoints())
+    amount = flat(math.log(scenario.instance.setting.n / volleys))
+    ramp = Move(Timing.AFTER_CHECKPOINTS, 0.0, 1.0, amount=amount, rise=flat(4.5), rows=_first_row(scenario), size=0.9)
+    for share, top in itertools.product((0.01, 0.025, 0.04, 0.06), (0.35, 0.55, 0.75, 0.95)):
+        tiers = Tier(math.ceil(share * budget), 11.0, 1, _pattern(2)), Tier(3 * budget, 1.0, 1, _pattern(2))
+        yield Candidate(scenario.designer.legal(Design(tiers)), (ramp._replace(level=flat(top)),))
+
+
 def _late_ramps(scenario: Scenario) -> Iterator[Candidate]:
-    """Yield variants that differ in the first red's value, which sets the phase of the rule's grid of prices."""
+    """Yield variants that differ in the ramps' top, and in the first red, which sets the phase of the rule's grid."""
     assert isinstance(scenario, ScenarioToDesign)
     n, d = scenario.instance.setting.n, scenario.instance.setting.d
-    fine, tiny = (SIZE_PATTERNS.index(SizePattern(Rows.ALL, bundle)) for bundle in (16, 64))
-    design = scenario.designer.legal(Design((Tier(n // 11, 1.5, 1, tiny), Tier(2 * n // 3, 1.0, 1, fine))))
-    one_row = (1.0, *[0.0] * (d - 1))
+    tiers = Tier(n // 11, 1.5, 1, _pattern(64)), Tier(2 * n // 3, 1.0, 1, _pattern(16))
+    design, one_row = scenario.designer.legal(Design(tiers)), _first_row(scenario)
     late = Move(Timing.AFTER_CHECKPOINTS, 0.499, 1.0, amount=flat(math.log(n / 250)), size=0.9)
     low = late._replace(level=flat(-2.2), rise=flat(1), rows=(1.0,) * d)
-    high = late._replace(level=flat(0.3), rise=flat(2.7), rows=one_row)
-    for phase in PHASES:
-        yield Candidate(design, (Move(level=flat(math.log(2 * n) + phase), rows=one_row), low, high))
+    for phase, top in itertools.product(PHASES, (0.3, 0.75)):
+        first = Move(level=flat(math.log(2 * n) + phase), rows=one_row)
+        yield Candidate(design, (first, low, late._replace(level=flat(top), rise=flat(2.7), rows=one_row)))
 
 
 def best_variant(setting: Setting, variants: Iterable[Candidate], idea: str) -> Written:
