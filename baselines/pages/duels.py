@@ -110,7 +110,7 @@ def _promise(case: Case) -> str:
     promised = results(case.setting.algorithm)["worst"]["score"]
     found = audit_scores(case)
     excess = promised / min(found) - 1
-    verdict = f"so the promise was {excess:.0%} too high" if excess > 0 else "none of which is below the promise"
+    verdict = f"so the promise was {excess:.1%} too high" if excess > 0 else "none of which is below the promise"
     return paragraph(
         f"The hardening of {case.setting} promised {figure_text(promised)}. Thorough audits on fresh seeds found",
         f"{', '.join(map(figure_text, found))}, {verdict}.",
