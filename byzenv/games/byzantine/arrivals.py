@@ -98,10 +98,11 @@ def _scatter(seed: int, values: Floats, value: Floats, green: Ints, ends: Ints) 
 @lean
 def _shuffle_few(seed: int, values: Floats, value: Floats, green: Ints) -> None:
     """Shuffle greens that fit in one bucket. The result is that of `_shuffle`, but three simple loops run faster."""
+    # Each place first holds its draw. Kept as floats in `value`, the draws make this many times slower on some chips.
     for place in range(len(values)):
-        value[place] = uniform_at(seed, place) * (place + 1)
+        green[place] = int(uniform_at(seed, place) * (place + 1))
     for place in range(len(values)):
-        other = np.uint64(int(value[place]))
+        other = np.uint64(green[place])
         green[place] = green[other]
         green[other] = place
     for place in range(len(values)):
