@@ -36,6 +36,7 @@ def test_start_here():
     assert defined["patient"].floor == 0.5
 
 
+@pytest.mark.long
 @pytest.mark.usefixtures("brief_effort")
 def test_the_guide_to_your_own_algorithm(cli, monkeypatch):
     rule, *usage = blocks("docs/own-algorithm.md", "python")
@@ -59,6 +60,7 @@ def test_the_readme_trains_an_adversary_that_wins(capsys):
     assert capsys.readouterr().out.startswith("<Result 0 ")
 
 
+@pytest.mark.long
 @pytest.mark.usefixtures("brief_effort", "cli")
 def test_the_tutorial_on_real_traffic():
     defined = {}
