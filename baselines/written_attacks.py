@@ -17,9 +17,8 @@ from byzenv.attacks.search.plans.designs import legal_corners
 from byzenv.attacks.search.plans.search import USUAL
 from byzenv.attacks.specs import build_attack
 from byzenv.games.byzantine.designers.greens import DISTINCT
-from byzenv.games.byzantine.designers.packing import SIZE_PATTERNS
+from byzenv.games.byzantine.designers.packing import FINE, HALF, TINY
 from byzenv.games.randomness import Stream, stream
-from byzenv.games.size_patterns import Rows, SizePattern
 from byzenv.games.tiers import Design, Tier
 from byzenv.scenarios.rehearsal.moves import Aim, Move, Timing, flat, inner_times
 from byzenv.scenarios.scenario import Scenario, ScenarioToDesign
@@ -104,11 +103,6 @@ def _doubling_ladder(checkpoint: float, top: int) -> Move:
     return ladder._replace(level=flat(level), rise=flat(doublings * math.log(2)))
 
 
-def _pattern(bundle: int) -> int:
-    """Return the pattern of greens of which so many make up one unit of every row."""
-    return SIZE_PATTERNS.index(SizePattern(Rows.ALL, bundle))
-
-
 def _first_row(scenario: Scenario) -> tuple[float, ...]:
     return (1.0, *[0.0] * (scenario.instance.setting.d - 1))
 
@@ -120,7 +114,7 @@ def _ramps(scenario: Scenario) -> Iterator[Candidate]:
     amount = flat(math.log(scenario.instance.setting.n / volleys))
     ramp = Move(Timing.AFTER_CHECKPOINTS, 0.0, 1.0, amount=amount, rise=flat(4.5), rows=_first_row(scenario), size=0.9)
     for share, top in itertools.product((0.01, 0.025, 0.04, 0.06), (0.35, 0.55, 0.75, 0.95)):
-        tiers = Tier(math.ceil(share * budget), 11.0, 1, _pattern(2)), Tier(3 * budget, 1.0, 1, _pattern(2))
+        tiers = Tier(math.ceil(share * budget), 11.0, 1, HALF), Tier(3 * budget, 1.0, 1, HALF)
         yield Candidate(scenario.designer.legal(Design(tiers)), (ramp._replace(level=flat(top)),))
 
 
@@ -128,7 +122,7 @@ def _late_ramps(scenario: Scenario) -> Iterator[Candidate]:
     """Yield variants that differ in the ramps' top, and in the first red, which sets the phase of the rule's grid."""
     assert isinstance(scenario, ScenarioToDesign)
     n, d = scenario.instance.setting.n, scenario.instance.setting.d
-    tiers = Tier(n // 11, 1.5, 1, _pattern(64)), Tier(2 * n // 3, 1.0, 1, _pattern(16))
+    tiers = Tier(n // 11, 1.5, 1, TINY), Tier(2 * n // 3, 1.0, 1, FINE)
     design, one_row = scenario.designer.legal(Design(tiers)), _first_row(scenario)
     late = Move(Timing.AFTER_CHECKPOINTS, 0.499, 1.0, amount=flat(math.log(n / 250)), size=0.9)
     low = late._replace(level=flat(-2.2), rise=flat(1), rows=(1.0,) * d)

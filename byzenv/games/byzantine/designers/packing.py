@@ -22,7 +22,7 @@ SIZE_PATTERNS = (
     *(SizePattern(rows, bundle) for rows in (Rows.FIRST, Rows.IN_TURN) for bundle in (4, 16)),
 )
 _IN_TURN, _FREE = (SIZE_PATTERNS.index(SizePattern(rows)) for rows in (Rows.IN_TURN, Rows.NONE))
-_HALF, _SMALL, _FINE, _TINY = (SIZE_PATTERNS.index(SizePattern(Rows.ALL, bundle)) for bundle in (2, 4, 16, 64))
+HALF, SMALL, FINE, TINY = (SIZE_PATTERNS.index(SizePattern(Rows.ALL, bundle)) for bundle in (2, 4, 16, 64))
 
 
 class PackingDesigner(GreensDesigner):
@@ -49,13 +49,13 @@ class PackingDesigner(GreensDesigner):
         layouts = [
             (Tier(picks + self.omits_best, 1.0),),
             (Tier(2, 1.0),),
-            (Tier(many, 1.0, 1, _SMALL),),
+            (Tier(many, 1.0, 1, SMALL),),
             (Tier(picks // 4 + 1, 1.0),),
             (Tier(many, 1.0, 1, _IN_TURN),),
             (Tier(picks, 1.0), Tier(picks, 1.0, 1, _FREE)),
-            (Tier(n // 3, 1.0, 1, _TINY),),
-            (Tier(picks, 1.0), Tier(n // 3, 1 / 2, 1, _TINY)),
-            (Tier(many, 1.0, 1, _IN_TURN), Tier(n // 3, 1 / 2, 1, _TINY)),
+            (Tier(n // 3, 1.0, 1, TINY),),
+            (Tier(picks, 1.0), Tier(n // 3, 1 / 2, 1, TINY)),
+            (Tier(many, 1.0, 1, _IN_TURN), Tier(n // 3, 1 / 2, 1, TINY)),
             (Tier(n // 2, 1.0, 1, _FREE),),
             (Tier(picks, 1.0), Tier(3 * n // 4, JUNK, 1000)),
             (Tier(picks, 1.0), Tier(many, 1 / 4)),
@@ -64,7 +64,7 @@ class PackingDesigner(GreensDesigner):
             (Tier(picks, 1e6),),
         ]
         # A few denser greens raise the optimum, and so shift a rule's grid of prices against all the others.
-        for pattern in (0, _HALF, _FINE):
+        for pattern in (0, HALF, FINE):
             bundle = SIZE_PATTERNS[pattern].bundle
             layouts.append(
                 (Tier(bundle, 1 + picks / 16, 1, pattern), Tier(min(2 * picks * bundle, 2 * n // 3), 1.0, 1, pattern))
